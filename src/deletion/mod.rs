@@ -1,0 +1,6 @@
+//! Metaproperties, the deletion operators and their plans.
+
+mod plan;
+
+pub use plan::Operator;
+pub(crate) use plan::*;

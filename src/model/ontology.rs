@@ -1,0 +1,43 @@
+//! A knowledge base as the layers above the documents see it.
+
+use super::{Assertion, Axiom, Symbols, Term};
+
+/// A position in `Ontology::told`.
+pub(crate) type AssertionId = u32;
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Ontology {
+    pub symbols: Symbols,
+    /// What no plan changes.
+    pub schema: Vec<Axiom>,
+    /// The main file's assertions, each once, in the order of the file.
+    pub told: Vec<Assertion>,
+    pub signature: Signature,
+    /// From all files: labels, comments, and whatever has a `ua:` property.
+    pub annotations: Vec<Annotation>,
+    /// One sentence for each thing that could not be used. Any makes answers incomplete.
+    pub gaps: Vec<String>,
+}
+
+/// Every name that is declared or used, sorted by id, without OWL's top and bottom entities.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Signature {
+    pub classes: Vec<Term>,
+    pub object_properties: Vec<Term>,
+    pub data_properties: Vec<Term>,
+    /// Blank individuals too.
+    pub individuals: Vec<Term>,
+}
+
+/// An annotation assertion. A triple with several reifications gives one of these for each,
+/// and only a triple with none gives one without details.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) struct Annotation {
+    pub subject: Term,
+    pub property: Term,
+    pub value: Term,
+    /// The annotations on the axiom, as properties and values.
+    pub details: Vec<(Term, Term)>,
+    /// The number of the file that holds it. The main file is 0.
+    pub file: u32,
+}

@@ -1,0 +1,134 @@
+//! RDF terms, each stored once and named by a number.
+
+use std::hash::BuildHasher;
+
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+
+use super::vocab;
+
+/// An IRI, blank node or literal. Ids are dense and follow the order of first use.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Term(pub u32);
+
+impl Term {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// The content of a term. Literals keep their spelling.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum TermRef<'a> {
+    Iri(&'a str),
+    Blank(&'a str),
+    /// A lexical form and its datatype. A simple literal has `xsd:string`.
+    Typed(&'a str, Term),
+    /// A text and its language tag.
+    Tagged(&'a str, &'a str),
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Shape {
+    Iri,
+    Blank,
+    Typed(Term),
+    /// The tag is this many bytes at the end of the text.
+    Tagged(u32),
+}
+
+/// The term dictionary. It always holds the constants of `vocab`.
+#[derive(Debug, Clone)]
+pub(crate) struct Terms {
+    text: String,
+    /// Where each term's text ends; it starts where the one before ends.
+    entries: Vec<(usize, Shape)>,
+    /// Hashes are kept so that growing the table never reads the text again.
+    table: HashTable<(Term, u32)>,
+}
+
+impl Default for Terms {
+    fn default() -> Self {
+        let mut terms = Self { text: String::new(), entries: Vec::new(), table: HashTable::new() };
+        for iri in vocab::IRIS {
+            terms.iri(iri);
+        }
+        terms
+    }
+}
+
+fn short_hash(term: TermRef<'_>) -> u32 {
+    FxBuildHasher.hash_one(term) as u32
+}
+
+fn spread(hash: u32) -> u64 {
+    u64::from(hash).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+}
+
+impl Terms {
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+
+    pub fn get(&self, term: Term) -> TermRef<'_> {
+        let start = term.index().checked_sub(1).map_or(0, |i| self.entries[i].0);
+        let (end, shape) = self.entries[term.index()];
+        let text = &self.text[start..end];
+        match shape {
+            Shape::Iri => TermRef::Iri(text),
+            Shape::Blank => TermRef::Blank(text),
+            Shape::Typed(datatype) => TermRef::Typed(text, datatype),
+            Shape::Tagged(length) => {
+                let (text, tag) = text.split_at(text.len() - length as usize);
+                TermRef::Tagged(text, tag)
+            }
+        }
+    }
+
+    /// The IRI, blank node label or lexical form.
+    pub fn text(&self, term: Term) -> &str {
+        let (TermRef::Iri(text) | TermRef::Blank(text) | TermRef::Typed(text, _) | TermRef::Tagged(text, _)) =
+            self.get(term);
+        text
+    }
+
+    pub fn is_iri(&self, term: Term) -> bool {
+        matches!(self.entries[term.index()].1, Shape::Iri)
+    }
+
+    pub fn is_literal(&self, term: Term) -> bool {
+        matches!(self.entries[term.index()].1, Shape::Typed(_) | Shape::Tagged(_))
+    }
+
+    pub fn find(&self, term: TermRef<'_>) -> Option<Term> {
+        self.find_hashed(term, short_hash(term))
+    }
+
+    fn find_hashed(&self, term: TermRef<'_>, hash: u32) -> Option<Term> {
+        let found = self.table.find(spread(hash), |&(id, h)| h == hash && self.get(id) == term);
+        found.map(|&(id, _)| id)
+    }
+
+    pub fn intern(&mut self, term: TermRef<'_>) -> Term {
+        let hash = short_hash(term);
+        if let Some(known) = self.find_hashed(term, hash) {
+            return known;
+        }
+        let (text, tag, shape) = match term {
+            TermRef::Iri(text) => (text, "", Shape::Iri),
+            TermRef::Blank(text) => (text, "", Shape::Blank),
+            TermRef::Typed(text, datatype) => (text, "", Shape::Typed(datatype)),
+            TermRef::Tagged(text, tag) => (text, tag, Shape::Tagged(tag.len() as u32)),
+        };
+        self.text.push_str(text);
+        self.text.push_str(tag);
+        let id = Term(self.entries.len() as u32);
+        self.entries.push((self.text.len(), shape));
+        self.table.insert_unique(spread(hash), (id, hash), |&(_, h)| spread(h));
+        id
+    }
+
+    pub fn iri(&mut self, iri: &str) -> Term {
+        self.intern(TermRef::Iri(iri))
+    }
+}

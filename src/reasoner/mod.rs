@@ -1,0 +1,1 @@
+//! The reasoner: one facade over the cache, the tableau and the taxonomy.
