@@ -1,1 +1,3 @@
 //! The reasoner: one facade over the cache, the tableau and the taxonomy.
+
+mod datatypes;

@@ -1,0 +1,209 @@
+//! The string built-ins, after the XPath functions of the same names.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use regex::{Captures, Regex, RegexBuilder};
+use rustc_hash::FxHashMap;
+
+use super::{MAX_STRING_BYTES, Outcome, TooLarge, math};
+use crate::reasoner::datatypes::literal::XML_SPACE;
+use crate::reasoner::datatypes::pattern::{Dialect, translate};
+use crate::reasoner::datatypes::value::{Precision, Value};
+
+/// How many compiled patterns a thread keeps.
+const CACHED_PATTERNS: usize = 64;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum TextTest {
+    EqualIgnoreCase,
+    Contains,
+    ContainsIgnoreCase,
+    StartsWith,
+    EndsWith,
+    Matches,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum TextFunction {
+    Concat,
+    Substring,
+    Length,
+    NormalizeSpace,
+    UpperCase,
+    LowerCase,
+    Translate,
+    Before,
+    After,
+    Replace,
+}
+
+fn text(value: &Value) -> Option<&str> {
+    match value {
+        Value::String(text) | Value::Uri(text) => Some(text),
+        Value::Tagged(pair) => Some(&pair.0),
+        _ => None,
+    }
+}
+
+fn texts<'a>(values: &[&'a Value]) -> Option<Vec<&'a str>> {
+    values.iter().map(|value| text(value)).collect()
+}
+
+fn string(text: &str) -> Outcome {
+    Some(if text.len() > MAX_STRING_BYTES { Err(TooLarge) } else { Ok(Value::String(text.into())) })
+}
+
+/// A rule applies the same few patterns to many values, so they are compiled once.
+fn regex(pattern: &str, flags: &[&str]) -> Option<Rc<Regex>> {
+    thread_local!(static CACHE: RefCell<FxHashMap<[String; 2], Option<Rc<Regex>>>> = RefCell::default());
+    let flags = match flags {
+        [] => "",
+        [flags] if flags.chars().all(|flag| "smix".contains(flag)) => flags,
+        _ => return None,
+    };
+    let compile = || {
+        let mut builder = RegexBuilder::new(&translate(pattern, Dialect::XPath)?);
+        builder.dot_matches_new_line(flags.contains('s')).multi_line(flags.contains('m'));
+        builder.case_insensitive(flags.contains('i')).ignore_whitespace(flags.contains('x'));
+        builder.build().ok().map(Rc::new)
+    };
+    CACHE.with_borrow_mut(|cache| {
+        if cache.len() > CACHED_PATTERNS {
+            cache.clear();
+        }
+        cache.entry([pattern, flags].map(str::to_owned)).or_insert_with(compile).clone()
+    })
+}
+
+/// XPath refuses to split or replace at a pattern that matches the empty string.
+fn separator(pattern: &str, flags: &[&str]) -> Option<Rc<Regex>> {
+    regex(pattern, flags).filter(|regex| !regex.is_match(""))
+}
+
+impl TextTest {
+    pub fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "stringEqualIgnoreCase" => Self::EqualIgnoreCase,
+            "contains" => Self::Contains,
+            "containsIgnoreCase" => Self::ContainsIgnoreCase,
+            "startsWith" => Self::StartsWith,
+            "endsWith" => Self::EndsWith,
+            "matches" => Self::Matches,
+            _ => return None,
+        })
+    }
+
+    /// `None` is a type error.
+    pub fn holds(self, arguments: &[&Value]) -> Option<bool> {
+        Some(match (self, texts(arguments)?.as_slice()) {
+            (Self::EqualIgnoreCase, [a, b]) => a.to_uppercase() == b.to_uppercase(),
+            (Self::Contains, [a, b]) => a.contains(b),
+            (Self::ContainsIgnoreCase, [a, b]) => a.to_uppercase().contains(&b.to_uppercase()),
+            (Self::StartsWith, [a, b]) => a.starts_with(b),
+            (Self::EndsWith, [a, b]) => a.ends_with(b),
+            (Self::Matches, [a, pattern, flags @ ..]) => regex(pattern, flags)?.is_match(a),
+            _ => return None,
+        })
+    }
+}
+
+impl TextFunction {
+    pub fn named(name: &str) -> Option<Self> {
+        Some(match name {
+            "stringConcat" => Self::Concat,
+            "substring" => Self::Substring,
+            "stringLength" => Self::Length,
+            "normalizeSpace" => Self::NormalizeSpace,
+            "upperCase" => Self::UpperCase,
+            "lowerCase" => Self::LowerCase,
+            "translate" => Self::Translate,
+            "substringBefore" => Self::Before,
+            "substringAfter" => Self::After,
+            "replace" => Self::Replace,
+            _ => return None,
+        })
+    }
+
+    pub fn compute(self, arguments: &[&Value]) -> Outcome {
+        match self {
+            Self::Concat => {
+                return string(&arguments.iter().map(|value| value.spelling().0).collect::<String>());
+            }
+            Self::Substring => return substring(arguments),
+            _ => {}
+        }
+        match (self, texts(arguments)?.as_slice()) {
+            (Self::Length, [a]) => Some(Ok(Value::Number((a.chars().count() as i64).into()))),
+            (Self::NormalizeSpace, [a]) => {
+                string(&a.split(XML_SPACE).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" "))
+            }
+            (Self::UpperCase, [a]) => string(&a.to_uppercase()),
+            (Self::LowerCase, [a]) => string(&a.to_lowercase()),
+            (Self::Translate, [a, from, to]) => {
+                let (mut map, mut to) = (FxHashMap::default(), to.chars());
+                from.chars().for_each(|c| _ = map.entry(c).or_insert(to.next()));
+                string(&a.chars().filter_map(|c| map.get(&c).copied().unwrap_or(Some(c))).collect::<String>())
+            }
+            (Self::Before, [a, b]) => string(a.split_once(b).unwrap_or_default().0),
+            (Self::After, [a, b]) => string(a.split_once(b).unwrap_or_default().1),
+            (Self::Replace, [a, pattern, with, flags @ ..]) => replace(a, &*separator(pattern, flags)?, with),
+            _ => None,
+        }
+    }
+}
+
+/// Positions count from 1.
+fn substring(arguments: &[&Value]) -> Outcome {
+    let number = |value| math::approximate(value, Precision::Double).map(math::round);
+    let (source, start, end) = match *arguments {
+        [source, start] => (source, number(start)?, f64::INFINITY),
+        [source, start, length] => (source, number(start)?, number(start)? + number(length)?),
+        _ => return None,
+    };
+    let kept = text(source)?.chars().zip(1u32..).filter(|&(_, at)| (start..end).contains(&f64::from(at)));
+    string(&kept.map(|(c, _)| c).collect::<String>())
+}
+
+fn replace(source: &str, regex: &Regex, template: &str) -> Outcome {
+    let (mut out, mut copied) = (String::new(), 0);
+    for groups in regex.captures_iter(source) {
+        let found = groups.get_match();
+        out.push_str(&source[copied..found.start()]);
+        copied = found.end();
+        expand(template, &groups, &mut out)?;
+        if out.len() > MAX_STRING_BYTES {
+            return Some(Err(TooLarge));
+        }
+    }
+    string(&(out + &source[copied..]))
+}
+
+/// Fills in `$1` and its like. It stops early once `out` is too long.
+fn expand(template: &str, groups: &Captures<'_>, out: &mut String) -> Option<()> {
+    let mut chars = template.chars().peekable();
+    while let Some(c) = chars.next().filter(|_| out.len() <= MAX_STRING_BYTES) {
+        match c {
+            '\\' => out.push(chars.next_if(|c| matches!(c, '\\' | '$'))?),
+            '$' => {
+                let mut group = chars.next()?.to_digit(10)? as usize;
+                while let Some(digit) = chars.peek().and_then(|c| c.to_digit(10))
+                    && group * 10 + (digit as usize) < groups.len()
+                {
+                    group = group * 10 + digit as usize;
+                    chars.next();
+                }
+                out.push_str(groups.get(group).map_or("", |found| found.as_str()));
+            }
+            _ => out.push(c),
+        }
+    }
+    Some(())
+}
+
+pub(super) fn tokenize(arguments: &[&Value]) -> Option<Vec<Value>> {
+    let arguments = texts(arguments)?;
+    let [source, pattern, flags @ ..] = arguments.as_slice() else { return None };
+    let regex = separator(pattern, flags).filter(|_| !source.is_empty())?;
+    Some(regex.split(source).map(|token| Value::String(token.into())).collect())
+}

@@ -1,0 +1,215 @@
+//! The regular expressions of XML Schema and XPath, rewritten for the `regex` crates.
+
+use std::fmt::Write;
+use std::iter::Peekable;
+use std::str::Chars;
+
+use regex_syntax::hir::{Class, Hir, HirKind};
+use rustc_hash::FxHashSet;
+
+use super::automaton::{Language, Symbol, symbol};
+
+/// The most states that a pattern may unfold into.
+const MAX_NODES: usize = 50_000;
+
+const NAME_START: &str = r":A-Z_a-z\xC0-\xD6\xD8-\xF6\xF8-\x{2FF}\x{370}-\x{37D}\x{37F}-\x{1FFF}\x{200C}\x{200D}\x{2070}-\x{218F}\x{2C00}-\x{2FEF}\x{3001}-\x{D7FF}\x{F900}-\x{FDCF}\x{FDF0}-\x{FFFD}\x{10000}-\x{EFFFF}";
+const NAME_REST: &str = r"\-.0-9\xB7\x{300}-\x{36F}\x{203F}\x{2040}";
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Dialect {
+    /// `^` and `$` are ordinary characters.
+    Schema,
+    /// Has anchors and the flags of `fn:matches`.
+    XPath,
+}
+
+/// `None` if the pattern is malformed.
+pub(super) fn translate(pattern: &str, dialect: Dialect) -> Option<String> {
+    let (mut chars, mut out) = (pattern.chars().peekable(), String::new());
+    while let Some(c) = chars.next() {
+        match c {
+            '\\' => escape(&mut chars, &mut out)?,
+            '[' => class(&mut chars, &mut out)?,
+            '.' if dialect == Dialect::Schema => out.push_str(r"[^\n\r]"),
+            '^' | '$' if dialect == Dialect::Schema => literal(c, &mut out),
+            '(' if dialect == Dialect::Schema && chars.peek() == Some(&'?') => return None,
+            '#' => literal(c, &mut out),
+            _ => out.push(c),
+        }
+    }
+    Some(out)
+}
+
+fn literal(c: char, out: &mut String) {
+    // Writing to a string cannot fail.
+    let _ = write!(out, r"\x{{{:X}}}", u32::from(c));
+}
+
+/// What follows a `[`. A subtraction `[a-z-[x]]` becomes `[[a-z]--[[x]]]`.
+fn class(chars: &mut Peekable<Chars<'_>>, out: &mut String) -> Option<()> {
+    let mut depth = 0;
+    'group: loop {
+        depth += 1;
+        out.push_str(if chars.next_if_eq(&'^').is_some() { "[[^" } else { "[[" });
+        let start = out.len();
+        loop {
+            match chars.next()? {
+                ']' if out.len() > start => break 'group,
+                '[' | ']' => return None,
+                '\\' => escape(chars, out)?,
+                '-' if chars.next_if_eq(&'[').is_some() => break out.push_str("]--"),
+                '-' if out.len() > start && !out.ends_with([']', '-']) && chars.peek() != Some(&']') => {
+                    out.push('-')
+                }
+                c => literal(c, out),
+            }
+        }
+    }
+    for _ in 1..depth {
+        chars.next_if_eq(&']')?;
+    }
+    out.push_str(&"]".repeat(depth + 1));
+    Some(())
+}
+
+/// What follows a backslash.
+fn escape(chars: &mut Peekable<Chars<'_>>, out: &mut String) -> Option<()> {
+    let c = chars.next()?;
+    let members = match c {
+        's' | 'S' => r"\x20\t\n\r".to_owned(),
+        'd' | 'D' => r"\p{Nd}".to_owned(),
+        'w' | 'W' => r"[^\p{P}\p{Z}\p{C}]".to_owned(),
+        'i' | 'I' => NAME_START.to_owned(),
+        'c' | 'C' => [NAME_START, NAME_REST].concat(),
+        'p' | 'P' => {
+            chars.next_if_eq(&'{')?;
+            let name: String = std::iter::from_fn(|| chars.next_if(|&c| c != '}')).collect();
+            chars.next()?;
+            name.strip_prefix("Is").map_or_else(|| Some(format!(r"\p{{gc={name}}}")), block)?
+        }
+        _ => {
+            let plain =
+                [('n', '\n'), ('r', '\r'), ('t', '\t')].iter().find(|pair| pair.0 == c).map(|pair| pair.1);
+            literal(plain.or(c.is_ascii_punctuation().then_some(c))?, out);
+            return Some(());
+        }
+    };
+    write!(out, "[{}{members}]", if c.is_ascii_uppercase() { "^" } else { "" }).ok()
+}
+
+/// The range of a Unicode block, whose name has lost its spaces.
+fn block(name: &str) -> Option<String> {
+    // Blocks start at multiples of 16.
+    let starts = (0..=u32::from(char::MAX)).step_by(16).filter_map(char::from_u32);
+    let wanted = if name == "Greek" { "GreekandCoptic" } else { name };
+    let mut blocks = starts.filter_map(unicode_blocks::find_unicode_block);
+    let found = blocks.find(|block| block.name().chars().filter(|&c| c != ' ').eq(wanted.chars()))?;
+    Some(format!(r"\x{{{:X}}}-\x{{{:X}}}", found.start(), found.end()))
+}
+
+/// The strings that match an `xsd:pattern` as a whole.
+pub(super) fn language(pattern: &str) -> Result<Language, String> {
+    let hir = translate(pattern, Dialect::Schema).and_then(|source| regex_syntax::parse(&source).ok());
+    let hir = hir.ok_or_else(|| format!("the pattern {pattern:?} is malformed"))?;
+    let mut nfa = Nfa { nodes: vec![Node::Accept] };
+    let language = nfa.compile(&hir, ACCEPT).and_then(|start| nfa.determinise(start));
+    language.ok_or_else(|| format!("the pattern {pattern:?} is too large"))
+}
+
+const ACCEPT: usize = 0;
+
+enum Node<'a> {
+    Accept,
+    Char(char, usize),
+    Class(&'a Class, usize),
+    Either(Vec<usize>),
+}
+
+struct Nfa<'a> {
+    nodes: Vec<Node<'a>>,
+}
+
+impl<'a> Nfa<'a> {
+    fn add(&mut self, node: Node<'a>) -> Option<usize> {
+        self.nodes.push(node);
+        (self.nodes.len() <= MAX_NODES).then_some(self.nodes.len() - 1)
+    }
+
+    /// The node that reads `hir` and goes on to `next`. The parser bounds the depth of this recursion.
+    fn compile(&mut self, hir: &'a Hir, mut next: usize) -> Option<usize> {
+        match hir.kind() {
+            HirKind::Empty => self.add(Node::Either(vec![next])),
+            HirKind::Look(_) => None,
+            HirKind::Literal(text) => {
+                str::from_utf8(&text.0).ok()?.chars().try_rfold(next, |next, c| self.add(Node::Char(c, next)))
+            }
+            HirKind::Class(class) => self.add(Node::Class(class, next)),
+            HirKind::Capture(group) => self.compile(&group.sub, next),
+            HirKind::Concat(parts) => parts.iter().try_rfold(next, |next, part| self.compile(part, next)),
+            HirKind::Alternation(parts) => {
+                let starts = parts.iter().map(|part| self.compile(part, next)).collect::<Option<_>>()?;
+                self.add(Node::Either(starts))
+            }
+            HirKind::Repetition(repeat) => {
+                let exit = next;
+                if let Some(max) = repeat.max {
+                    for _ in repeat.min..max {
+                        let again = self.compile(&repeat.sub, next)?;
+                        next = self.add(Node::Either(vec![again, exit]))?;
+                    }
+                } else {
+                    next = self.add(Node::Either(Vec::new()))?;
+                    self.nodes[next] = Node::Either(vec![self.compile(&repeat.sub, next)?, exit]);
+                }
+                (0..repeat.min).try_fold(next, |next, _| self.compile(&repeat.sub, next))
+            }
+        }
+    }
+
+    /// The sorted nodes, other than forks, that `pending` leads to without reading.
+    fn closure(&self, mut pending: Vec<usize>, work: &mut usize) -> Vec<usize> {
+        let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
+        while let Some(node) = pending.pop() {
+            *work += 1;
+            match &self.nodes[node] {
+                _ if !seen.insert(node) => {}
+                Node::Either(targets) => pending.extend(targets),
+                _ => found.push(node),
+            }
+        }
+        found.sort_unstable();
+        found
+    }
+
+    fn determinise(&self, start: usize) -> Option<Language> {
+        Language::explore(self.closure(vec![start], &mut 0), |nodes, edges, work| {
+            let mut moves: Vec<(Symbol, Symbol, usize)> = Vec::new();
+            for &node in nodes {
+                match self.nodes[node] {
+                    Node::Char(c, next) => moves.push((symbol(c), symbol(c) + 1, next)),
+                    Node::Class(Class::Unicode(class), next) => {
+                        moves.extend(
+                            class.iter().map(|range| (symbol(range.start()), symbol(range.end()) + 1, next)),
+                        );
+                    }
+                    // A class of bytes is how the parser writes the empty class.
+                    _ => {}
+                }
+                work.spend(moves.len().min(1_000))?;
+            }
+            moves.sort_unstable_by(|a, b| b.cmp(a));
+            let mut starts: Vec<Symbol> = moves.iter().flat_map(|m| [m.0, m.1]).chain([0]).collect();
+            starts.sort_unstable();
+            starts.dedup();
+            let mut open = Vec::new();
+            for start in starts {
+                open.extend(std::iter::from_fn(|| moves.pop_if(|m| m.0 == start)));
+                open.retain(|m| m.1 > start);
+                let mut steps = 0;
+                edges.push((start, self.closure(open.iter().map(|m| m.2).collect(), &mut steps)));
+                work.spend(steps)?;
+            }
+            Some(nodes.first() == Some(&ACCEPT))
+        })
+    }
+}
