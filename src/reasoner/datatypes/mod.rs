@@ -35,3 +35,6 @@ fn total(counts: impl IntoIterator<Item = u64>) -> u64 {
     }
     sum
 }
+
+#[cfg(test)]
+mod tests;
