@@ -1,3 +1,4 @@
 //! The reasoner: one facade over the cache, the tableau and the taxonomy.
 
 mod datatypes;
+mod taxonomy;
