@@ -2,6 +2,7 @@
 
 mod control;
 mod deletion;
+mod document;
 mod error;
 mod model;
 mod reasoner;

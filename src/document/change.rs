@@ -1,0 +1,371 @@
+//! From removed assertions to the triples that must go, leaving no remains and losing nothing else.
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use super::map::{Role, characteristic, is_axiomatic, is_meta_class, is_structural, plain_triple, reified};
+use super::table::{Quad, Table, Triple};
+use super::terms::is_blank;
+use super::{Document, File};
+use crate::control::Control;
+use crate::error::Result;
+use crate::model::vocab::*;
+use crate::model::{Argument, Assertion, AssertionId, Axiom, Ontology, RuleAtom, Term};
+
+type QuadSet = IndexSet<Quad, FxBuildHasher>;
+
+/// The difference between two states of the main file.
+///
+/// The first state holds every removed quad and no added one.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct Change {
+    removed: QuadSet,
+    added: QuadSet,
+    /// Forgotten individuals whose declaration and lists stay, because the schema names them.
+    pub kept: Vec<Term>,
+    /// Whether this leads from a changed state back to the file.
+    undoes: bool,
+}
+
+impl Change {
+    pub fn removed(&self) -> &QuadSet {
+        &self.removed
+    }
+
+    pub fn added(&self) -> &QuadSet {
+        &self.added
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.removed.is_empty() && self.added.is_empty()
+    }
+
+    pub(super) fn undoes(&self) -> bool {
+        self.undoes
+    }
+
+    /// The change that undoes this one. It is for `Document::sparql` of the same document.
+    pub fn inverse(&self) -> Self {
+        Self {
+            removed: self.added.clone(),
+            added: self.removed.clone(),
+            kept: Vec::new(),
+            undoes: !self.undoes,
+        }
+    }
+
+    /// Makes the quad present afterwards. `table` is the first state.
+    pub fn insert(&mut self, table: &Table, quad: Quad) {
+        if !self.removed.swap_remove(&quad) && !table.holds(quad) {
+            self.added.insert(quad);
+        }
+    }
+
+    /// Makes the quad absent afterwards, and nothing else. `table` is the first state.
+    pub fn delete(&mut self, table: &Table, quad: Quad) {
+        if !self.added.swap_remove(&quad) && table.holds(quad) {
+            self.removed.insert(quad);
+        }
+    }
+
+    /// Appends a change to the document that `Document::changed` gave for this one.
+    pub fn then(&mut self, table: &Table, later: &Self) {
+        later.removed.iter().for_each(|&quad| self.delete(table, quad));
+        later.added.iter().for_each(|&quad| self.insert(table, quad));
+        self.kept.extend(&later.kept);
+    }
+
+    /// The quads of the second state.
+    pub(super) fn applied_to<'a>(&'a self, table: &'a Table) -> impl Iterator<Item = Quad> + 'a {
+        table.quads().filter(|quad| !self.removed.contains(quad)).chain(self.added.iter().copied())
+    }
+}
+
+impl Document {
+    /// What removing these told assertions and forgetting these individuals does to the main file.
+    pub fn change(&self, ontology: &Ontology, removed: &[AssertionId], forgotten: &[Term]) -> Change {
+        let mut sweep = Sweep {
+            document: self,
+            table: self.table(),
+            ontology,
+            gone: IndexSet::default(),
+            swept: 0,
+            references: FxHashMap::default(),
+            change: Change::default(),
+        };
+        for &id in removed {
+            self.statements(ontology, ontology.told[id as usize])
+                .for_each(|triple| sweep.remove_statement(triple));
+        }
+        sweep.follow();
+        sweep.forget(forgotten);
+        sweep.follow();
+        let held = sweep.gone.iter().filter(|&&triple| self.table().contains(triple));
+        Change { removed: held.flat_map(|&triple| self.table().quads_of(triple)).collect(), ..sweep.change }
+    }
+
+    /// The triples that state a told assertion. For one with a node of its own, that node's type.
+    fn statements(
+        &self,
+        ontology: &Ontology,
+        assertion: Assertion,
+    ) -> impl Iterator<Item = Triple> + use<'_> {
+        let others = self.provenance.sources.get(&assertion).into_iter().flatten().copied();
+        plain_triple(assertion, &ontology.symbols).into_iter().chain(others)
+    }
+
+    /// The graphs that state a told assertion, with None for the default graph.
+    pub fn graphs_of(&self, ontology: &Ontology, assertion: Assertion) -> Vec<Option<Term>> {
+        let stating = self.statements(ontology, assertion).flat_map(|triple| {
+            let nodes = self.provenance.reifications.of(triple).iter();
+            nodes.map(move |&node| [node, OWL_ANNOTATED_SOURCE, triple[0]]).chain([triple])
+        });
+        let held = stating.filter(|&triple| self.table().contains(triple));
+        let mut graphs: Vec<_> =
+            held.flat_map(|triple| self.table().quads_of(triple)).map(|quad| quad.graph).collect();
+        graphs.sort_unstable();
+        graphs.dedup();
+        graphs
+    }
+
+    /// The knowledge base after a change, mapped afresh. Terms and classes keep their ids.
+    /// Only the document that was loaded can be written: join the changes with `Change::then`.
+    pub fn changed(
+        &self,
+        ontology: &Ontology,
+        change: &Change,
+        control: &Control,
+    ) -> Result<(Self, Ontology)> {
+        let File { ref source, ref prefixes, ref table, .. } = self.main;
+        let table = Table::new(change.applied_to(table).collect());
+        let main = File { source: source.clone(), prefixes: prefixes.clone(), table, ..self.main };
+        Self::new(main, Arc::clone(&self.context), ontology.symbols.clone(), control)
+    }
+
+    /// Whether the schema names the individual other than in the main file's `AllDifferent` lists.
+    fn schema_names(&self, ontology: &Ontology, individual: Term) -> bool {
+        let named = self.schema_individuals.get_or_init(|| {
+            let mut named = FxHashSet::default();
+            for (position, axiom) in ontology.schema.iter().enumerate() {
+                if position >= self.provenance.own_axioms || !matches!(axiom, Axiom::AllDifferent(_)) {
+                    individuals_in(axiom, ontology, &mut |term| drop(named.insert(term)));
+                }
+            }
+            named
+        });
+        named.contains(&individual)
+    }
+}
+
+fn individuals_in(axiom: &Axiom, ontology: &Ontology, visit: &mut impl FnMut(Term)) {
+    let symbols = &ontology.symbols;
+    let mut classes = Vec::new();
+    match axiom {
+        Axiom::SubClassOf(a, b) => classes.extend([a, b]),
+        Axiom::EquivalentClasses(all) | Axiom::DisjointClasses(all) | Axiom::DisjointUnion(_, all) => {
+            classes.extend(all)
+        }
+        Axiom::Domain(_, c) | Axiom::Range(_, c) | Axiom::DataDomain(_, c) | Axiom::HasKey(c, ..) => {
+            classes.push(c)
+        }
+        Axiom::AllDifferent(members) => members.iter().copied().for_each(&mut *visit),
+        Axiom::Assertion(assertion) => assertion.individuals(symbols, visit),
+        Axiom::Rule(rule) => {
+            for atom in rule.body.iter().chain(&rule.head) {
+                let arguments = match atom {
+                    RuleAtom::Class(class, a) => {
+                        classes.push(class);
+                        vec![*a]
+                    }
+                    RuleAtom::Range(_, a) => vec![*a],
+                    RuleAtom::Object(_, a, b) | RuleAtom::Data(_, a, b) => vec![*a, *b],
+                    RuleAtom::Same(a, b) | RuleAtom::Different(a, b) => vec![*a, *b],
+                    RuleAtom::Builtin(_, arguments) => arguments.clone(),
+                };
+                arguments
+                    .into_iter()
+                    .for_each(|(Argument::Constant(term) | Argument::Variable(term))| visit(term));
+            }
+        }
+        _ => {}
+    }
+    classes.into_iter().for_each(|&class| symbols.individuals_in(class, visit));
+}
+
+/// Removes triples, and then whatever existed only for their sake.
+struct Sweep<'a> {
+    document: &'a Document,
+    table: &'a Table,
+    ontology: &'a Ontology,
+    /// Also triples that are only reified. It doubles as the work list.
+    gone: IndexSet<Triple, FxBuildHasher>,
+    /// How many of `gone` have had their consequences drawn.
+    swept: usize,
+    /// For the blank nodes met so far, how many triples still point to them.
+    references: FxHashMap<Term, usize>,
+    change: Change,
+}
+
+impl Sweep<'_> {
+    fn has(&self, term: Term, role: Role) -> bool {
+        self.document.provenance.kinds.has(term, role)
+    }
+
+    fn remove_statement(&mut self, triple: Triple) {
+        match triple {
+            [node, RDF_TYPE, OWL_NEGATIVE_PROPERTY_ASSERTION | OWL_ALL_DIFFERENT] => self.remove_node(node),
+            _ => drop(self.gone.insert(triple)),
+        }
+    }
+
+    /// Removes what describes a node. Told assertions go only when a plan says so.
+    fn remove_node(&mut self, node: Term) {
+        let described: Vec<Triple> =
+            self.table.outgoing(node).filter(|&triple| !self.is_logical(triple)).collect();
+        self.gone.extend(described);
+    }
+
+    /// Whether the triple is an assertion or an axiom by itself.
+    fn is_logical(&self, triple @ [subject, predicate, object]: Triple) -> bool {
+        let (kinds, terms) = (&self.document.provenance.kinds, &self.ontology.symbols.terms);
+        match predicate {
+            RDF_TYPE => !is_meta_class(object, terms) || characteristic(object).is_some(),
+            OWL_SAME_AS | OWL_DIFFERENT_FROM => true,
+            OWL_INVERSE_OF => terms.is_iri(subject),
+            _ if is_axiomatic(predicate) => true,
+            _ => {
+                kinds.has(predicate, if terms.is_literal(object) { Role::Data } else { Role::Object })
+                    && !kinds.is_about_the_text(triple)
+            }
+        }
+    }
+
+    fn follow(&mut self) {
+        let reifications = &self.document.provenance.reifications;
+        while let Some(&triple @ [.., object]) = self.gone.get_index(self.swept) {
+            self.swept += 1;
+            reifications.of(triple).iter().for_each(|&node| self.remove_node(node));
+            if is_blank(&self.ontology.symbols.terms, object) && self.table.contains(triple) {
+                let left = self.references.entry(object).or_insert_with(|| self.table.incoming(object).len());
+                *left -= 1;
+                if *left == 0 {
+                    self.collect(object);
+                }
+            }
+        }
+    }
+
+    /// Removes a blank node that nothing points to, unless it still says something itself.
+    fn collect(&mut self, node: Term) {
+        let says_more =
+            self.table.outgoing(node).any(|triple| self.is_logical(triple) && !self.gone.contains(&triple));
+        if !says_more && !self.has(node, Role::Axiom) && !self.has(node, Role::Header) {
+            self.remove_node(node);
+        }
+    }
+
+    fn is_annotation(&self, triple @ [_, predicate, _]: Triple) -> bool {
+        predicate != RDF_TYPE && !is_structural(predicate) && !self.is_logical(triple)
+    }
+
+    fn forget(&mut self, individuals: &[Term]) {
+        let (mut leaving, mut lists) = (FxHashSet::default(), Lists::default());
+        for &individual in individuals {
+            let stays = self.document.schema_names(self.ontology, individual);
+            if stays {
+                self.change.kept.push(individual);
+            } else {
+                leaving.insert(individual);
+                self.gone.insert([individual, RDF_TYPE, OWL_NAMED_INDIVIDUAL]);
+            }
+            // A name that is also a class or a property keeps the annotations, which may be meant for that.
+            let punned =
+                [Role::Class, Role::Object, Role::Data, Role::Annotation, Role::Datatype, Role::Header];
+            let punned = punned.iter().any(|&role| self.has(individual, role));
+            for triple @ [node, predicate, _] in
+                self.table.outgoing(individual).chain(self.table.incoming(individual))
+            {
+                let stated = match predicate {
+                    OWL_ANNOTATED_SOURCE | OWL_ANNOTATED_TARGET => {
+                        reified(self.table, node).unwrap_or(triple)
+                    }
+                    _ => triple,
+                };
+                if !punned && self.is_annotation(stated) {
+                    self.gone.insert(stated);
+                } else if predicate == RDF_FIRST && !stays {
+                    lists.climb(self.table, node);
+                }
+            }
+        }
+        for owner in lists.owners {
+            if !self.gone.contains(&owner) {
+                self.shorten(owner, &leaving);
+            }
+        }
+    }
+
+    /// Unlinks members from the list that `owner` starts. With fewer than two left, the axiom goes.
+    fn shorten(&mut self, owner @ [axiom, _, head]: Triple, leaving: &FxHashSet<Term>) {
+        let (mut cells, mut cell) = (Vec::new(), head);
+        while let (Some(member), Some(rest)) =
+            (self.table.object(cell, RDF_FIRST), self.table.object(cell, RDF_REST))
+        {
+            if cells.len() > self.table.triples().len() {
+                return;
+            }
+            cells.push((cell, leaving.contains(&member)));
+            cell = rest;
+        }
+        let staying: Vec<Term> = cells.iter().filter(|(_, leaves)| !leaves).map(|&(cell, _)| cell).collect();
+        if staying.len() < 2 {
+            return self.remove_node(axiom);
+        }
+        let mut link = owner;
+        for next in staying.into_iter().chain([RDF_NIL]) {
+            if link[2] != next {
+                self.gone.insert(link);
+                let relinked =
+                    self.table.quads_of(link).map(|quad| Quad { triple: [link[0], link[1], next], ..quad });
+                let before = self.change.added.len();
+                self.change.added.extend(relinked);
+                if self.change.added.len() > before {
+                    *self.references.entry(next).or_insert_with(|| self.table.incoming(next).len()) += 1;
+                }
+            }
+            link = [next, RDF_REST, self.table.object(next, RDF_REST).unwrap_or(RDF_NIL)];
+        }
+    }
+}
+
+/// Finds the `AllDifferent` axioms that list cells belong to, visiting each cell once.
+#[derive(Default)]
+struct Lists {
+    seen: FxHashSet<Term>,
+    /// The triples that point from such an axiom to its list.
+    owners: Vec<Triple>,
+}
+
+impl Lists {
+    fn climb(&mut self, table: &Table, cell: Term) {
+        let mut pending = vec![cell];
+        while let Some(cell) = pending.pop() {
+            if !self.seen.insert(cell) {
+                continue;
+            }
+            for triple @ [subject, predicate, _] in table.incoming(cell) {
+                match predicate {
+                    RDF_REST => pending.push(subject),
+                    OWL_MEMBERS | OWL_DISTINCT_MEMBERS
+                        if table.contains([subject, RDF_TYPE, OWL_ALL_DIFFERENT]) =>
+                    {
+                        self.owners.push(triple);
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,293 @@
+//! What kind of thing each name is, from declarations and else from use.
+
+use rustc_hash::FxHashMap;
+
+use crate::document::table::{Table, Triple};
+use crate::document::{OWL, RDF, RDFS, SWRL, UA, XSD};
+use crate::model::vocab::*;
+use crate::model::{Signature, Term, Terms};
+
+/// One name can have several of these.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(in crate::document) enum Role {
+    Class,
+    Datatype,
+    Object,
+    Data,
+    Annotation,
+    Individual,
+    /// A property whose kind is stated, and so is not taken from its use.
+    Declared,
+    /// The subject of an ontology header.
+    Header,
+    /// A node that stands for an axiom. Its other triples annotate that axiom.
+    Axiom,
+    Variable,
+}
+
+impl Role {
+    /// The kinds of entity, each with its keyword in functional syntax and its class in RDF.
+    pub const ENTITIES: [(Self, &str, Term); 6] = [
+        (Self::Class, "Class", OWL_CLASS),
+        (Self::Datatype, "Datatype", RDFS_DATATYPE),
+        (Self::Object, "ObjectProperty", OWL_OBJECT_PROPERTY),
+        (Self::Data, "DataProperty", OWL_DATATYPE_PROPERTY),
+        (Self::Annotation, "AnnotationProperty", OWL_ANNOTATION_PROPERTY),
+        (Self::Individual, "NamedIndividual", OWL_NAMED_INDIVIDUAL),
+    ];
+
+    /// What a subject of `rdf:type` with this object is.
+    pub fn of_type(class: Term) -> Option<Self> {
+        Some(match class {
+            OWL_CLASS | RDFS_CLASS | OWL_DEPRECATED_CLASS => Self::Class,
+            RDFS_DATATYPE | OWL_DATA_RANGE => Self::Datatype,
+            OWL_OBJECT_PROPERTY => Self::Object,
+            OWL_DATATYPE_PROPERTY => Self::Data,
+            OWL_ANNOTATION_PROPERTY | OWL_ONTOLOGY_PROPERTY => Self::Annotation,
+            OWL_NAMED_INDIVIDUAL => Self::Individual,
+            OWL_ONTOLOGY => Self::Header,
+            SWRL_VARIABLE => Self::Variable,
+            OWL_AXIOM | OWL_ANNOTATION | OWL_ALL_DIFFERENT | OWL_ALL_DISJOINT_CLASSES => Self::Axiom,
+            OWL_ALL_DISJOINT_PROPERTIES | OWL_NEGATIVE_PROPERTY_ASSERTION | SWRL_IMP => Self::Axiom,
+            _ => return None,
+        })
+    }
+}
+
+/// The roles of each term, as bits.
+#[derive(Debug, Clone, Default)]
+pub(in crate::document) struct Kinds(Vec<u16>);
+
+/// Whether the name belongs to the languages themselves.
+pub(in crate::document) fn is_reserved(iri: &str) -> bool {
+    iri.starts_with("http://www.w3.org/")
+        && [RDF, RDFS, OWL, XSD, SWRL].iter().any(|space| iri.starts_with(space))
+}
+
+pub(in crate::document) fn is_builtin_datatype(iri: &str) -> bool {
+    iri.starts_with(XSD)
+        || iri.strip_prefix(RDFS) == Some("Literal")
+        || matches!(iri.strip_prefix(OWL), Some("real" | "rational"))
+        || matches!(
+            iri.strip_prefix(RDF),
+            Some("PlainLiteral" | "XMLLiteral" | "langString" | "HTML" | "JSON")
+        )
+}
+
+/// Vocabularies that files use for annotations without declaring them.
+fn is_descriptive(iri: &str) -> bool {
+    ["http://www.w3.org/1999/", "http://www.w3.org/200", "http://purl.org/dc/", UA]
+        .iter()
+        .any(|s| iri.starts_with(s))
+}
+
+impl Kinds {
+    pub fn has(&self, term: Term, role: Role) -> bool {
+        self.0.get(term.index()).is_some_and(|roles| roles >> role as u16 & 1 == 1)
+    }
+
+    /// Says whether the role is new.
+    pub fn add(&mut self, term: Term, role: Role) -> bool {
+        if self.0.len() <= term.index() {
+            self.0.resize(term.index() + 1, 0);
+        }
+        let new = !self.has(term, role);
+        self.0[term.index()] |= 1 << role as u16;
+        new
+    }
+
+    pub fn declare(&mut self, term: Term, role: Role) {
+        self.add(term, role);
+        if matches!(role, Role::Object | Role::Data | Role::Annotation) {
+            self.add(term, Role::Declared);
+        }
+    }
+
+    /// Adds the roles of `other`, whose terms have the ids that `renumber` gives here.
+    pub fn absorb(&mut self, other: &Self, renumber: impl Fn(Term) -> Term) {
+        for (term, &roles) in (0..).map(Term).zip(&other.0).filter(|(_, roles)| **roles != 0) {
+            let at = renumber(term).index();
+            self.0.resize(self.0.len().max(at + 1), 0);
+            self.0[at] |= roles;
+        }
+    }
+
+    pub fn with(&self, role: Role) -> impl Iterator<Item = Term> + '_ {
+        (0..self.0.len() as u32).map(Term).filter(move |&term| self.has(term, role))
+    }
+
+    pub fn is_logical(&self, property: Term) -> bool {
+        self.has(property, Role::Object) || self.has(property, Role::Data)
+    }
+
+    pub fn is_only_annotation(&self, property: Term) -> bool {
+        self.has(property, Role::Annotation) && !self.is_logical(property)
+    }
+
+    pub fn is_datatype(&self, term: Term, terms: &Terms) -> bool {
+        self.has(term, Role::Datatype) || terms.is_iri(term) && is_builtin_datatype(terms.text(term))
+    }
+
+    /// Whether a triple describes an axiom or a file, whatever its predicate is elsewhere.
+    pub fn is_about_the_text(&self, [subject, predicate, _]: Triple) -> bool {
+        self.has(subject, Role::Axiom)
+            || self.has(subject, Role::Header) && !self.has(predicate, Role::Declared)
+    }
+
+    pub fn signature(&self, terms: &Terms) -> Signature {
+        let names =
+            |role| self.with(role).filter(|&t| terms.is_iri(t) && !is_reserved(terms.text(t))).collect();
+        Signature {
+            classes: names(Role::Class),
+            object_properties: names(Role::Object),
+            data_properties: names(Role::Data),
+            individuals: self.with(Role::Individual).collect(),
+        }
+    }
+
+    /// Adds what all the files say about kinds, so that they share their declarations.
+    pub fn infer(&mut self, tables: &[&Table], terms: &Terms) {
+        self.declare_builtins();
+        for &[subject, predicate, object] in tables.iter().flat_map(|table| table.triples()) {
+            match (predicate, Role::of_type(object)) {
+                (RDF_TYPE, Some(role)) => self.declare(subject, role),
+                (OWL_ANNOTATED_SOURCE | OWL_SOURCE_INDIVIDUAL, _) => self.declare(subject, Role::Axiom),
+                _ => {}
+            }
+        }
+        let mut uses = Uses { kinds: self, terms, seen: Self::default(), links: FxHashMap::default() };
+        for table in tables {
+            table.triples().iter().for_each(|&triple| uses.triple(table, triple));
+        }
+        uses.settle();
+    }
+
+    fn declare_builtins(&mut self) {
+        let annotations = [
+            RDFS_LABEL,
+            RDFS_COMMENT,
+            RDFS_SEE_ALSO,
+            RDFS_IS_DEFINED_BY,
+            OWL_VERSION_INFO,
+            OWL_DEPRECATED,
+            OWL_PRIOR_VERSION,
+            OWL_BACKWARD_COMPATIBLE_WITH,
+            OWL_INCOMPATIBLE_WITH,
+        ];
+        annotations.into_iter().for_each(|name| self.declare(name, Role::Annotation));
+        self.declare(OWL_TOP_OBJECT_PROPERTY, Role::Object);
+        self.declare(OWL_BOTTOM_OBJECT_PROPERTY, Role::Object);
+        self.declare(OWL_TOP_DATA_PROPERTY, Role::Data);
+        self.declare(OWL_BOTTOM_DATA_PROPERTY, Role::Data);
+        self.declare(OWL_THING, Role::Class);
+        self.declare(OWL_NOTHING, Role::Class);
+    }
+}
+
+/// Evidence on the kinds of undeclared properties.
+struct Uses<'a> {
+    kinds: &'a mut Kinds,
+    terms: &'a Terms,
+    /// Which predicates occur with literals, and which with other objects.
+    seen: Kinds,
+    /// Properties that an axiom says are of one kind.
+    links: FxHashMap<Term, Vec<Term>>,
+}
+
+impl Uses<'_> {
+    fn suggest(&mut self, property: Term, role: Role) -> bool {
+        let open = !self.kinds.has(property, Role::Declared) && self.terms.is_iri(property);
+        open && !is_reserved(self.terms.text(property)) && self.kinds.add(property, role)
+    }
+
+    fn link(&mut self, a: Term, b: Term) {
+        self.links.entry(a).or_default().push(b);
+        self.links.entry(b).or_default().push(a);
+    }
+
+    fn by_value(&self, value: Term) -> Role {
+        if self.terms.is_literal(value) { Role::Data } else { Role::Object }
+    }
+
+    /// The kind of property that has this range, if the range shows it.
+    fn by_range(&self, range: Term) -> Option<Role> {
+        match self.kinds.is_datatype(range, self.terms) {
+            true => Some(Role::Data),
+            false => self.kinds.has(range, Role::Class).then_some(Role::Object),
+        }
+    }
+
+    fn triple(&mut self, table: &Table, triple @ [subject, predicate, object]: Triple) {
+        let via = |link, role| table.object(subject, link).zip(role);
+        let evidence = match predicate {
+            RDF_TYPE => super::characteristic(object)
+                .filter(|_| object != OWL_FUNCTIONAL_PROPERTY)
+                .map(|_| (subject, Role::Object)),
+            RDFS_RANGE if !is_descriptive(self.terms.text(subject)) => {
+                self.by_range(object).map(|role| (subject, role))
+            }
+            OWL_SOME_VALUES_FROM | OWL_ALL_VALUES_FROM => via(OWL_ON_PROPERTY, self.by_range(object)),
+            OWL_HAS_VALUE => via(OWL_ON_PROPERTY, Some(self.by_value(object))),
+            OWL_ON_CLASS | OWL_HAS_SELF => via(OWL_ON_PROPERTY, Some(Role::Object)),
+            OWL_ON_DATA_RANGE => via(OWL_ON_PROPERTY, Some(Role::Data)),
+            OWL_TARGET_INDIVIDUAL | OWL_TARGET_VALUE => {
+                via(OWL_ASSERTION_PROPERTY, Some(self.by_value(object)))
+            }
+            OWL_PROPERTY_CHAIN_AXIOM => Some((subject, Role::Object)),
+            OWL_INVERSE_OF => {
+                self.suggest(subject, Role::Object);
+                Some((object, Role::Object))
+            }
+            SWRL_PROPERTY_PREDICATE => {
+                let data = table.contains([subject, RDF_TYPE, SWRL_DATAVALUED_PROPERTY_ATOM]);
+                Some((object, if data { Role::Data } else { Role::Object }))
+            }
+            RDFS_SUB_PROPERTY_OF | OWL_EQUIVALENT_PROPERTY | OWL_PROPERTY_DISJOINT_WITH => {
+                self.link(subject, object);
+                None
+            }
+            OWL_ANNOTATED_PROPERTY => {
+                let stated =
+                    super::reified(table, subject).filter(|stated| !self.kinds.is_about_the_text(*stated));
+                stated.map(|[_, property, value]| self.seen.add(property, self.by_value(value)));
+                None
+            }
+            _ => {
+                if !self.kinds.is_about_the_text(triple) {
+                    self.seen.add(predicate, self.by_value(object));
+                }
+                None
+            }
+        };
+        if let Some((property, role)) = evidence {
+            self.suggest(property, role);
+        }
+    }
+
+    fn settle(mut self) {
+        let seen = std::mem::take(&mut self.seen);
+        // A descriptive name is logical only if the schema makes it so, which the first round settles.
+        for descriptive_too in [false, true] {
+            for role in [Role::Object, Role::Data] {
+                for property in seen.with(role) {
+                    if !is_descriptive(self.terms.text(property))
+                        || descriptive_too && self.kinds.is_logical(property)
+                    {
+                        self.suggest(property, role);
+                    }
+                }
+                let mut pending: Vec<Term> = self.kinds.with(role).collect();
+                while let Some(property) = pending.pop() {
+                    for other in self.links.get(&property).cloned().unwrap_or_default() {
+                        pending.extend(self.suggest(other, role).then_some(other));
+                    }
+                }
+            }
+        }
+        for property in seen.with(Role::Object).chain(seen.with(Role::Data)) {
+            if !self.kinds.is_logical(property) {
+                self.suggest(property, Role::Annotation);
+            }
+        }
+    }
+}

@@ -1,0 +1,264 @@
+//! Triples to axioms, remembering which triples state each told assertion.
+
+mod axiom;
+mod expression;
+mod kinds;
+mod rule;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
+
+pub(super) use self::axiom::{is_axiomatic, is_meta_class, is_structural};
+use self::expression::Extent;
+pub(super) use self::kinds::{Kinds, Role, is_builtin_datatype, is_reserved};
+use super::fault::{Fault, printable};
+use super::table::{Table, Triple};
+use super::{File, UA, functional};
+use crate::control::Control;
+use crate::error::Result;
+use crate::model::vocab::*;
+use crate::model::{
+    Annotation, Assertion, Axiom, Characteristic, ClassId, Ontology, RangeId, Symbols, Term, Terms,
+};
+
+const GUFO: &str = "http://purl.org/nemo/gufo#";
+/// Gaps past this many in one file are counted instead of listed.
+const LISTED_GAPS: usize = 100;
+
+pub(super) enum Meaning {
+    Assertion(Assertion),
+    Axioms(Vec<Axiom>),
+    Declaration,
+    Annotation,
+    /// An axiom about annotation properties, which entails nothing.
+    AnnotationAxiom,
+    /// A part of something that another triple starts.
+    Structure,
+}
+
+#[derive(Debug, Clone)]
+pub(super) enum Flaw {
+    /// The axiom is left out, and answers are incomplete.
+    Unusable(String),
+    /// The file is refused.
+    Refused(String),
+}
+
+type Mapped<T> = std::result::Result<T, Flaw>;
+
+/// Reads the triples of one file.
+pub(super) struct Mapper<'a> {
+    table: &'a Table,
+    kinds: &'a Kinds,
+    pub symbols: &'a mut Symbols,
+    /// The roles in which names occurred. Kept apart, so that no axiom's reading depends on their order.
+    used: Kinds,
+    classes: FxHashMap<Term, Mapped<(ClassId, Extent)>>,
+    ranges: FxHashMap<Term, Mapped<(RangeId, Extent)>>,
+    /// The expressions being built, outermost first, each with the extent of its parts so far.
+    open: Vec<(Term, Extent)>,
+    /// Bounds the work on lists that share their tails.
+    cells_left: usize,
+}
+
+impl<'a> Mapper<'a> {
+    pub fn new(table: &'a Table, kinds: &'a Kinds, symbols: &'a mut Symbols) -> Self {
+        Self {
+            table,
+            kinds,
+            symbols,
+            used: Kinds::default(),
+            classes: FxHashMap::default(),
+            ranges: FxHashMap::default(),
+            open: Vec::new(),
+            cells_left: 1_000_000 + 16 * table.triples().len(),
+        }
+    }
+
+    fn show(&self, term: Term) -> String {
+        functional::brief(&self.symbols.terms, term)
+    }
+}
+
+pub(super) fn characteristic(class: Term) -> Option<Characteristic> {
+    Some(match class {
+        OWL_FUNCTIONAL_PROPERTY => Characteristic::Functional,
+        OWL_INVERSE_FUNCTIONAL_PROPERTY => Characteristic::InverseFunctional,
+        OWL_REFLEXIVE_PROPERTY => Characteristic::Reflexive,
+        OWL_IRREFLEXIVE_PROPERTY => Characteristic::Irreflexive,
+        OWL_SYMMETRIC_PROPERTY => Characteristic::Symmetric,
+        OWL_ASYMMETRIC_PROPERTY => Characteristic::Asymmetric,
+        OWL_TRANSITIVE_PROPERTY => Characteristic::Transitive,
+        _ => return None,
+    })
+}
+
+/// The triple that a node reifies.
+pub(super) fn reified(table: &Table, node: Term) -> Option<Triple> {
+    let part = |predicate| table.object(node, predicate);
+    let triple = [part(OWL_ANNOTATED_SOURCE)?, part(OWL_ANNOTATED_PROPERTY)?, part(OWL_ANNOTATED_TARGET)?];
+    Some(triple)
+}
+
+/// The nodes that reify each triple. A reified triple holds even if the table lacks it.
+#[derive(Debug, Default)]
+pub(super) struct Reifications(FxHashMap<Triple, SmallVec<[Term; 2]>>);
+
+impl Reifications {
+    pub fn new(table: &Table) -> Self {
+        let mut all = Self::default();
+        for &[node, _, source] in table.triples().iter().filter(|triple| triple[1] == OWL_ANNOTATED_SOURCE) {
+            if let Some(triple) = reified(table, node).filter(|triple| triple[0] == source) {
+                all.0.entry(triple).or_default().push(node);
+            }
+        }
+        all
+    }
+
+    pub fn of(&self, triple: Triple) -> &[Term] {
+        self.0.get(&triple).map_or(&[], |nodes| nodes)
+    }
+
+    /// The table's triples, with each that is only reified in the place of its first reification.
+    pub fn stated<'a>(&'a self, table: &'a Table, terms: &Terms) -> impl Iterator<Item = Triple> + use<'a> {
+        let implied: FxHashMap<Triple, Triple> = (self.0.iter())
+            .filter(|&(&triple @ [s, p, _], _)| {
+                !table.contains(triple) && !terms.is_literal(s) && terms.is_iri(p)
+            })
+            .map(|(&triple, nodes)| ([nodes[0], OWL_ANNOTATED_SOURCE, triple[0]], triple))
+            .collect();
+        table.triples().iter().map(move |triple| *implied.get(triple).unwrap_or(triple))
+    }
+}
+
+/// The annotations on an axiom's node, as properties and values.
+pub(super) fn details(table: &Table, node: Term) -> impl Iterator<Item = (Term, Term)> + '_ {
+    let annotations = table.outgoing(node).filter(|&[_, p, _]| p != RDF_TYPE && !is_structural(p));
+    annotations.map(|[_, property, value]| (property, value))
+}
+
+/// How the main file's triples relate to the ontology.
+#[derive(Debug, Default)]
+pub(super) struct Provenance {
+    pub kinds: Kinds,
+    pub reifications: Reifications,
+    /// The triples that state each assertion for which `plain_triple` gives none.
+    pub sources: FxHashMap<Assertion, SmallVec<[Triple; 2]>>,
+    /// How many of the first entries of the schema come from the main file.
+    pub own_axioms: usize,
+}
+
+/// The triple of an assertion that RDF can state in only one way.
+pub(super) fn plain_triple(assertion: Assertion, symbols: &Symbols) -> Option<Triple> {
+    match assertion {
+        Assertion::Class(class, member) => Some([member, RDF_TYPE, symbols.class_name(class)?]),
+        Assertion::Object(p, s, o) | Assertion::Data(p, s, o) => Some([s, p, o]),
+        _ => None,
+    }
+}
+
+/// Fills an ontology that has only its symbols and gaps so far. The first file is the main one.
+pub(super) fn map(
+    files: &[&File],
+    stated: &Kinds,
+    ontology: &mut Ontology,
+    control: &Control,
+) -> Result<Provenance> {
+    let mut provenance = Provenance { kinds: stated.clone(), ..Provenance::default() };
+    let tables: Vec<&Table> = files.iter().map(|file| &file.table).collect();
+    provenance.kinds.infer(&tables, &ontology.symbols.terms);
+    let mut used = Kinds::default();
+    for (number, file) in (0..).zip(files) {
+        used.absorb(&map_file(file, number, &mut provenance, ontology, control)?, |term| term);
+    }
+    provenance.kinds.absorb(&used, |term| term);
+    ontology.signature = provenance.kinds.signature(&ontology.symbols.terms);
+    for &class in &ontology.signature.classes {
+        ontology.symbols.named_class(class);
+    }
+    ontology.told.shrink_to_fit();
+    Ok(provenance)
+}
+
+/// Gives the roles in which the file uses names.
+fn map_file(
+    file: &File,
+    number: u32,
+    provenance: &mut Provenance,
+    ontology: &mut Ontology,
+    control: &Control,
+) -> Result<Kinds> {
+    let (table, name) = (&file.table, &file.source.name);
+    let reifications = Reifications::new(table);
+    let triples = reifications.stated(table, &ontology.symbols.terms);
+    let mut mapper = Mapper::new(table, &provenance.kinds, &mut ontology.symbols);
+    let (mut known, mut gaps) = (FxHashSet::default(), 0);
+    // An assertion with a plain triple can also be spelt in a roundabout way, and must be told once.
+    let mut roundabout = Vec::new();
+    for triple @ [s, p, o] in triples {
+        control.check()?;
+        match mapper.meaning(triple) {
+            Ok(Meaning::Assertion(assertion)) if number > 0 => {
+                ontology.schema.push(Axiom::Assertion(assertion))
+            }
+            Ok(Meaning::Assertion(assertion)) => match plain_triple(assertion, mapper.symbols) {
+                Some(plain) if plain == triple => ontology.told.push(assertion),
+                plain => {
+                    let sources = provenance.sources.entry(assertion).or_default();
+                    sources.push(triple);
+                    match plain {
+                        _ if sources.len() > 1 => {}
+                        Some(plain) => roundabout.push((assertion, plain)),
+                        None => ontology.told.push(assertion),
+                    }
+                }
+            },
+            Ok(Meaning::Axioms(axioms)) => {
+                ontology.schema.extend(axioms.into_iter().filter(|a| known.insert(a.clone())))
+            }
+            Ok(_) => {}
+            Err(Flaw::Unusable(cause)) => {
+                gaps += 1;
+                if gaps <= LISTED_GAPS {
+                    let [s, p, o] = triple.map(|term| mapper.show(term));
+                    ontology.gaps.push(printable(&format!("{name}: cannot use {s} {p} {o}: {cause}")).into());
+                }
+            }
+            Err(Flaw::Refused(cause)) => {
+                let [s, p, o] = triple.map(|term| mapper.show(term));
+                return Err(Fault::new(format!("{cause}, in {s} {p} {o}")).in_file(name));
+            }
+        }
+        if is_wanted(triple, &mapper.symbols.terms) && !provenance.kinds.has(s, Role::Axiom) {
+            let annotation =
+                |details| Annotation { subject: s, property: p, value: o, details, file: number };
+            match reifications.of(triple) {
+                [] => ontology.annotations.push(annotation(Vec::new())),
+                nodes => ontology
+                    .annotations
+                    .extend(nodes.iter().map(|&node| annotation(details(table, node).collect()))),
+            }
+        }
+    }
+    let unstated = |plain| !table.contains(plain) && reifications.of(plain).is_empty();
+    ontology
+        .told
+        .extend(roundabout.into_iter().filter(|&(_, plain)| unstated(plain)).map(|(assertion, _)| assertion));
+    if gaps > LISTED_GAPS {
+        ontology.gaps.push(format!("{name}: cannot use {} more axioms", gaps - LISTED_GAPS));
+    }
+    let used = mapper.used;
+    if number == 0 {
+        (provenance.reifications, provenance.own_axioms) = (reifications, ontology.schema.len());
+    }
+    Ok(used)
+}
+
+/// Whether `Ontology::annotations` carries the triple.
+fn is_wanted([_, predicate, object]: Triple, terms: &Terms) -> bool {
+    match predicate {
+        RDFS_LABEL | RDFS_COMMENT => true,
+        RDF_TYPE => terms.text(object).starts_with(GUFO),
+        _ => terms.text(predicate).starts_with(UA),
+    }
+}

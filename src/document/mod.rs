@@ -1,0 +1,107 @@
+//! Bytes to triples to axioms, each knowing its source; and back.
+
+mod assertion;
+mod change;
+mod fault;
+pub(crate) mod functional;
+mod imports;
+mod limits;
+mod load;
+mod map;
+mod names;
+mod read;
+mod source;
+mod sparql;
+mod syntax;
+mod table;
+mod terms;
+mod text;
+mod tree;
+mod write;
+
+use std::sync::{Arc, OnceLock};
+
+use rustc_hash::FxHashSet;
+
+pub(crate) use self::assertion::parse_assertion;
+pub(crate) use self::change::Change;
+pub(crate) use self::fault::printable;
+pub(crate) use self::load::{decode_text, load, load_text};
+use self::map::{Kinds, Provenance};
+use self::names::NameIndex;
+pub(crate) use self::names::{Kind, local_name, resolve};
+use self::source::Source;
+use self::syntax::Syntax;
+pub(crate) use self::table::{Quad, Table, Triple};
+pub(crate) use self::write::{Destination, write_text};
+use crate::control::Control;
+use crate::model::Term;
+
+const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
+const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
+const OWL: &str = "http://www.w3.org/2002/07/owl#";
+const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
+const SWRL: &str = "http://www.w3.org/2003/11/swrl#";
+const UA: &str = "urn:unassert:vocab#";
+const STANDARD_PREFIXES: [(&str, &str); 4] = [("rdf", RDF), ("rdfs", RDFS), ("owl", OWL), ("xsd", XSD)];
+
+/// The files behind an `Ontology`. Its methods take the ontology that was loaded with it.
+#[derive(Debug)]
+pub(crate) struct Document {
+    main: File,
+    context: Arc<Context>,
+    provenance: Provenance,
+    names: NameIndex,
+    schema_individuals: OnceLock<FxHashSet<Term>>,
+}
+
+#[derive(Debug)]
+struct File {
+    source: Source,
+    syntax: Syntax,
+    /// Whether it has one statement a line in UTF-8, so that it can be edited piece by piece.
+    streamed: bool,
+    prefixes: Vec<(String, String)>,
+    table: Table,
+}
+
+/// What no change to the main file affects.
+#[derive(Debug, Default)]
+struct Context {
+    others: Vec<File>,
+    /// The kinds that files in an OWL syntax give to names without declaring them.
+    kinds: Kinds,
+    prefixes: Vec<(String, String)>,
+    warnings: Vec<String>,
+    missing_imports: Vec<String>,
+    /// Stops writing as well as loading.
+    control: Control,
+}
+
+impl Document {
+    /// Remarks that leave answers complete. `Ontology::gaps` has the others.
+    pub fn warnings(&self) -> &[String] {
+        &self.context.warnings
+    }
+
+    /// The name of a file by its number. The main file is 0.
+    pub fn file_name(&self, number: u32) -> &str {
+        let other = (number as usize).checked_sub(1).and_then(|at| self.context.others.get(at));
+        &other.unwrap_or(&self.main).source.name
+    }
+
+    /// Prefixes, without the colon, and their IRIs. Where files disagree, the earlier one wins.
+    pub fn prefixes(&self) -> &[(String, String)] {
+        &self.context.prefixes
+    }
+
+    /// The main file's triples.
+    pub fn table(&self) -> &Table {
+        &self.main.table
+    }
+
+    /// The triples of each imported or added file.
+    pub fn other_tables(&self) -> impl Iterator<Item = &Table> {
+        self.context.others.iter().map(|file| &file.table)
+    }
+}

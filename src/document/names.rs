@@ -1,0 +1,299 @@
+//! Names as users type them: local, prefixed, full or by label.
+
+use std::borrow::Cow;
+use std::hash::BuildHasher;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use rustc_hash::FxBuildHasher;
+use unicode_normalization::{UnicodeNormalization, is_nfc};
+
+use super::fault::input;
+use super::map::{Role, is_builtin_datatype};
+use super::tree::{self, Atom, Dialect};
+use super::{Document, STANDARD_PREFIXES};
+use crate::error::{Error, Result};
+use crate::model::vocab::*;
+use crate::model::{Ontology, Term, TermRef};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Class,
+    ObjectProperty,
+    DataProperty,
+    Individual,
+    Datatype,
+}
+
+impl Kind {
+    const ALL: [Self; 5] =
+        [Self::Class, Self::ObjectProperty, Self::DataProperty, Self::Individual, Self::Datatype];
+
+    fn noun(self) -> &'static str {
+        match self {
+            Self::Class => "class",
+            Self::ObjectProperty => "object property",
+            Self::DataProperty => "data property",
+            Self::Individual => "individual",
+            Self::Datatype => "datatype",
+        }
+    }
+}
+
+/// A lookup scans the names. Only after this many is an index worth building.
+const SCANS: usize = 8;
+
+#[derive(Debug, Default)]
+pub(super) struct NameIndex {
+    scans: AtomicUsize,
+    /// Sorted hashes of local names and labels, each with the pair that `Names::spelling` takes.
+    entries: OnceLock<Vec<(u64, Term, Term)>>,
+}
+
+/// The one entity of a kind that the text names.
+pub(crate) fn resolve(document: &Document, ontology: &Ontology, text: &str, kind: Kind) -> Result<Term> {
+    let text = text.trim();
+    let nodes = tree::parse(text, Dialect::Typed).unwrap_or_default();
+    let atom = match &nodes[..] {
+        [node] if node.arguments.is_none() => node.atom.clone(),
+        _ => Atom::Word(text),
+    };
+    Names { document, ontology }.resolve(&atom, &[kind])
+}
+
+/// What follows the last `#`, or else the last `/` or `:`.
+pub(crate) fn local_name(iri: &str) -> &str {
+    let trimmed = iri.trim_end_matches(['#', '/']);
+    let start = trimmed.rfind('#').or_else(|| trimmed.rfind('/')).or_else(|| trimmed.rfind(':'));
+    &trimmed[start.map_or(0, |at| at + 1)..]
+}
+
+fn composed(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() || is_nfc(text) { text.into() } else { text.nfc().collect::<String>().into() }
+}
+
+/// Whether two texts are equal but for how their accents are encoded.
+pub(super) fn same_text(a: &str, b: &str) -> bool {
+    composed(a) == composed(b)
+}
+
+fn hash(text: &str) -> u64 {
+    FxBuildHasher.hash_one(composed(text))
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Names<'a> {
+    pub document: &'a Document,
+    pub ontology: &'a Ontology,
+}
+
+impl<'a> Names<'a> {
+    fn text(self, term: Term) -> &'a str {
+        self.ontology.symbols.terms.text(term)
+    }
+
+    /// The names of a kind in the signature, and the built-in ones.
+    fn lists(self, kind: Kind) -> [&'a [Term]; 2] {
+        let signature = &self.ontology.signature;
+        match kind {
+            Kind::Class => [&signature.classes, &[OWL_THING, OWL_NOTHING]],
+            Kind::ObjectProperty => {
+                [&signature.object_properties, &[OWL_TOP_OBJECT_PROPERTY, OWL_BOTTOM_OBJECT_PROPERTY]]
+            }
+            Kind::DataProperty => {
+                [&signature.data_properties, &[OWL_TOP_DATA_PROPERTY, OWL_BOTTOM_DATA_PROPERTY]]
+            }
+            Kind::Individual => [&signature.individuals, &[]],
+            Kind::Datatype => [&[], &[]],
+        }
+    }
+
+    pub fn is(self, term: Term, kind: Kind) -> bool {
+        let [own, builtin] = self.lists(kind);
+        match kind {
+            Kind::Datatype => self.document.provenance.kinds.is_datatype(term, &self.ontology.symbols.terms),
+            _ => own.binary_search(&term).is_ok() || builtin.contains(&term),
+        }
+    }
+
+    /// The entities of these kinds that have an IRI.
+    fn members(self, kinds: &'a [Kind]) -> impl Iterator<Item = Term> + 'a {
+        let terms = &self.ontology.symbols.terms;
+        let datatypes = kinds.contains(&Kind::Datatype).then(|| {
+            let declared = move |term| self.document.provenance.kinds.has(term, Role::Datatype);
+            (0..terms.len() as u32)
+                .map(Term)
+                .filter(move |&term| declared(term) || is_builtin_datatype(self.text(term)))
+        });
+        let listed = kinds.iter().flat_map(move |&kind| self.lists(kind)).flatten().copied();
+        listed.chain(datatypes.into_iter().flatten()).filter(|&term| terms.is_iri(term))
+    }
+
+    /// Pairs of an entity and the literal that labels it.
+    fn labels(self) -> impl Iterator<Item = (Term, Term)> + 'a {
+        let labels = self.ontology.annotations.iter().filter(|annotation| annotation.property == RDFS_LABEL);
+        labels.map(|annotation| (annotation.subject, annotation.value))
+    }
+
+    /// An entity's local name where the pair is that entity twice, and else its label.
+    fn spelling(self, (entity, name): (Term, Term)) -> &'a str {
+        if entity == name { local_name(self.text(entity)) } else { self.text(name) }
+    }
+
+    /// The entities with this local name, or with this label.
+    fn called(self, text: &str, by_label: bool, kinds: &[Kind]) -> Vec<Term> {
+        let (index, wanted) = (&self.document.names, composed(text));
+        let pairs: Box<dyn Iterator<Item = (Term, Term)>> = if index.scans.fetch_add(1, Ordering::Relaxed)
+            >= SCANS
+        {
+            let entries = index.entries.get_or_init(|| {
+                let pairs = self.members(&Kind::ALL).map(|term| (term, term)).chain(self.labels());
+                let mut entries: Vec<_> =
+                    pairs.map(|pair| (hash(self.spelling(pair)), pair.0, pair.1)).collect();
+                entries.sort_unstable();
+                entries
+            });
+            let key = hash(text);
+            let run = entries[entries.partition_point(|entry| entry.0 < key)..]
+                .iter()
+                .take_while(move |entry| entry.0 == key);
+            Box::new(run.map(|entry| (entry.1, entry.2)).filter(move |pair| by_label == (pair.0 != pair.1)))
+        } else if by_label {
+            Box::new(self.labels())
+        } else {
+            let ends_so = |&term: &Term| {
+                !text.is_ascii() || self.text(term).trim_end_matches(['#', '/']).ends_with(text)
+            };
+            Box::new(Names::members(self, kinds).filter(ends_so).map(|term| (term, term)))
+        };
+        let matching = pairs.filter(|&pair| composed(self.spelling(pair)) == wanted).map(|pair| pair.0);
+        let mut found: Vec<Term> =
+            matching.filter(|&term| kinds.iter().any(|&kind| self.is(term, kind))).collect();
+        found.sort_unstable();
+        found.dedup();
+        // A file's own `Thing` is meant before OWL's.
+        if found.iter().any(|&term| !self.text(term).starts_with(super::OWL)) {
+            found.retain(|&term| !self.text(term).starts_with(super::OWL));
+        }
+        found
+    }
+
+    fn with_iri(self, iri: &str, kinds: &[Kind]) -> Vec<Term> {
+        let exact = self.ontology.symbols.terms.find(TermRef::Iri(iri));
+        match exact.filter(|&term| kinds.iter().any(|&kind| self.is(term, kind))) {
+            Some(term) => vec![term],
+            None if iri.is_ascii() => Vec::new(),
+            None => {
+                let mut found = self.called(local_name(iri), false, kinds);
+                found.retain(|&term| composed(self.text(term)) == composed(iri));
+                found
+            }
+        }
+    }
+
+    /// The IRI of a prefixed name. The main file's prefixes come first.
+    pub fn expand(self, word: &str) -> Option<String> {
+        let (prefix, local) = word.split_once(':')?;
+        let own = self.document.prefixes().iter().map(|(name, iri)| (name.as_str(), iri.as_str()));
+        let (_, space) = own.chain(STANDARD_PREFIXES).find(|(name, _)| *name == prefix)?;
+        Some(format!("{space}{}", local.replace('\\', "")))
+    }
+
+    fn candidates(self, atom: &Atom<'_>, kinds: &[Kind]) -> Vec<Term> {
+        let or =
+            |found: Vec<Term>, other: &dyn Fn() -> Vec<Term>| if found.is_empty() { other() } else { found };
+        match atom {
+            Atom::Iri(iri) if iri.contains(':') => self.with_iri(iri, kinds),
+            Atom::Iri(relative) => self.called(local_name(relative), false, kinds),
+            Atom::Label(text) | Atom::Literal(text, _, None) => {
+                or(self.called(text, true, kinds), &|| self.called(text, false, kinds))
+            }
+            Atom::Literal(..) => Vec::new(),
+            Atom::Word(word) => {
+                if let Some(label) = word.strip_prefix("_:") {
+                    let node = self.ontology.symbols.terms.find(TermRef::Blank(label));
+                    return node
+                        .into_iter()
+                        .filter(|&node| kinds.iter().any(|&kind| self.is(node, kind)))
+                        .collect();
+                }
+                if let Some(iri) = self.expand(word) {
+                    return or(self.with_iri(&iri, kinds), &|| self.called(word, false, kinds));
+                }
+                let local = word.strip_prefix(':').unwrap_or(word).replace('\\', "");
+                let named = or(self.with_iri(word, kinds), &|| self.called(&local, false, kinds));
+                or(named, &|| self.called(word, true, kinds))
+            }
+        }
+    }
+
+    /// The one entity that has this name and any of these kinds.
+    pub fn resolve(self, atom: &Atom<'_>, kinds: &[Kind]) -> Result<Term> {
+        let typed = match atom {
+            Atom::Word(word) => (*word).into(),
+            Atom::Iri(iri) => format!("<{iri}>"),
+            Atom::Label(text) | Atom::Literal(text, ..) => format!("'{text}'"),
+        };
+        match &self.candidates(atom, kinds)[..] {
+            [] => Err(self.unknown(atom, &typed, kinds)),
+            [only] => Ok(*only),
+            several => {
+                let listed: Vec<_> =
+                    several.iter().take(10).map(|&term| format!("<{}>", self.text(term))).collect();
+                let more = if several.len() > 10 {
+                    format!(" or {} more", several.len() - 10)
+                } else {
+                    String::new()
+                };
+                Err(input(format!("{typed} is ambiguous; write one of {}{more}", listed.join(", "))))
+            }
+        }
+    }
+
+    fn unknown(self, atom: &Atom<'_>, typed: &str, kinds: &[Kind]) -> Error {
+        let nouns: Vec<_> = kinds.iter().map(|kind| kind.noun()).collect();
+        let mut message = format!("no {} is named {typed}", nouns.join(" or "));
+        if let Some(other) = Kind::ALL.iter().find(|&&kind| !self.candidates(atom, &[kind]).is_empty()) {
+            let article = if other.noun().starts_with(['o', 'i']) { "an" } else { "a" };
+            message += &format!("; that is {article} {}", other.noun());
+        }
+        let near = self.near(atom, kinds);
+        if !near.is_empty() {
+            message += &format!("; did you mean {}?", near.join(" or "));
+        }
+        input(message)
+    }
+
+    /// Up to three names that differ from the typed one by a few edits, or contain it.
+    fn near(self, atom: &Atom<'_>, kinds: &[Kind]) -> Vec<String> {
+        let typed = match atom {
+            Atom::Word(name) | Atom::Iri(name) => local_name(name).rsplit(':').next().unwrap_or(name),
+            Atom::Label(text) | Atom::Literal(text, ..) => text,
+        };
+        let wanted = composed(typed).to_lowercase();
+        let reach = (wanted.len() / 3).clamp(1, 4);
+        let labels = self.labels().filter(|&(entity, _)| kinds.iter().any(|&kind| self.is(entity, kind)));
+        let mut scored = Vec::new();
+        for pair in Names::members(self, kinds).map(|term| (term, term)).chain(labels) {
+            let name = composed(self.spelling(pair)).to_lowercase();
+            let comparable = name.len().abs_diff(wanted.len()) <= reach && name.len() <= 200;
+            let edits =
+                comparable.then(|| strsim::osa_distance(&name, &wanted)).filter(|&edits| edits <= reach);
+            let contained = || (wanted.len() >= 3 && name.contains(&wanted)).then(|| reach + name.len());
+            scored.extend(edits.or_else(contained).map(|score| (score, pair.0 != pair.1, pair)));
+        }
+        scored.sort_unstable();
+        let mut shown = Vec::new();
+        for (_, is_label, pair) in scored.into_iter().take(3) {
+            let name = match self.spelling(pair) {
+                label if is_label => format!("'{label}'"),
+                local if local == typed => format!("<{}>", self.text(pair.0)),
+                local => local.into(),
+            };
+            if !shown.contains(&name) {
+                shown.push(name);
+            }
+        }
+        shown
+    }
+}

@@ -1,0 +1,148 @@
+//! One file to quads, in a dictionary of its own.
+
+pub(super) mod entities;
+mod json_ld;
+pub(super) mod lines;
+pub(super) mod owl;
+pub(super) mod rdf;
+mod translate;
+pub(super) mod xml;
+
+use std::path::Path;
+
+use super::fault::{Fault, Outcome};
+use super::limits;
+use super::map::Kinds;
+use super::source::Source;
+use super::syntax::{Syntax, extension};
+use super::table::{Quad, Quads};
+use crate::control::Control;
+use crate::model::{Term, TermRef, Terms};
+
+/// What a parser found. Reading the same text again gives the same ids.
+#[derive(Debug, Default)]
+pub(super) struct Parsed {
+    pub terms: Terms,
+    /// In the order of the file, with repeats.
+    pub quads: Quads,
+    pub prefixes: Vec<(String, String)>,
+    /// The kinds that an OWL syntax gives to names by where it puts them.
+    pub kinds: Kinds,
+    pub warnings: Vec<String>,
+    /// Whether the file was read piece by piece.
+    pub streamed: bool,
+}
+
+pub(super) fn read(source: &Source, control: &Control) -> Outcome<(Syntax, Parsed)> {
+    let named = Syntax::of_extension(&extension(Path::new(&source.name)).0);
+    let by_lines = match source.stream(limits::STREAMED_BYTES, |reader| lines::read(reader, control)) {
+        Ok(parsed) if parsed.quads.len() > 0 || matches!(named, Some(Syntax::NTriples | Syntax::NQuads)) => {
+            return Ok((line_syntax(named, &parsed), Parsed { streamed: true, ..parsed }));
+        }
+        Ok(_) => None,
+        Err(stopped @ Fault::Stopped(_)) => return Err(stopped),
+        Err(fault) => Some(fault),
+    };
+    let whole = source.text(control).and_then(|decoded| {
+        let (syntax, mut parsed) = match Syntax::of_text(&decoded.text) {
+            Syntax::Turtle => turtle_family(&decoded.text, named, &source.base, control)?,
+            syntax => (syntax, parse(&decoded.text, syntax, &source.base, control)?),
+        };
+        parsed.warnings.extend(decoded.warning);
+        Ok((syntax, parsed))
+    });
+    // The reading that got further is the one that the author meant.
+    whole.map_err(|fault| match by_lines {
+        Some(other) if other.line() > fault.line().or(Some(2)) && !matches!(fault, Fault::Stopped(_)) => {
+            other
+        }
+        _ => fault,
+    })
+}
+
+pub(super) fn parse(text: &str, syntax: Syntax, base: &str, control: &Control) -> Outcome<Parsed> {
+    match syntax {
+        Syntax::NTriples | Syntax::NQuads => lines::read(&mut text.as_bytes(), control),
+        Syntax::Turtle | Syntax::TriG => rdf::turtle(text, base, control),
+        Syntax::RdfXml => rdf::rdf_xml(text, &xml::Clean::new(text)?, base, control, |_| ()),
+        Syntax::JsonLd => json_ld::read(text, base, control),
+        Syntax::Functional | Syntax::OwlXml | Syntax::Manchester => {
+            owl::read(text, syntax, control).map(|(parsed, _)| parsed)
+        }
+    }
+}
+
+/// Turtle, TriG, or lines in another encoding than UTF-8.
+fn turtle_family(
+    text: &str,
+    named: Option<Syntax>,
+    base: &str,
+    control: &Control,
+) -> Outcome<(Syntax, Parsed)> {
+    match lines::read(&mut text.as_bytes(), control) {
+        Ok(parsed) if parsed.quads.len() > 0 => Ok((line_syntax(named, &parsed), parsed)),
+        _ => {
+            let parsed = rdf::turtle(text, base, control)?;
+            let graphs = parsed.quads.has_named_graphs() || named == Some(Syntax::TriG);
+            Ok((if graphs { Syntax::TriG } else { Syntax::Turtle }, parsed))
+        }
+    }
+}
+
+/// Plain lines are also Turtle and TriG, and stay that if the extension says so.
+fn line_syntax(named: Option<Syntax>, parsed: &Parsed) -> Syntax {
+    match named {
+        _ if parsed.quads.has_named_graphs() => Syntax::NQuads,
+        Some(syntax @ (Syntax::NQuads | Syntax::Turtle | Syntax::TriG)) => syntax,
+        _ => Syntax::NTriples,
+    }
+}
+
+impl Parsed {
+    /// Interns every term in another dictionary, and gives the new id of each.
+    /// With `apart`, blank nodes stay distinct from those that it already has.
+    pub fn intern_in(&self, target: &mut Terms, apart: bool) -> Vec<Term> {
+        let mut ids: Vec<Term> = Vec::with_capacity(self.terms.len());
+        for term in (0..self.terms.len() as u32).map(Term) {
+            ids.push(match self.terms.get(term) {
+                TermRef::Typed(text, datatype) => target.intern(TermRef::Typed(text, ids[datatype.index()])),
+                TermRef::Blank(label) if apart => fresh_blank(target, label),
+                content => target.intern(content),
+            });
+        }
+        ids
+    }
+}
+
+/// A blank node that the dictionary did not have, labelled like `label`.
+pub(crate) fn fresh_blank(terms: &mut Terms, label: &str) -> Term {
+    let mut label = label.to_owned();
+    while terms.find(TermRef::Blank(&label)).is_some() {
+        label = format!("{label}_{}", terms.len());
+    }
+    terms.intern(TermRef::Blank(&label))
+}
+
+/// A start for the labels of anonymous nodes with which no label in `text` starts.
+fn unused_stem(text: &str) -> String {
+    let dashes = |at: usize| text[at + 4..].bytes().take_while(|&byte| byte == b'_').count() + 1;
+    let longest = memchr::memmem::find_iter(text.as_bytes(), "anon").map(dashes).max();
+    format!("anon{}", "_".repeat(longest.unwrap_or(0)))
+}
+
+/// Runs a parser that recurses on its input's nesting, with a stack deep enough for the limits.
+pub(super) fn with_deep_stack<T: Send>(work: impl FnOnce() -> Outcome<T> + Send) -> Outcome<T> {
+    std::thread::scope(|scope| {
+        let thread = std::thread::Builder::new().stack_size(128 << 20).spawn_scoped(scope, work)?;
+        thread.join().unwrap_or_else(|_| Err(Fault::new("has a form that the parser cannot handle")))
+    })
+}
+
+impl Quad {
+    pub(super) fn renumbered(self, ids: &[Term]) -> Self {
+        Self {
+            triple: self.triple.map(|term| ids[term.index()]),
+            graph: self.graph.map(|term| ids[term.index()]),
+        }
+    }
+}

@@ -1,0 +1,217 @@
+//! Where a file's bytes come from: unpacking, size limits, and noticing that they changed.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use flate2::read::MultiGzDecoder;
+use flate2::{Crc, CrcReader};
+
+use super::fault::{Fault, Outcome};
+use super::limits;
+use super::text::{Decoded, decode};
+use crate::control::Control;
+
+/// Files up to this size stay in memory, so that what is written rests on what was read.
+const KEPT_BYTES: u64 = 4 << 20;
+
+#[derive(Debug, Clone)]
+pub(super) struct Source {
+    /// As messages give it.
+    pub name: String,
+    /// None for text that was handed over in memory.
+    pub path: Option<PathBuf>,
+    /// What relative IRIs resolve against.
+    pub base: String,
+    pub gzip: bool,
+    size: u64,
+    kept: Option<Vec<u8>>,
+    /// The checksum of the stored bytes, from the first time they were read to the end.
+    checksum: std::sync::OnceLock<(u32, u32)>,
+}
+
+impl Source {
+    pub fn open(path: &Path) -> Outcome<Self> {
+        let mut file = File::open(path).map_err(|error| Fault::new(format!("cannot be read: {error}")))?;
+        let metadata = file.metadata()?;
+        if metadata.is_dir() {
+            return Err(Fault::new("is a folder, not a file"));
+        }
+        let mut source = Self::of_bytes(&path.display().to_string(), Vec::new());
+        if metadata.is_file() && metadata.len() > KEPT_BYTES {
+            let mut magic = [0; 2];
+            file.read_exact(&mut magic)?;
+            (source.gzip, source.size, source.kept) = (is_gzip(&magic), metadata.len(), None);
+        } else {
+            let mut bytes = Vec::new();
+            Limited::new(file, limits::FILE_BYTES).read_to_end(&mut bytes)?;
+            source = Self::of_bytes(&source.name, bytes);
+        }
+        source.base = file_url(&path.canonicalize().or_else(|_| std::path::absolute(path))?);
+        source.path = Some(path.into());
+        Ok(source)
+    }
+
+    pub fn of_bytes(name: &str, bytes: Vec<u8>) -> Self {
+        Self {
+            name: name.into(),
+            path: None,
+            base: file_url(&Path::new("/").join(name)),
+            gzip: is_gzip(&bytes),
+            size: bytes.len() as u64,
+            checksum: Default::default(),
+            kept: Some(bytes),
+        }
+    }
+
+    fn stored(&self) -> Outcome<Box<dyn Read + Send + '_>> {
+        match (&self.kept, &self.path) {
+            (None, Some(path)) => Ok(Box::new(File::open(path)?)),
+            (kept, _) => Ok(Box::new(kept.as_deref().unwrap_or_default())),
+        }
+    }
+
+    /// Copies the file as it is stored, still packed.
+    pub fn copy_stored(&self, out: &mut dyn io::Write) -> Outcome<()> {
+        io::copy(&mut self.stored()?, out)?;
+        if self.kept.is_some() { Ok(()) } else { self.check_unchanged() }
+    }
+
+    /// Lets `consume` read the unpacked bytes. It fails if they differ from an earlier reading.
+    pub fn stream<T>(
+        &self,
+        limit: u64,
+        consume: impl FnOnce(&mut (dyn Read + Send)) -> Outcome<T>,
+    ) -> Outcome<T> {
+        if self.size > limit {
+            return Err(too_large(limit).into());
+        }
+        let mut stored = CrcReader::new(self.stored()?);
+        let result = if self.gzip {
+            let limit = limit.min(limits::unpacked_bytes(self.size));
+            consume(&mut Limited::new(MultiGzDecoder::new(&mut stored), limit))?
+        } else {
+            consume(&mut Limited::new(&mut stored, limit))?
+        };
+        io::copy(&mut stored, &mut io::sink())?;
+        if *self.checksum.get_or_init(|| summed(stored.crc())) != summed(stored.crc()) {
+            return Err(changed());
+        }
+        Ok(result)
+    }
+
+    /// The start of the unpacked bytes.
+    pub fn head(&self, length: u64) -> Outcome<Vec<u8>> {
+        let stored = self.stored()?;
+        let reader: Box<dyn Read> = if self.gzip { Box::new(MultiGzDecoder::new(stored)) } else { stored };
+        let mut head = Vec::new();
+        reader.take(length).read_to_end(&mut head)?;
+        Ok(head)
+    }
+
+    pub fn text(&self, control: &Control) -> Outcome<Decoded> {
+        // Measuring first refuses an archive past the limit without holding any of it.
+        let size = match self.gzip {
+            true => self.stream(limits::FILE_BYTES, |reader| copy(reader, &mut io::sink(), control))?,
+            false => self.size,
+        };
+        decode(self.stream(limits::FILE_BYTES, |reader| {
+            let mut bytes = Vec::with_capacity(size as usize);
+            copy(reader, &mut bytes, control)?;
+            Ok(bytes)
+        })?)
+    }
+
+    /// Fails unless the file on disk still has the bytes that were read.
+    pub fn check_unchanged(&self) -> Outcome<()> {
+        let Some(path) = &self.path else { return Ok(()) };
+        let same = match &self.kept {
+            Some(kept) => std::fs::metadata(path)?.len() == self.size && std::fs::read(path)? == *kept,
+            None => {
+                let mut reader = CrcReader::new(File::open(path)?);
+                io::copy(&mut reader, &mut io::sink())?;
+                self.checksum.get() == Some(&summed(reader.crc()))
+            }
+        };
+        if same { Ok(()) } else { Err(changed()) }
+    }
+}
+
+fn copy(reader: &mut dyn Read, writer: &mut impl io::Write, control: &Control) -> Outcome<u64> {
+    let mut total = 0;
+    loop {
+        control.check()?;
+        match io::copy(&mut reader.take(16 << 20), writer)? {
+            0 => return Ok(total),
+            count => total += count,
+        }
+    }
+}
+
+fn summed(crc: &Crc) -> (u32, u32) {
+    (crc.sum(), crc.amount())
+}
+
+fn changed() -> Fault {
+    Fault::new("changed since it was read, so nothing was written")
+}
+
+fn is_gzip(bytes: &[u8]) -> bool {
+    bytes.starts_with(&[0x1f, 0x8b])
+}
+
+fn too_large(limit: u64) -> io::Error {
+    io::Error::other(format!("is larger, unpacked, than the limit of {} MiB", limit >> 20))
+}
+
+/// Fails, where `Take` would end early.
+struct Limited<R> {
+    inner: R,
+    read: u64,
+    limit: u64,
+}
+
+impl<R> Limited<R> {
+    fn new(inner: R, limit: u64) -> Self {
+        Self { inner, read: 0, limit }
+    }
+}
+
+impl<R: Read> Read for Limited<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.inner.read(buffer)?;
+        self.read += count as u64;
+        if self.read > self.limit { Err(too_large(self.limit)) } else { Ok(count) }
+    }
+}
+
+fn file_url(path: &Path) -> String {
+    let path = path.to_string_lossy().replace('\\', "/");
+    let mut url = String::from("file:///");
+    for byte in path.trim_start_matches("//?/").trim_start_matches('/').bytes() {
+        if byte.is_ascii_alphanumeric() || b"/-._~:".contains(&byte) {
+            url.push(byte.into());
+        } else {
+            url.push_str(&format!("%{byte:02X}"));
+        }
+    }
+    url
+}
+
+/// The local path that a `file:` URL names.
+pub(super) fn url_path(url: &str) -> Option<PathBuf> {
+    let path = url.strip_prefix("file:")?;
+    let path = path.strip_prefix("//localhost").or(path.strip_prefix("//")).unwrap_or(path);
+    // What is left of a URL with a host would be a network share on Windows.
+    if !path.starts_with('/') || path.starts_with("//") {
+        return None;
+    }
+    let mut pieces = path[usize::from(cfg!(windows))..].split('%');
+    let mut bytes = pieces.next()?.as_bytes().to_vec();
+    for piece in pieces {
+        let (code, rest) = piece.split_at_checked(2)?;
+        bytes.push(u8::from_str_radix(code, 16).ok()?);
+        bytes.extend(rest.bytes());
+    }
+    String::from_utf8(bytes).ok().map(PathBuf::from)
+}

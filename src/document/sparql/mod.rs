@@ -1,0 +1,239 @@
+//! A change as a standard SPARQL update that has the same effect in any store.
+//!
+//! Blank nodes have no names there, so they are found by patterns. Each pattern is tried on the
+//! graph as the operations before it leave it, and narrowed until it matches only what is meant.
+
+mod anchor;
+mod state;
+
+use std::collections::VecDeque;
+
+use oxrdf::{BlankNode, NamedNode, Variable};
+use rustc_hash::{FxHashMap, FxHashSet};
+use spargebra::algebra::{Expression, Function, GraphPattern};
+use spargebra::term::{
+    self, GraphName, GraphNamePattern, GroundQuadPattern, QuadPattern, TermPattern, TriplePattern,
+};
+use spargebra::{GraphUpdateOperation, Update};
+
+use self::anchor::{Anchor, Condition};
+use self::state::State;
+use super::fault::input;
+use super::read::rdf::is_iri_byte;
+use super::table::Quad;
+use super::terms::{self, is_blank};
+use super::{Change, Document, functional};
+use crate::error::{Error, Result};
+use crate::model::{Ontology, Term, Terms};
+
+/// Stores plan long patterns badly, so larger removals are split.
+const QUADS_PER_OPERATION: usize = 100;
+
+/// Changed quads that blank nodes tie together.
+#[derive(Default)]
+struct Cluster {
+    removed: Vec<Quad>,
+    added: Vec<Quad>,
+}
+
+impl Document {
+    pub fn sparql(&self, ontology: &Ontology, change: &Change) -> Result<Update> {
+        let terms = &ontology.symbols.terms;
+        change.removed().iter().chain(change.added()).try_for_each(|&quad| check_writable(quad, terms))?;
+        let is_ground = |quad: &&Quad| blank_nodes(**quad, terms).next().is_none();
+        let mut operations = Vec::new();
+        let data: Vec<_> =
+            change.removed().iter().filter(is_ground).map(|&quad| data_quad(quad, terms)).collect();
+        if !data.is_empty() {
+            let data = data.into_iter().filter_map(|quad| quad.try_into().ok()).collect();
+            operations.push(GraphUpdateOperation::DeleteData { data });
+        }
+        let mut inserted: Vec<Quad> = change.added().iter().filter(is_ground).copied().collect();
+        let mut state = State::before(self.table(), change);
+        for cluster in clusters(change, terms) {
+            let mut nodes = cluster.added.iter().flat_map(|&quad| blank_nodes(quad, terms));
+            if cluster.removed.is_empty() && !nodes.any(|node| state.has_node(node)) {
+                inserted.extend(cluster.added);
+                continue;
+            }
+            let mut added = cluster.added;
+            let mut batches: VecDeque<_> = cluster.removed.chunks(QUADS_PER_OPERATION).collect();
+            if batches.len() != 1 {
+                batches.push_front(&[]);
+            }
+            for batch in batches {
+                self.context.control.check()?;
+                // An earlier operation may have done some of the work, by matching twins.
+                let removed: Vec<Quad> = batch.iter().copied().filter(|&quad| state.holds(quad)).collect();
+                let added: Vec<Quad> = added.drain(..).filter(|&quad| !state.holds(quad)).collect();
+                let Some(&first) = removed.first().or(added.first()) else { continue };
+                let anchor = Anchor::find(&mut state, terms, change, &removed, &added)
+                    .ok_or_else(|| unanchored(first, terms))?;
+                anchor.quads.iter().try_for_each(|&quad| check_writable(quad, terms))?;
+                operations.push(Builder { terms, anchor: &anchor }.operation(&removed, &added));
+            }
+        }
+        if !inserted.is_empty() {
+            let data = inserted.into_iter().map(|quad| data_quad(quad, terms)).collect();
+            operations.push(GraphUpdateOperation::InsertData { data });
+        }
+        Ok(Update { base_iri: None, operations })
+    }
+}
+
+fn unanchored(quad: Quad, terms: &Terms) -> Error {
+    let [s, p, o] = quad.triple.map(|term| functional::brief(terms, term));
+    input(format!(
+        "no SPARQL pattern was found that picks out just the blank node in {s} {p} {o}; \
+         write the file itself, or give that node an IRI"
+    ))
+}
+
+fn check_writable(quad: Quad, terms: &Terms) -> Result<()> {
+    if quad.graph.is_some_and(|graph| is_blank(terms, graph)) {
+        return Err(input("SPARQL cannot name a graph whose name is a blank node"));
+    }
+    let mut names = quad.triple.into_iter().chain(quad.graph).filter(|&term| terms.is_iri(term));
+    match names.find(|&name| !terms.text(name).bytes().all(is_iri_byte)) {
+        Some(name) => {
+            Err(input(format!("SPARQL cannot spell <{}>, which is no valid IRI", terms.text(name))))
+        }
+        None => Ok(()),
+    }
+}
+
+fn blank_nodes(quad: Quad, terms: &Terms) -> impl Iterator<Item = Term> + '_ {
+    [quad.triple[0], quad.triple[2]].into_iter().filter(|&term| is_blank(terms, term))
+}
+
+fn data_quad(quad: Quad, terms: &Terms) -> term::Quad {
+    let oxrdf::Quad { subject, predicate, object, .. } = terms::quad(terms, quad);
+    let graph_name = quad.graph.map_or(GraphName::DefaultGraph, |graph| terms::iri(terms, graph).into());
+    term::Quad { subject, predicate, object, graph_name }
+}
+
+/// Each cluster lists neighbours close together, so that a stretch of it is connected too.
+fn clusters(change: &Change, terms: &Terms) -> Vec<Cluster> {
+    let changed = || change.removed().iter().chain(change.added()).copied();
+    let mut touching: FxHashMap<Term, Vec<Quad>> = FxHashMap::default();
+    for quad in changed() {
+        blank_nodes(quad, terms).for_each(|node| touching.entry(node).or_default().push(quad));
+    }
+    let (mut clusters, mut placed) = (Vec::new(), FxHashSet::default());
+    for start in changed().flat_map(|quad| blank_nodes(quad, terms)) {
+        let (mut cluster, mut pending) = (Cluster::default(), vec![start]);
+        while let Some(node) = pending.pop() {
+            for quad in touching.remove(&node).into_iter().flatten().filter(|&quad| placed.insert(quad)) {
+                pending.extend(blank_nodes(quad, terms));
+                if change.removed().contains(&quad) { &mut cluster.removed } else { &mut cluster.added }
+                    .push(quad);
+            }
+        }
+        if !cluster.removed.is_empty() || !cluster.added.is_empty() {
+            clusters.push(cluster);
+        }
+    }
+    clusters
+}
+
+struct Builder<'a> {
+    terms: &'a Terms,
+    anchor: &'a Anchor,
+}
+
+impl Builder<'_> {
+    fn variable(&self, node: Term) -> Option<Variable> {
+        self.anchor.nodes.get_index_of(&node).map(|number| Variable::new_unchecked(format!("b{number}")))
+    }
+
+    fn term(&self, term: Term) -> TermPattern {
+        match self.variable(term) {
+            Some(variable) => variable.into(),
+            None if is_blank(self.terms, term) => BlankNode::new_unchecked(format!("n{}", term.0)).into(),
+            None => terms::term(self.terms, term).into(),
+        }
+    }
+
+    fn graph(&self, graph: Option<Term>) -> Option<NamedNode> {
+        graph.map(|name| terms::iri(self.terms, name))
+    }
+
+    fn triple(&self, [s, p, o]: [Term; 3]) -> TriplePattern {
+        TriplePattern {
+            subject: self.term(s),
+            predicate: terms::iri(self.terms, p).into(),
+            object: self.term(o),
+        }
+    }
+
+    fn template(&self, quad: &Quad) -> QuadPattern {
+        let TriplePattern { subject, predicate, object } = self.triple(quad.triple);
+        let graph_name = self.graph(quad.graph).map_or(GraphNamePattern::DefaultGraph, Into::into);
+        QuadPattern { subject, predicate, object, graph_name }
+    }
+
+    fn in_graph(&self, graph: Option<Term>, patterns: Vec<TriplePattern>) -> GraphPattern {
+        let inner = GraphPattern::Bgp { patterns };
+        match self.graph(graph) {
+            Some(name) => GraphPattern::Graph { name: name.into(), inner: Box::new(inner) },
+            None => inner,
+        }
+    }
+
+    fn condition(&self, condition: Condition) -> Expression {
+        let variable = |node| {
+            Box::new(self.variable(node).map_or(Expression::Literal(false.into()), Expression::Variable))
+        };
+        Expression::Not(Box::new(match condition {
+            Condition::Distinct(a, b) => Expression::SameTerm(variable(a), variable(b)),
+            Condition::Lacks { quad, open } => {
+                let mut pattern = self.triple(quad.triple);
+                let any = Variable::new_unchecked("other").into();
+                match open {
+                    Some(0) => pattern.subject = any,
+                    Some(_) => pattern.object = any,
+                    None => {}
+                }
+                Expression::Exists(Box::new(self.in_graph(quad.graph, vec![pattern])))
+            }
+        }))
+    }
+
+    fn operation(&self, removed: &[Quad], added: &[Quad]) -> GraphUpdateOperation {
+        let quads: Vec<Quad> = self.anchor.quads.iter().copied().collect();
+        let groups = quads.chunk_by(|a, b| a.graph == b.graph);
+        let groups = groups.map(|group| {
+            self.in_graph(group[0].graph, group.iter().map(|q| self.triple(q.triple)).collect())
+        });
+        let inner =
+            groups.reduce(|left, right| GraphPattern::Join { left: Box::new(left), right: Box::new(right) });
+        let variables = self.anchor.nodes.iter().filter_map(|&node| self.variable(node));
+        let mut tests: Vec<_> =
+            variables.map(|v| Expression::FunctionCall(Function::IsBlank, vec![v.into()])).collect();
+        tests.extend(self.anchor.conditions.iter().map(|&condition| self.condition(condition)));
+        GraphUpdateOperation::DeleteInsert {
+            delete: removed
+                .iter()
+                .filter_map(|quad| GroundQuadPattern::try_from(self.template(quad)).ok())
+                .collect(),
+            insert: added.iter().map(|quad| self.template(quad)).collect(),
+            using: None,
+            pattern: Box::new(GraphPattern::Filter {
+                expr: all_of(&tests),
+                inner: Box::new(inner.unwrap_or_default()),
+            }),
+        }
+    }
+}
+
+/// A balanced conjunction, because other parsers recurse on the parentheses.
+fn all_of(tests: &[Expression]) -> Expression {
+    match tests {
+        [] => Expression::Literal(true.into()),
+        [only] => only.clone(),
+        _ => {
+            let (left, right) = tests.split_at(tests.len() / 2);
+            Expression::And(Box::new(all_of(left)), Box::new(all_of(right)))
+        }
+    }
+}

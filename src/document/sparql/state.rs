@@ -1,0 +1,80 @@
+//! The graph as a store holds it between the operations of an update.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::document::Change;
+use crate::document::table::{Quad, Table};
+use crate::model::Term;
+
+/// A table with quads taken out and put in.
+pub(super) struct State<'a> {
+    table: &'a Table,
+    absent: FxHashSet<Quad>,
+    /// The quads that the table lacks, under each of their terms with its position.
+    extra: FxHashMap<(usize, Term), Vec<Quad>>,
+    all_extra: FxHashSet<Quad>,
+}
+
+impl<'a> State<'a> {
+    /// The state that a change starts from.
+    pub fn before(table: &'a Table, change: &Change) -> Self {
+        let mut state = Self {
+            table,
+            absent: FxHashSet::default(),
+            extra: FxHashMap::default(),
+            all_extra: FxHashSet::default(),
+        };
+        if change.undoes() {
+            change.added().iter().for_each(|&quad| state.remove(quad));
+            change.removed().iter().for_each(|&quad| state.insert(quad));
+        }
+        state
+    }
+
+    pub fn remove(&mut self, quad: Quad) {
+        self.absent.insert(quad);
+    }
+
+    pub fn insert(&mut self, quad: Quad) {
+        self.absent.remove(&quad);
+        if !self.table.holds(quad) && self.all_extra.insert(quad) {
+            quad.triple.into_iter().enumerate().for_each(|key| self.extra.entry(key).or_default().push(quad));
+        }
+    }
+
+    pub fn holds(&self, quad: Quad) -> bool {
+        !self.absent.contains(&quad) && (self.all_extra.contains(&quad) || self.table.holds(quad))
+    }
+
+    /// The shortest list that has every extra quad for the pattern.
+    fn extra_for(&self, pattern: [Option<Term>; 3]) -> &[Quad] {
+        let keys = pattern.into_iter().enumerate().filter_map(|(position, term)| Some((position, term?)));
+        keys.map(|key| self.extra.get(&key).map_or(&[][..], Vec::as_slice))
+            .min_by_key(|quads| quads.len())
+            .unwrap_or_default()
+    }
+
+    /// The quads of all graphs that fit a pattern with at least one term.
+    pub fn matching(&self, pattern: [Option<Term>; 3]) -> impl Iterator<Item = Quad> + '_ {
+        let fits = move |quad: &Quad| {
+            pattern.iter().zip(quad.triple).all(|(wanted, term)| wanted.is_none_or(|w| w == term))
+        };
+        let held = self.table.matching(pattern).flat_map(|triple| self.table.quads_of(triple));
+        held.chain(self.extra_for(pattern).iter().copied().filter(fits))
+            .filter(|quad| !self.absent.contains(quad))
+    }
+
+    /// Roughly how many quads fit.
+    pub fn estimate(&self, pattern: [Option<Term>; 3]) -> usize {
+        self.table.matching(pattern).len() + self.extra_for(pattern).len()
+    }
+
+    /// The quads that have the node as subject or object.
+    pub fn around(&self, node: Term) -> impl Iterator<Item = Quad> + '_ {
+        self.matching([Some(node), None, None]).chain(self.matching([None, None, Some(node)]))
+    }
+
+    pub fn has_node(&self, node: Term) -> bool {
+        self.around(node).next().is_some()
+    }
+}

@@ -1,0 +1,108 @@
+//! The syntaxes, and telling them apart.
+
+use std::path::Path;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Syntax {
+    NTriples,
+    NQuads,
+    Turtle,
+    TriG,
+    RdfXml,
+    JsonLd,
+    Functional,
+    OwlXml,
+    Manchester,
+}
+
+/// A file's extension in lower case, looking past `.gz`, and whether it has `.gz`.
+pub(super) fn extension(path: &Path) -> (String, bool) {
+    let name = path.file_name().unwrap_or_default().to_string_lossy().to_lowercase();
+    let inner = name.strip_suffix(".gz").unwrap_or(&name);
+    (inner.rsplit_once('.').map_or("", |(_, extension)| extension).into(), inner.len() < name.len())
+}
+
+impl Syntax {
+    /// The usual syntax of files with this extension.
+    pub(super) fn of_extension(extension: &str) -> Option<Self> {
+        Some(match extension {
+            "nt" | "ntriples" => Self::NTriples,
+            "nq" | "nquads" => Self::NQuads,
+            "ttl" | "turtle" | "n3" => Self::Turtle,
+            "trig" => Self::TriG,
+            "rdf" | "rdfs" | "owl" | "xml" => Self::RdfXml,
+            "jsonld" | "json" => Self::JsonLd,
+            "ofn" | "fss" => Self::Functional,
+            "owx" => Self::OwlXml,
+            "omn" => Self::Manchester,
+            _ => return None,
+        })
+    }
+
+    /// Judges by the content, since extensions mislead. Turtle stands for its whole family.
+    pub(super) fn of_text(text: &str) -> Self {
+        let mut rest = text.trim_start();
+        while rest.starts_with('#') {
+            rest = rest.trim_start_matches(|c| c != '\n' && c != '\r').trim_start();
+        }
+        let (word, after) =
+            rest.split_at(rest.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(rest.len()));
+        let second = rest.get(1..).unwrap_or_default().trim_start();
+        let frames =
+            ["Prefix", "Ontology", "Class", "Individual", "ObjectProperty", "DataProperty", "Datatype"];
+        match rest.bytes().next() {
+            Some(b'<') if is_markup(rest) => match root_name(rest).rsplit(':').next() {
+                Some("Ontology") => Self::OwlXml,
+                _ => Self::RdfXml,
+            },
+            Some(b'{') if second.starts_with('"') || second.trim_end() == "}" => Self::JsonLd,
+            Some(b'[') if second.starts_with('{') || second.trim_end() == "]" => Self::JsonLd,
+            _ if frames[..2].contains(&word) && after.trim_start().starts_with('(') => Self::Functional,
+            _ if frames.contains(&word) && after.starts_with(':') => Self::Manchester,
+            _ => Self::Turtle,
+        }
+    }
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::NTriples => "N-Triples",
+            Self::NQuads => "N-Quads",
+            Self::Turtle => "Turtle",
+            Self::TriG => "TriG",
+            Self::RdfXml => "RDF/XML",
+            Self::JsonLd => "JSON-LD",
+            Self::Functional => "functional syntax",
+            Self::OwlXml => "OWL/XML",
+            Self::Manchester => "Manchester syntax",
+        }
+    }
+
+    /// Whether it writes down axioms instead of triples.
+    pub(super) fn is_owl(self) -> bool {
+        matches!(self, Self::Functional | Self::OwlXml | Self::Manchester)
+    }
+
+    pub(super) fn has_graphs(self) -> bool {
+        matches!(self, Self::NQuads | Self::TriG | Self::JsonLd)
+    }
+}
+
+/// Tells an XML tag from an IRI in angle brackets. A root element declares a namespace.
+fn is_markup(text: &str) -> bool {
+    let tag = text.split('>').next().unwrap_or(text);
+    ["<?", "<!", "<rdf:RDF"].iter().any(|start| tag.starts_with(start))
+        || tag.split_whitespace().skip(1).any(|word| word.starts_with("xmlns"))
+}
+
+fn root_name(mut text: &str) -> &str {
+    while let Some((_, tag)) = text.split_once('<') {
+        if tag.starts_with("!--") {
+            text = tag.split_once("-->").map_or("", |(_, rest)| rest);
+        } else if tag.starts_with(['?', '!']) {
+            text = tag;
+        } else {
+            return tag.split(|c: char| c.is_whitespace() || c == '>' || c == '/').next().unwrap_or(tag);
+        }
+    }
+    ""
+}

@@ -1,0 +1,115 @@
+//! Replacing a file so that a kill or a full disk leaves the old one or the new one, whole.
+
+use std::fs::{self, File, Metadata};
+use std::io::{self, BufWriter, ErrorKind, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::{Builder, NamedTempFile};
+
+use crate::document::fault::{Fault, Outcome};
+
+/// A complete temporary file. Dropping it deletes it.
+pub(super) type Staged = NamedTempFile;
+
+pub(super) struct Target {
+    /// With symbolic links followed, so that a link stays a link.
+    path: PathBuf,
+    existing: Option<Metadata>,
+    force: bool,
+}
+
+fn unwritable(error: io::Error) -> Fault {
+    Fault::new(format!(
+        "cannot be written: {}",
+        error.to_string().split(" at path ").next().unwrap_or_default()
+    ))
+}
+
+fn exists() -> Fault {
+    Fault::new("already exists; add --force to overwrite it")
+}
+
+impl Target {
+    pub fn new(path: &Path, force: bool) -> Outcome<Self> {
+        let existing = match fs::metadata(path) {
+            Ok(metadata) if metadata.is_dir() => return Err(Fault::new("is a folder, not a file")),
+            Ok(metadata) if metadata.is_file() && !force => return Err(exists()),
+            Ok(metadata) => Some(metadata),
+            Err(error) if error.kind() == ErrorKind::NotFound => None,
+            Err(error) => return Err(unwritable(error)),
+        };
+        let mut path = path.canonicalize().or_else(|_| std::path::absolute(path)).map_err(unwritable)?;
+        // A link to a file that does not exist yet. A loop of links would have failed above.
+        while let (None, Ok(linked)) = (&existing, fs::read_link(&path)) {
+            path.pop();
+            path.push(linked);
+        }
+        Ok(Self { path, existing, force })
+    }
+
+    pub fn is(&self, other: &Path) -> bool {
+        !self.is_stream() && other.canonicalize().is_ok_and(|other| other == self.path)
+    }
+
+    /// A device or a pipe is written to, never replaced.
+    fn is_stream(&self) -> bool {
+        self.existing.as_ref().is_some_and(|metadata| !metadata.is_file())
+    }
+
+    /// What a user should know before relying on the replacement.
+    pub fn notice(&self) -> Option<String> {
+        #[cfg(unix)]
+        if !self.is_stream() && std::os::unix::fs::MetadataExt::nlink(self.existing.as_ref()?) > 1 {
+            return Some("its other hard links keep the old content".into());
+        }
+        None
+    }
+
+    /// Fills a temporary file beside the target, with the target's permissions.
+    pub fn stage(&self, fill: impl FnOnce(&mut (dyn Write + Send)) -> Outcome<()>) -> Outcome<Staged> {
+        let folder =
+            self.path.parent().filter(|_| !self.is_stream()).map_or_else(std::env::temp_dir, Path::to_owned);
+        let mut builder = Builder::new();
+        builder.prefix(".unassert-").suffix(".tmp");
+        #[cfg(unix)]
+        if self.existing.is_none() {
+            builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o666));
+        }
+        let staged = builder.tempfile_in(folder).map_err(unwritable)?;
+        let mut out = BufWriter::with_capacity(1 << 16, staged.as_file());
+        fill(&mut out)?;
+        let file = out.into_inner().map_err(|error| unwritable(error.into_error()))?;
+        if let Some(metadata) = self.existing.as_ref().filter(|metadata| metadata.is_file()) {
+            keep_owner(file, metadata);
+            file.set_permissions(metadata.permissions()).map_err(unwritable)?;
+        }
+        file.sync_all().map_err(unwritable)?;
+        Ok(staged)
+    }
+
+    pub fn commit(&self, staged: Staged) -> Outcome<()> {
+        if self.is_stream() {
+            let mut stream = File::options().write(true).open(&self.path).map_err(unwritable)?;
+            return io::copy(&mut staged.reopen()?, &mut stream).map(drop).map_err(unwritable);
+        }
+        let renamed =
+            if self.force { staged.persist(&self.path) } else { staged.persist_noclobber(&self.path) };
+        renamed.map_err(|failure| match failure.error.kind() {
+            ErrorKind::AlreadyExists => exists(),
+            _ => unwritable(failure.error),
+        })?;
+        // The file is in place whether or not this file system can sync a folder.
+        let _ = self.path.parent().map(|folder| File::open(folder).and_then(|folder| folder.sync_all()));
+        Ok(())
+    }
+}
+
+/// As far as the user may: only root gives a file away, but a member can keep its group.
+#[cfg(unix)]
+fn keep_owner(file: &File, old: &Metadata) {
+    use std::os::unix::fs::{MetadataExt, fchown};
+    let _ = fchown(file, Some(old.uid()), Some(old.gid())).or_else(|_| fchown(file, None, Some(old.gid())));
+}
+
+#[cfg(not(unix))]
+fn keep_owner(_: &File, _: &Metadata) {}

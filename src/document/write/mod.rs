@@ -1,0 +1,304 @@
+//! Writing a changed file: edited in place where its syntax allows, checked, then swapped in.
+
+mod atomic;
+mod axioms;
+mod edit;
+mod fresh;
+mod owl;
+mod turtle;
+mod turtle_tree;
+mod verify;
+mod xml;
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use flate2::Compression;
+use flate2::write::GzEncoder;
+
+use self::atomic::Target;
+use self::edit::Pending;
+use super::fault::{Fault, Outcome, input, printable};
+use super::map::Role;
+use super::read::{self, lines, with_deep_stack};
+use super::source::Source;
+use super::syntax::{Syntax, extension};
+use super::table::{Quad, Quads, Table};
+use super::{Change, Document, limits, terms};
+use crate::control::Control;
+use crate::error::Result;
+use crate::model::{Ontology, Term, TermRef, Terms, vocab};
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Destination {
+    /// The extension may name another syntax. An existing file is replaced only with `force`.
+    Output {
+        path: PathBuf,
+        force: bool,
+    },
+    InPlace,
+}
+
+/// Writes any text whole or not at all. An existing file is replaced only with `force`.
+pub(crate) fn write_text(path: &Path, text: &str, force: bool) -> Result<()> {
+    let write = || {
+        let target = Target::new(path, force)?;
+        target.commit(target.stage(|out| Ok(out.write_all(text.as_bytes())?))?)
+    };
+    write().map_err(|fault| fault.in_file(&path.display().to_string()))
+}
+
+impl Document {
+    /// Writes the main file as the change leaves it, and gives notices on how that was done.
+    pub fn write(
+        &self,
+        ontology: &Ontology,
+        change: &Change,
+        destination: Destination,
+    ) -> Result<Vec<String>> {
+        let source = &self.main.source;
+        let (path, force) = match &destination {
+            Destination::Output { path, force } => (path, *force),
+            Destination::InPlace => match source.path.as_ref().filter(|path| path.is_file()) {
+                Some(path) => (path, true),
+                None => {
+                    return Err(input(format!(
+                        "{} is no regular file, so it cannot be changed in place",
+                        source.name
+                    )));
+                }
+            },
+        };
+        let name = path.display().to_string();
+        let (suffix, packed) = extension(path);
+        let own_suffix = extension(Path::new(&source.name)).0;
+        let syntax = match Syntax::of_extension(&suffix) {
+            Some(Syntax::RdfXml) if self.main.syntax == Syntax::OwlXml && !suffix.starts_with("rdf") => {
+                Syntax::OwlXml
+            }
+            Some(named) if suffix != own_suffix => named,
+            _ => self.main.syntax,
+        };
+        let gzip = if destination == Destination::InPlace { source.gzip } else { packed };
+        let job = Job { document: self, ontology, change, syntax, gzip, name: &name };
+        let notices = Target::new(path, force)
+            .and_then(|target| job.run(&target))
+            .map_err(|fault| fault.in_file(&name))?;
+        Ok(notices.iter().map(|notice| printable(&format!("{name}: {notice}")).into()).collect())
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Job<'a> {
+    document: &'a Document,
+    ontology: &'a Ontology,
+    change: &'a Change,
+    syntax: Syntax,
+    gzip: bool,
+    name: &'a str,
+}
+
+impl<'a> Job<'a> {
+    fn source(self) -> &'a Source {
+        &self.document.main.source
+    }
+
+    fn terms(self) -> &'a Terms {
+        &self.ontology.symbols.terms
+    }
+
+    fn control(self) -> &'a Control {
+        &self.document.context.control
+    }
+
+    fn run(self, target: &Target) -> Outcome<Vec<String>> {
+        let is_target = |source: &Source| source.path.as_deref().is_some_and(|path| target.is(path));
+        if self.document.context.others.iter().any(|file| is_target(&file.source)) {
+            return Err(Fault::new("is part of the schema that was read, and that is never changed"));
+        }
+        let (in_place, same_syntax) = (is_target(self.source()), self.syntax == self.document.main.syntax);
+        if in_place && self.change.is_empty() {
+            return Ok(Vec::new());
+        }
+        let mut notices = Vec::new();
+        let staged = if self.change.is_empty() && same_syntax && self.gzip == self.source().gzip {
+            target.stage(|out| self.source().copy_stored(out))?
+        } else {
+            let intended = self.intended(&mut notices);
+            let edited =
+                same_syntax.then(|| self.stage(target, &intended, |out| self.edit(out, &mut notices)));
+            match edited {
+                Some(Ok(staged)) => staged,
+                Some(Err(Fault::Unfit(cause))) => {
+                    notices.push(format!("written afresh, without its comments and layout, because {cause}"));
+                    self.stage(target, &intended, |out| self.afresh(&intended, out, &mut notices))?
+                }
+                Some(Err(fault)) => return Err(fault),
+                None => self.stage(target, &intended, |out| self.afresh(&intended, out, &mut notices))?,
+            }
+        };
+        self.control().check()?;
+        if in_place {
+            self.source().check_unchanged()?;
+        } else if same_syntax && self.has_relative_iris() {
+            notices.push(format!(
+                "has relative IRIs, which meant <{}> and will now depend on where it lies",
+                self.source().base
+            ));
+        }
+        notices.extend(target.notice());
+        target.commit(staged)?;
+        Ok(notices)
+    }
+
+    fn has_relative_iris(self) -> bool {
+        let (terms, base) = (self.terms(), &self.source().base);
+        let folder = &base[..base.rfind('/').unwrap_or(0)];
+        (0..terms.len() as u32)
+            .map(Term)
+            .any(|term| terms.is_iri(term) && terms.text(term).starts_with(folder))
+    }
+
+    /// The quads that the written file must hold.
+    fn intended(self, notices: &mut Vec<String>) -> Quads {
+        let table = self.document.table();
+        let mut quads: Quads = self.change.applied_to(table).collect();
+        if quads.has_named_graphs() && !self.syntax.has_graphs() {
+            notices.push(format!("{} has no named graphs, so they were merged", self.syntax.name()));
+            quads = Table::new(quads).triples().iter().map(|&triple| Quad { triple, graph: None }).collect();
+        }
+        if self.document.main.syntax.is_owl() && !self.syntax.is_owl() {
+            // Triples do not show a property's kind, as axioms do.
+            let tables = || self.document.other_tables().chain([table]);
+            for (role, _, class) in Role::ENTITIES
+                .into_iter()
+                .filter(|(role, ..)| !matches!(role, Role::Class | Role::Individual))
+            {
+                let names = self.document.context.kinds.with(role).filter(|&name| self.terms().is_iri(name));
+                let declarations = names
+                    .filter(|&name| !super::map::is_reserved(self.terms().text(name)))
+                    .map(|name| [name, vocab::RDF_TYPE, class]);
+                for triple in declarations.filter(|&triple| tables().all(|table| !table.contains(triple))) {
+                    quads.push(Quad { triple, graph: None });
+                }
+            }
+        }
+        quads
+    }
+
+    /// Writes a temporary file, and reads it back to see that it holds what was intended.
+    fn stage(
+        self,
+        target: &Target,
+        intended: &Quads,
+        fill: impl FnOnce(&mut (dyn Write + Send)) -> Outcome<()>,
+    ) -> Outcome<atomic::Staged> {
+        let staged = target.stage(|out| {
+            if !self.gzip {
+                return fill(out);
+            }
+            let mut packer = GzEncoder::new(out, Compression::default());
+            fill(&mut packer)?;
+            Ok(packer.try_finish()?)
+        })?;
+        let mut written = Source::open(staged.path())?;
+        (written.name, written.base) = (self.name.into(), self.source().base.clone());
+        let cannot = |why: &str| Fault::Unfit(format!("the result, as {}, {why}", self.syntax.name()));
+        let parsed = match read::read(&written, self.control()) {
+            Err(Fault::Bad(_, cause)) => return Err(cannot(&format!("could not be read back: {cause}"))),
+            other => other?.1,
+        };
+        if verify::same_graph(intended, self.terms(), &parsed) {
+            return Ok(staged);
+        }
+        // An OWL syntax may spell the same axiom with other triples.
+        match self.syntax.is_owl().then(|| owl::differing_axiom(self, intended, parsed)) {
+            Some(None) => Ok(staged),
+            Some(Some(axiom)) => Err(cannot(&format!("would not be right about {axiom}"))),
+            None => Err(cannot("would not hold exactly the intended triples")),
+        }
+    }
+
+    fn edit(self, out: &mut (dyn Write + Send), notices: &mut Vec<String>) -> Outcome<()> {
+        if self.change.is_empty() {
+            return self
+                .source()
+                .stream(limits::STREAMED_BYTES, |reader| Ok(std::io::copy(reader, out).map(drop)?));
+        }
+        if self.document.main.streamed {
+            return self.source().stream(limits::STREAMED_BYTES, |reader| self.edit_lines(reader, out));
+        }
+        if self.syntax == Syntax::JsonLd {
+            return Err(Fault::Unfit("JSON-LD is not edited in place".into()));
+        }
+        let decoded = self.source().text(self.control())?;
+        let (text, spelling) = (&decoded.text, decoded.spelling);
+        let pending = Pending::new(self.change, self.terms(), text);
+        let edited = with_deep_stack(|| match self.syntax {
+            Syntax::NTriples | Syntax::NQuads => {
+                let mut bytes = Vec::new();
+                self.edit_lines(&mut text.as_bytes(), &mut bytes)?;
+                String::from_utf8(bytes).map_err(Fault::new)
+            }
+            Syntax::Turtle | Syntax::TriG => turtle::edit(text, &self.source().base, pending, self.control()),
+            Syntax::RdfXml => {
+                xml::edit(text, &self.source().base, spelling.is_unicode(), pending, self.control())
+            }
+            Syntax::Functional => owl::edit_functional(self, text),
+            _ => owl::rewrite(self, text),
+        })?;
+        if matches!(self.syntax, Syntax::OwlXml | Syntax::Manchester) {
+            notices.push(format!(
+                "written afresh, without its comments and layout, because {} is not edited in place",
+                self.syntax.name()
+            ));
+            return Ok(out.write_all(edited.as_bytes())?);
+        }
+        out.write_all(&spelling.mark())?;
+        Ok(out.write_all(&spelling.encode(&edited))?)
+    }
+
+    /// Copies N-Triples or N-Quads without the removed lines, and appends the added ones.
+    fn edit_lines(
+        self,
+        reader: &mut (dyn std::io::Read + Send),
+        out: &mut (dyn Write + Send),
+    ) -> Outcome<()> {
+        let (mut newline, mut ends_line) = (None, true);
+        lines::for_each_piece(reader, self.control(), |piece| {
+            let ids = verify::find_terms(&piece.parsed.terms, self.terms());
+            let mut copied = 0;
+            for (quad, span) in piece.parsed.quads.iter().zip(&piece.spans) {
+                if self.change.removed().contains(&quad.renumbered(&ids)) {
+                    out.write_all(&piece.bytes[copied..span.start])?;
+                    copied = span.end;
+                }
+            }
+            newline.get_or_insert_with(|| edit::newline(&piece.bytes));
+            ends_line = piece.bytes[copied..].last().is_none_or(|last| b"\r\n".contains(last));
+            Ok(out.write_all(&piece.bytes[copied..])?)
+        })?;
+        let newline = newline.unwrap_or("\n");
+        if !ends_line && !self.change.added().is_empty() {
+            out.write_all(newline.as_bytes())?;
+        }
+        for &Quad { triple, graph } in self.change.added() {
+            for term in triple.into_iter().chain(graph) {
+                match self.terms().get(term) {
+                    TermRef::Blank(label) => write!(out, "_:{label} ")?,
+                    _ => write!(out, "{} ", terms::term(self.terms(), term))?,
+                }
+            }
+            write!(out, ".{newline}")?;
+        }
+        Ok(())
+    }
+
+    fn afresh(self, quads: &Quads, out: &mut (dyn Write + Send), notices: &mut Vec<String>) -> Outcome<()> {
+        if !self.syntax.is_owl() {
+            return fresh::write(self.syntax, quads, self.terms(), &self.document.main.prefixes, out);
+        }
+        let text = with_deep_stack(|| owl::convert(self, quads, notices))?;
+        Ok(out.write_all(text.as_bytes())?)
+    }
+}
