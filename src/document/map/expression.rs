@@ -35,9 +35,14 @@ impl Mapper<'_> {
         }
     }
 
+    /// A name from the language itself is no cell, so it can only be a misspelt `rdf:nil`.
+    fn ends_list(&self, cell: Term) -> bool {
+        self.symbols.terms.is_iri(cell) && is_reserved(self.symbols.terms.text(cell))
+    }
+
     pub(super) fn list(&mut self, mut cell: Term) -> Mapped<Vec<Term>> {
         let (mut members, mut landmark) = (Vec::new(), RDF_NIL);
-        while cell != RDF_NIL {
+        while !self.ends_list(cell) {
             // Brent's cycle test: the landmark moves up at every power of two.
             if cell == landmark {
                 return Err(Flaw::Refused("a list is cyclic".into()));
