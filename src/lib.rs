@@ -4,8 +4,11 @@ mod control;
 mod deletion;
 mod document;
 mod error;
+mod justify;
 mod model;
 mod reasoner;
+#[cfg(test)]
+mod testing;
 
 pub use deletion::Operator;
 pub use error::Error;

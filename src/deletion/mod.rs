@@ -1,6 +1,21 @@
 //! Metaproperties, the deletion operators and their plans.
 
+mod assemble;
+mod cascade;
+mod engine;
+mod explain;
+mod independence;
+mod knot;
+mod mentions;
+mod monitor;
+mod outcome;
 mod plan;
+mod planner;
+mod round;
 
+pub(crate) use engine::Engine;
 pub use plan::Operator;
 pub(crate) use plan::*;
+
+#[cfg(test)]
+mod tests;

@@ -1,6 +1,6 @@
 //! Requests and their answers, as data. Wording them is the job of `report`.
 
-use crate::model::{Assertion, AssertionId, ClassId, Property, Term};
+use crate::model::{Assertion, AssertionId, ClassId, Property, RangeId, Term};
 
 /// Which definition of deletion to follow.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
@@ -19,6 +19,16 @@ pub enum Operator {
     Meet,
 }
 
+impl Operator {
+    pub(crate) fn forgets(self) -> bool {
+        matches!(self, Self::Rigid | Self::Cascade)
+    }
+
+    pub(crate) fn follows_dependencies(self) -> bool {
+        matches!(self, Self::Dependency | Self::Cascade)
+    }
+}
+
 /// Every instance of `dependent` needs `at_least` witnesses.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) struct Dependency {
@@ -31,8 +41,8 @@ pub(crate) struct Dependency {
 pub(crate) enum Witness {
     /// An instance of a named class, reached along an object property.
     Individual(Property, ClassId),
-    /// A value of a data property, in the datatype that the second term names.
-    Value(Term, Term),
+    /// A value of a data property, in a datatype.
+    Value(Term, RangeId),
 }
 
 /// The metaproperties in force in one context. A mutual dependency stands here as two.
@@ -191,6 +201,8 @@ pub(crate) struct Diagnosis {
     pub conflicts: Vec<Justification>,
     /// Empty if it is inconsistent.
     pub violations: Vec<Violation>,
+    /// Each dependency with the number of individuals that it applies to.
+    pub dependants: Vec<(Dependency, usize)>,
     /// False if a limit cut the list of conflicts short.
     pub exhaustive: bool,
 }

@@ -124,6 +124,10 @@ impl Symbols {
         &self.classes[id.0 as usize]
     }
 
+    pub fn all_classes(&self) -> impl Iterator<Item = &Class> {
+        self.classes.iter()
+    }
+
     /// The name of a class that is no complex expression.
     pub fn class_name(&self, id: ClassId) -> Option<Term> {
         match self.class(id) {

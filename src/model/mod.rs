@@ -2,6 +2,7 @@
 
 mod axiom;
 mod expression;
+mod names;
 mod ontology;
 mod term;
 pub(crate) mod vocab;

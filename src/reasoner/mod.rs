@@ -1,4 +1,300 @@
 //! The reasoner: one facade over the cache, the tableau and the taxonomy.
+//!
+//! A question goes to the cache first. If the cache lacks the fact and is not exact for its
+//! predicate, the stored model is asked next, and the tableau only if the fact holds there.
 
+mod cache;
 mod datatypes;
+mod entailed;
+mod exactness;
+mod goal;
+mod join;
+mod normalise;
+mod reach;
+mod reasons;
+mod saturation;
+mod tableau;
 mod taxonomy;
+mod witnesses;
+
+use std::sync::{Arc, Mutex};
+
+pub(crate) use cache::{Checkpoint, FactId, Loss};
+pub(crate) use goal::Goal;
+pub(crate) use normalise::Node;
+pub(crate) use taxonomy::{Taxon, Taxonomy};
+pub(crate) use witnesses::{Need, NeedIndex};
+
+use self::cache::{Cache, Origin};
+use self::exactness::Exactness;
+use self::normalise::Atom;
+use self::saturation::Saturation;
+use self::tableau::{Ground, Model, Outcome, Tableau};
+use crate::control::Control;
+use crate::error::Result;
+use crate::justify::Set;
+use crate::model::{Assertion, AssertionId, Axiom, Ontology, Signature, Symbols};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) struct Settings {
+    /// Individuals with different IRIs are different.
+    pub unique_names: bool,
+    /// Whether SWRL rules are used.
+    pub rules: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self { unique_names: false, rules: true }
+    }
+}
+
+/// What a reasoner is built from.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Input<'a> {
+    pub symbols: &'a Symbols,
+    pub schema: &'a [Axiom],
+    pub told: &'a [Assertion],
+    /// It must list the individuals of the told assertions.
+    pub signature: &'a Signature,
+    /// Questions to prepare for, beside those in the signature's own names.
+    pub goals: &'a [Assertion],
+    pub settings: Settings,
+}
+
+impl<'a> Input<'a> {
+    pub fn new(ontology: &'a Ontology, settings: Settings) -> Self {
+        let Ontology { symbols, schema, told, signature, .. } = ontology;
+        Self { symbols, schema, told, signature, goals: &[], settings }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Statement {
+    /// A position in the schema.
+    Schema(usize),
+    Assertion(Assertion),
+}
+
+/// Something that the reasoner cannot use in full. Its answers stay sound but may miss things.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Gap {
+    pub statement: Statement,
+    pub reason: String,
+    pub partly_used: bool,
+}
+
+impl Gap {
+    fn partly(statement: Statement, reason: String) -> Self {
+        Self { statement, reason, partly_used: true }
+    }
+}
+
+/// Work done so far.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Stats {
+    pub links_followed: u64,
+    /// Summed over retractions: the objects with a fact that became unsafe.
+    pub objects_recomputed: u64,
+    pub tableau_calls: u64,
+    /// Summed over tableau calls: the vertices made.
+    pub tableau_vertices: u64,
+}
+
+impl Stats {
+    fn add_tableau_work(&mut self, other: Self) {
+        self.tableau_calls += other.tableau_calls;
+        self.tableau_vertices += other.tableau_vertices;
+    }
+
+    /// A measure of time that is the same on every machine, for budgets.
+    pub fn work(self) -> u64 {
+        self.links_followed + self.objects_recomputed + 20 * self.tableau_calls + 4 * self.tableau_vertices
+    }
+}
+
+/// How many facts the cache holds in each layer.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+pub(crate) struct Layers {
+    pub schema: usize,
+    pub told: usize,
+    pub local: usize,
+    pub completed: usize,
+    pub rules: usize,
+}
+
+#[derive(Debug, Clone)]
+pub(crate) struct Reasoner {
+    cache: Cache,
+    exactness: Arc<Exactness>,
+    saturation: Arc<Mutex<Saturation>>,
+    gaps: Vec<Gap>,
+    /// Each holds from its checkpoint on, for as long as assertions are only retracted.
+    consistent_since: Option<Checkpoint>,
+    model: Option<(Checkpoint, Arc<Model>)>,
+    control: Control,
+}
+
+impl Reasoner {
+    pub fn new(input: &Input<'_>, control: &Control) -> Result<Self> {
+        let (mut program, nodes, mut gaps) = normalise::compile(input, control)?;
+        Saturation::add_lemmas(&mut program, control)?;
+        let cache = Cache::new(program, nodes, &input.symbols.terms, input.told, control.clone())?;
+        let exactness = Exactness::new(&cache);
+        gaps.extend(exactness.rules_missing_chains.iter().map(|&axiom| {
+            Gap::partly(
+                Statement::Schema(axiom),
+                "it misses property chains that pass through unnamed individuals".into(),
+            )
+        }));
+        let (exactness, saturation) = (Arc::new(exactness), Arc::default());
+        Ok(Self {
+            cache,
+            exactness,
+            saturation,
+            gaps,
+            consistent_since: None,
+            model: None,
+            control: control.clone(),
+        })
+    }
+
+    pub fn gaps(&self) -> &[Gap] {
+        &self.gaps
+    }
+
+    pub fn stats(&self) -> Stats {
+        self.cache.stats
+    }
+
+    pub fn layers(&self) -> Layers {
+        let mut layers = Layers::default();
+        for id in self.cache.facts.ids().filter(|&id| self.cache.facts.holds(id)) {
+            *match self.cache.origin(id) {
+                Origin::Schema => &mut layers.schema,
+                Origin::Told => &mut layers.told,
+                Origin::Local => &mut layers.local,
+                Origin::Completed => &mut layers.completed,
+                Origin::Rule => &mut layers.rules,
+            } += 1;
+        }
+        layers
+    }
+
+    pub fn is_present(&self, assertion: AssertionId) -> bool {
+        self.cache.is_present(assertion)
+    }
+
+    /// Returns the facts that the cache loses. After an error, roll back.
+    pub fn retract(&mut self, assertions: &[AssertionId]) -> Result<Vec<Loss>> {
+        self.cache.retract(assertions)
+    }
+
+    /// Tells retracted assertions again. After an error, roll back.
+    pub fn insert(&mut self, assertions: &[AssertionId]) -> Result<()> {
+        (self.consistent_since, self.model) = (None, None);
+        self.cache.insert(assertions)
+    }
+
+    pub fn checkpoint(&self) -> Checkpoint {
+        self.cache.checkpoint()
+    }
+
+    pub fn roll_back(&mut self, to: Checkpoint) {
+        self.cache.roll_back(to);
+        self.consistent_since.take_if(|since| *since > to);
+        self.model.take_if(|(since, _)| *since > to);
+    }
+
+    /// Runs a trial and takes back whatever it retracts or inserts.
+    pub fn tentatively<T>(&mut self, trial: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let checkpoint = self.checkpoint();
+        let outcome = trial(self);
+        self.roll_back(checkpoint);
+        outcome
+    }
+
+    /// Some told assertions that are inconsistent with the schema, if any are.
+    pub fn conflict(&mut self) -> Result<Option<Set>> {
+        if self.consistent_since.is_some() {
+            return Ok(None);
+        } else if let Some((_, bottom)) = self.cache.facts.instances(Atom::BOTTOM).next() {
+            return Ok(Some(self.cache.grounds([bottom])));
+        } else if !self.exactness.decides_atom(Atom::BOTTOM)
+            && let Some(conflict) = self.build_model()?
+        {
+            return Ok(Some(conflict));
+        }
+        self.consistent_since = Some(self.checkpoint());
+        Ok(None)
+    }
+
+    pub fn is_consistent(&mut self) -> Result<bool> {
+        Ok(self.conflict()?.is_none())
+    }
+
+    fn ground(&self) -> Ground<'_> {
+        let Self { cache, exactness, saturation, control, .. } = self;
+        Ground { cache, exactness, saturation, control }
+    }
+
+    /// Returns a conflict if there is no model.
+    fn build_model(&mut self) -> Result<Option<Set>> {
+        let mut stats = self.cache.stats;
+        let outcome = Model::build(self.ground(), &mut stats)?;
+        self.cache.stats = stats;
+        Ok(match outcome {
+            Ok(model) => {
+                self.model = Some((self.checkpoint(), Arc::new(model)));
+                None
+            }
+            Err(facts) => Some(self.cache.grounds(facts)),
+        })
+    }
+
+    /// The stored model. The knowledge base must be consistent.
+    fn model(&mut self) -> Result<Arc<Model>> {
+        if self.model.is_none() {
+            self.build_model()?;
+        }
+        Ok(self.model.as_ref().map(|(_, model)| Arc::clone(model)).unwrap_or_default())
+    }
+
+    /// Builds now the model that a goal will need. One built during a trial goes with the trial.
+    pub fn prepare(&mut self, goal: Goal) -> Result<()> {
+        if !self.is_exact(goal) && self.is_consistent()? {
+            self.model()?;
+        }
+        Ok(())
+    }
+
+    /// In an inconsistent knowledge base everything is entailed.
+    pub fn entails(&mut self, goal: Goal) -> Result<bool> {
+        Ok(self.cached(goal).is_some() || self.reason(goal)?.is_some())
+    }
+
+    /// Some told assertions that entail the goal, if any do. They need not be minimal.
+    pub fn reason(&mut self, goal: Goal) -> Result<Option<Set>> {
+        if let Some(facts) = self.cached(goal) {
+            return Ok(Some(self.cache.grounds(facts)));
+        } else if let Some(conflict) = self.conflict()? {
+            return Ok(Some(conflict));
+        } else if goal == Goal::Conflict || self.is_exact(goal) {
+            return Ok(None);
+        }
+        let model = self.model()?;
+        if matches!(goal, Goal::Member(concept, node) if !model.has(node, concept.candidate)) {
+            return Ok(None);
+        }
+        let mut stats = self.cache.stats;
+        let reason = match Tableau::test(self.ground(), &model, &self.refutation(goal), &mut stats)? {
+            Outcome::Refuted(facts) => Some(self.cache.grounds(facts)),
+            Outcome::Satisfiable(_) => None,
+        };
+        self.cache.stats = stats;
+        Ok(reason)
+    }
+}
+
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,74 @@
+//! What one run of a cascade removes, and why, while alternatives are still being compared.
+
+use super::knot::Demand;
+use crate::justify::{self, Cost, Set};
+
+#[derive(Debug, Clone)]
+pub(super) struct Removal {
+    pub round: u32,
+    pub demand: Demand,
+    pub removed: Set,
+    /// An assertion that this removal needs gone, even if another takes it.
+    pub anchor: Option<u32>,
+}
+
+#[derive(Debug, Clone)]
+pub(super) struct Decision {
+    pub round: u32,
+    pub options: Vec<Set>,
+    pub taken: usize,
+    pub truncated: bool,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(super) struct Outcome {
+    pub removals: Vec<Removal>,
+    pub decisions: Vec<Decision>,
+    pub cost: Cost,
+}
+
+impl Outcome {
+    pub fn removed(&self) -> Set {
+        let mut removed: Set = self.removals.iter().flat_map(|removal| &removal.removed).copied().collect();
+        removed.sort_unstable();
+        removed
+    }
+
+    /// The order in which choices are numbered. It does not depend on the options taken in them.
+    pub fn decisions_in_order(&self) -> Vec<&Decision> {
+        let mut decisions: Vec<&Decision> = self.decisions.iter().collect();
+        decisions.sort_by_cached_key(|decision| (decision.round, decision.options.iter().flatten().min()));
+        decisions
+    }
+
+    /// The two must have no assertion in common.
+    pub fn extend(&mut self, mut other: Self) {
+        if self.removals.len() < other.removals.len() {
+            std::mem::swap(self, &mut other);
+        }
+        self.removals.extend(other.removals);
+        self.decisions.extend(other.decisions);
+        self.cost = self.cost + other.cost;
+    }
+
+    /// Fewest rigid assertions, then fewest assertions, then the earliest in the file. The best of a
+    /// product of independent parts is the product of their best.
+    pub fn outranks(&self, other: &Self) -> bool {
+        self.cost.cmp(&other.cost).then_with(|| self.removed().cmp(&other.removed())).is_lt()
+    }
+}
+
+/// Puts outcomes in rank order, each set of assertions once. Defs. 9 and 11 keep `only_minimal`.
+pub(super) fn rank(outcomes: Vec<Outcome>, only_minimal: bool) -> Vec<Outcome> {
+    if outcomes.len() < 2 {
+        return outcomes;
+    }
+    let mut keyed: Vec<(Set, Outcome)> =
+        outcomes.into_iter().map(|outcome| (outcome.removed(), outcome)).collect();
+    if only_minimal {
+        justify::minimise(&mut keyed, |entry| &entry.0);
+    }
+    keyed.sort_by(|a, b| (a.1.cost, &a.0).cmp(&(b.1.cost, &b.0)));
+    keyed.dedup_by(|a, b| a.0 == b.0);
+    keyed.into_iter().map(|entry| entry.1).collect()
+}

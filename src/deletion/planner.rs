@@ -1,0 +1,274 @@
+//! The state of one request while its plan is sought.
+
+use std::sync::OnceLock;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::cascade::too_many;
+use super::knot::Demand;
+use super::mentions::Mentions;
+use super::monitor::{Monitor, Obligation};
+use super::outcome::Outcome;
+use super::round::{Round, Then};
+use super::{Cause, Notice, Plan, Request, Violation};
+use crate::control::Control;
+use crate::document::local_name;
+use crate::error::{Error, Result};
+use crate::justify::{Cost, Set};
+use crate::model::{Assertion, AssertionId, ClassId, Ontology, Term};
+use crate::reasoner::{Goal, Reasoner};
+
+/// What the search for better alternatives may cost, beside an allowance for each told assertion.
+/// A unit is about the work of retracting one fact, so the limit is the same on every machine.
+const BUDGET: u64 = 2_000_000;
+const BUDGET_PER_ASSERTION: u64 = 60;
+/// Listing all alternatives has no fallback, so it may take this many times as long.
+const PATIENCE: u64 = 10;
+
+pub(super) struct Planner<'a> {
+    pub ontology: &'a Ontology,
+    pub reasoner: &'a mut Reasoner,
+    pub monitor: &'a mut Monitor,
+    pub mentions: &'a OnceLock<Mentions>,
+    pub request: &'a Request,
+    pub control: &'a Control,
+    pub rigid: FxHashSet<ClassId>,
+    pub protected: FxHashSet<AssertionId>,
+    pub inserted: FxHashSet<AssertionId>,
+    /// Protected assertions that are only inferred.
+    pub guards: Vec<(Goal, Assertion)>,
+    /// The violations before the request. None if it finds the knowledge base inconsistent.
+    pub existing: Option<&'a FxHashMap<Obligation, Violation>>,
+    /// The options that the user has picked, by the options of their knots.
+    pub pins: FxHashMap<Vec<Set>, usize>,
+    pub effort: u64,
+    pub deadline: u64,
+    /// Some alternative was not looked at.
+    pub cut_short: bool,
+    /// Why the first way that had to be given up was.
+    pub obstacle: Option<String>,
+}
+
+/// The part of a planner that judges single assertions. Threads can share it.
+#[derive(Clone, Copy)]
+pub(super) struct Rules<'a> {
+    pub request: &'a Request,
+    pub control: &'a Control,
+    ontology: &'a Ontology,
+    reasoner: &'a Reasoner,
+    mentions: &'a OnceLock<Mentions>,
+    rigid: &'a FxHashSet<ClassId>,
+    protected: &'a FxHashSet<AssertionId>,
+    inserted: &'a FxHashSet<AssertionId>,
+    pins: &'a FxHashMap<Vec<Set>, usize>,
+}
+
+impl<'a> Rules<'a> {
+    pub fn is_rigid(&self, id: AssertionId) -> bool {
+        matches!(self.ontology.told[id as usize], Assertion::Class(class, _) if self.rigid.contains(&class))
+    }
+
+    /// Whether removing the assertion forgets its individual.
+    pub fn forgets(&self, id: AssertionId) -> bool {
+        self.request.operator.forgets() && self.is_rigid(id)
+    }
+
+    pub fn has_protected(&self) -> bool {
+        !self.protected.is_empty()
+    }
+
+    pub fn is_protected(&self, id: AssertionId) -> bool {
+        self.protected.contains(&id)
+    }
+
+    pub fn pinned(&self, options: &[Set]) -> Option<usize> {
+        self.pins.get(options).copied()
+    }
+
+    /// What forgetting an individual would remove now.
+    pub fn mentioning(self, individual: Term) -> impl Iterator<Item = AssertionId> + 'a {
+        let all = self.mentions.get_or_init(|| Mentions::new(self.ontology)).of(individual);
+        all.iter().copied().filter(move |id| self.reasoner.is_present(*id) && !self.inserted.contains(id))
+    }
+
+    /// `Del ∪ RigidDel` of Def. 7.
+    pub fn widened(&self, deletion: &Set) -> Set {
+        let mut widened = deletion.clone();
+        for &id in deletion.iter().filter(|&&id| self.forgets(id)) {
+            if let Assertion::Class(_, individual) = self.ontology.told[id as usize] {
+                widened.extend(self.mentioning(individual));
+            }
+        }
+        widened.sort_unstable();
+        widened.dedup();
+        widened
+    }
+}
+
+impl Planner<'_> {
+    pub(super) fn rules(&self) -> Rules<'_> {
+        let Self { request, control, ontology, reasoner, mentions, rigid, protected, inserted, pins, .. } =
+            self;
+        Rules { request, control, ontology, reasoner, mentions, rigid, protected, inserted, pins }
+    }
+
+    pub(super) fn follows_dependencies(&self) -> bool {
+        self.request.operator.follows_dependencies()
+    }
+
+    pub(super) fn has_dependencies(&self) -> bool {
+        !self.monitor.is_empty()
+    }
+
+    /// Whether the request asks to leave this obligation as it is, should it be violated.
+    pub(super) fn is_left_alone(&self, obligation: Obligation, blame: Option<AssertionId>) -> bool {
+        self.request.keep_existing_violations
+            && self.existing.map_or(blame.is_none(), |existing| existing.contains_key(&obligation))
+    }
+
+    pub(super) fn is_spent(&self) -> bool {
+        self.effort + self.reasoner.stats().work() > self.deadline
+    }
+
+    /// Notes that some alternative goes unseen, which a list of all of them cannot allow.
+    pub(super) fn give_up(&mut self) -> Result<()> {
+        self.cut_short = true;
+        if self.request.all { Err(too_many(None)) } else { Ok(()) }
+    }
+
+    pub(super) fn show(&self, assertion: Assertion) -> String {
+        show(self.ontology, assertion)
+    }
+
+    /// Leaves the reasoner in any state, for the caller to roll back.
+    pub(super) fn plan(mut self, targets: &[(Goal, Assertion)]) -> Result<Plan> {
+        let mut notices = Vec::new();
+        let mut goals = Vec::new();
+        for &(goal, target) in targets {
+            self.reasoner.prepare(goal)?;
+            if self.reasoner.entails(goal)? {
+                goals.push((goal, Demand { cause: Cause::Request(target), blame: None }));
+            } else {
+                notices.push(Notice::NotEntailed(target));
+            }
+        }
+        self.control.begin("plan");
+        let (mut outcomes, mut floor) = self.search(&goals)?;
+        let mut choices = &self.request.choose[..];
+        while !choices.is_empty() {
+            choices = &choices[self.pin(&outcomes[0], choices)?..];
+            (outcomes, floor) = self.search(&goals)?;
+        }
+        let optimal = !self.cut_short || outcomes[0].cost == floor;
+        if let Some(most) = self.request.max_removed {
+            let fewest = outcomes[0].cost.size;
+            outcomes.retain(|outcome| outcome.cost.size <= most);
+            if outcomes.is_empty() {
+                return Err(Error::Impossible(format!(
+                    "the plan removes {fewest} assertions, and at most {most} may go"
+                )));
+            }
+        }
+        self.control.begin("verify");
+        self.assemble(outcomes, &goals, optimal, notices)
+    }
+
+    /// The outcomes, which are never none, and a cost that no cascade can undercut.
+    fn search(&mut self, goals: &[(Goal, Demand)]) -> Result<(Vec<Outcome>, Cost)> {
+        let allowance = BUDGET + BUDGET_PER_ASSERTION * self.ontology.told.len() as u64;
+        let start = self.reasoner.checkpoint();
+        let (mut outcomes, mut floor) = (Vec::new(), Cost::default());
+        (self.cut_short, self.obstacle) = (false, None);
+        if let Some(knots) = self.entangle(goals)? {
+            self.effort = 0;
+            self.deadline =
+                self.reasoner.stats().work() + allowance * if self.request.all { PATIENCE } else { 1 };
+            floor = knots.iter().fold(floor, |sum, knot| sum + knot.floor);
+            let mut suspects: Vec<_> =
+                self.existing.into_iter().flatten().map(|(&old, _)| (old, None)).collect();
+            suspects.sort_unstable();
+            let then = match self.existing {
+                _ if !self.inserted.is_empty() => Then::Insert,
+                None => Then::Survey,
+                Some(_) => Then::Nothing,
+            };
+            outcomes =
+                self.finish(Round { number: 0, knots, forget: self.to_forget(goals), suspects, then }, 0)?;
+        }
+        self.reasoner.roll_back(start);
+        let obstacle = self.obstacle.take().unwrap_or_default();
+        match (outcomes.is_empty(), self.cut_short) {
+            (false, _) => Ok((outcomes, floor)),
+            (true, false) => Err(Error::Impossible(format!("no plan is possible: {obstacle}"))),
+            (true, true) => {
+                Err(Error::Limit(format!("the search ran out of budget with no plan found: {obstacle}")))
+            }
+        }
+    }
+
+    fn to_forget(&self, goals: &[(Goal, Demand)]) -> Vec<Demand> {
+        let named =
+            self.request.individuals.iter().map(|&individual| Cause::Forget { individual, rigid: None });
+        let targets = goals.iter().filter(|_| self.request.forget_targets).filter_map(|(_, demand)| {
+            match demand.cause {
+                Cause::Request(target @ Assertion::Class(class, individual))
+                    if self.rigid.contains(&class) =>
+                {
+                    Some(Cause::Forget { individual, rigid: Some(target) })
+                }
+                _ => None,
+            }
+        });
+        named.chain(targets).map(|cause| Demand { cause, blame: None }).collect()
+    }
+
+    /// Pins the first of some picks, and as many more as keep their numbers. Returns how many.
+    fn pin(&mut self, outcome: &Outcome, picks: &[(usize, usize)]) -> Result<usize> {
+        let decisions = outcome.decisions_in_order();
+        let mut changed = u32::MAX;
+        for (count, &(choice, option)) in picks.iter().enumerate() {
+            let decision = decisions.get(choice);
+            if count > 0 && decision.is_none_or(|decision| decision.round > changed) {
+                return Ok(count);
+            }
+            let decision = decision.ok_or_else(|| {
+                Error::Input(format!("there is no choice {}: the plan has {}", choice + 1, decisions.len()))
+            })?;
+            if option >= decision.options.len() {
+                let (choice, option, options) = (choice + 1, option + 1, decision.options.len());
+                return Err(Error::Input(format!(
+                    "choice {choice} has no option {option}: it has {options}"
+                )));
+            }
+            // Otherwise the search could steer round the pick by changing what leads to it.
+            for earlier in decisions.iter().take_while(|earlier| earlier.round < decision.round) {
+                self.pins.entry(earlier.options.clone()).or_insert(earlier.taken);
+            }
+            self.pins.insert(decision.options.clone(), option);
+            changed = decision.round;
+        }
+        Ok(picks.len())
+    }
+}
+
+/// An assertion with local names, for messages.
+pub(super) fn show(ontology: &Ontology, assertion: Assertion) -> String {
+    let symbols = &ontology.symbols;
+    let name = |term: Term| {
+        let text = symbols.terms.text(term);
+        if symbols.terms.is_iri(term) { local_name(text) } else { text }
+    };
+    match assertion {
+        Assertion::Class(class, a) => {
+            format!("{}({})", symbols.class_name(class).map_or("a class expression", name), name(a))
+        }
+        Assertion::Object(p, a, b) | Assertion::Data(p, a, b) => {
+            format!("{}({}, {})", name(p), name(a), name(b))
+        }
+        Assertion::NotObject(p, a, b) | Assertion::NotData(p, a, b) => {
+            format!("not {}({}, {})", name(p), name(a), name(b))
+        }
+        Assertion::Same(a, b) => format!("sameAs({}, {})", name(a), name(b)),
+        Assertion::Different(a, b) => format!("differentFrom({}, {})", name(a), name(b)),
+    }
+}

@@ -1,0 +1,218 @@
+//! Forward chaining: everything that one new fact gives together with those that hold.
+
+use smallvec::SmallVec;
+
+use super::index::Socket;
+use super::{Cache, FactId, Origin};
+use crate::error::{Error, Result};
+use crate::reasoner::datatypes::Value;
+use crate::reasoner::join::{Binding, JoinRule, Layer, Match, Pattern, Start};
+use crate::reasoner::normalise::{Atom, Fact, Meaning, Node, Program, Role};
+
+/// Rules that compute values can go on for ever.
+const MAX_COMPUTED_VALUES: usize = 1_000_000;
+const MAX_FACTS: usize = 200_000_000;
+
+#[derive(Debug, Clone)]
+pub(super) struct Inference {
+    pub fact: Fact,
+    /// A value that has no node yet, to become the edge's object.
+    pub value: Option<Box<Value>>,
+    pub premises: SmallVec<[FactId; 4]>,
+    pub layer: Layer,
+}
+
+fn infer(out: &mut Vec<Inference>, fact: Fact, premises: &[FactId]) {
+    out.push(Inference { fact, value: None, premises: premises.into(), layer: Layer::Ontology });
+}
+
+impl Cache {
+    /// Draws the consequences of the queued facts until nothing new follows.
+    pub(super) fn saturate(&mut self) -> Result<()> {
+        let mut inferences = Vec::new();
+        while let Some(id) = self.queue.pop_front() {
+            self.control.check()?;
+            self.consequences(id, &mut inferences)?;
+            for inference in inferences.drain(..) {
+                self.derive(inference)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn derive(&mut self, mut inference: Inference) -> Result<()> {
+        if let (Some(value), Fact::Edge(_, _, object)) = (inference.value, &mut inference.fact) {
+            let known = self.nodes.len();
+            *object = self.nodes.of_value(*value);
+            self.computed_values += self.nodes.len() - known;
+            if self.computed_values > MAX_COMPUTED_VALUES {
+                return Err(Error::Limit(format!(
+                    "the rules compute more than {MAX_COMPUTED_VALUES} values"
+                )));
+            }
+        }
+        if self.facts.len() > MAX_FACTS {
+            return Err(Error::Limit(format!("the knowledge base entails more than {MAX_FACTS} facts")));
+        }
+        let id = self.intern(inference.fact);
+        let holds = self.facts.holds(id);
+        if holds && self.states[id.index()].origin != Origin::Rule {
+            return Ok(());
+        }
+        let state = self.state_of(inference.fact, &inference.premises, inference.layer);
+        // A conclusion of the rules leaves their layer once it follows without them.
+        if !holds || state.origin != Origin::Rule {
+            self.establish(id, state, &inference.premises);
+        }
+        Ok(())
+    }
+
+    fn consequences(&self, id: FactId, out: &mut Vec<Inference>) -> Result<()> {
+        let fact = self.facts.get(id);
+        match fact {
+            Fact::Atom(atom, node) => self.from_atom(id, atom, node, out),
+            Fact::Edge(role, from, to) => self.from_edge(id, role, from, to, out),
+        }
+        if self.index.bodies.is_empty() {
+            return Ok(());
+        }
+        for socket in self.index.bodies.get(&fact.into()).into_iter().flatten() {
+            if let Some(mut search) = self.plug(socket, fact) {
+                search.premises.push(id);
+                self.join(&self.program.joins[socket.rule], search, Start::Body(socket.position), out)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A search in the socket's rule with the fact in that place, if it fits there.
+    pub(super) fn plug(&self, socket: &Socket, fact: Fact) -> Option<Match<'_, Self>> {
+        let mut search =
+            Match::new(self, &self.program.joins[socket.rule], &self.program.ranges, &self.control);
+        let object = match (socket.object, fact) {
+            (Some(slot), Fact::Edge(_, _, object)) => search.bind(slot, object),
+            _ => true,
+        };
+        (object && search.bind(socket.subject, fact.subject())).then_some(search)
+    }
+
+    pub(super) fn join(
+        &self,
+        rule: &JoinRule,
+        mut search: Match<'_, Self>,
+        start: Start,
+        out: &mut Vec<Inference>,
+    ) -> Result<()> {
+        search.run(start, &mut |found| {
+            let individual = |slot| found.node(slot).filter(|&node| !self.nodes.is_literal(node));
+            let (fact, value) = match rule.head {
+                Pattern::Atom(atom, x) if let Some(x) = individual(x) => (Fact::Atom(atom, x), None),
+                Pattern::Edge(role, x, y) if let Some(x) = individual(x) => {
+                    let data = self.program.roles[role].data;
+                    match found.binding(y) {
+                        Binding::Node(y) if self.nodes.is_literal(y) == data => {
+                            (Fact::edge(role, x, y), None)
+                        }
+                        Binding::Computed(value) if data => (Fact::Edge(role, x, x), Some(value)),
+                        _ => return true,
+                    }
+                }
+                _ => return true,
+            };
+            // Joins find the same fact many times over, so only news is kept.
+            if self.facts.find(fact).is_none_or(|id| self.origin(id) == Origin::Rule) {
+                out.push(Inference { fact, value, premises: found.premises[..].into(), layer: rule.layer });
+            }
+            true
+        })?;
+        Ok(())
+    }
+
+    fn from_atom(&self, id: FactId, atom: Atom, node: Node, out: &mut Vec<Inference>) {
+        let (program, facts) = (&*self.program, &self.facts);
+        let info = &program[atom];
+        // A₁(x), …, Aₙ(x), A₁ ⊓ … ⊓ Aₙ ⊑ B → B(x)
+        for &clause in &info.horn {
+            let clause = &program.clauses[clause as usize];
+            let premise = |&other: &Atom| if other == atom { Some(id) } else { facts.atom(other, node) };
+            if let Some(premises) = clause.body.iter().map(premise).collect::<Option<SmallVec<[FactId; 4]>>>()
+            {
+                infer(out, Fact::Atom(clause.head[0], node), &premises);
+            }
+        }
+        if atom == Atom::TOP || atom == Atom::BOTTOM {
+            return;
+        }
+        // A(x), R(x, y), A ⊑ ∀R.B → B(y). With an inverse role this is backward propagation.
+        for &(role, head) in &info.pushes {
+            for (other, edge) in facts.neighbours(role, node) {
+                infer(out, Fact::Atom(head, other), &[id, edge]);
+            }
+        }
+        match info.meaning {
+            Meaning::Within(range) if !self.is_within(node, range) => {
+                infer(out, Fact::Atom(Atom::BOTTOM, node), &[id])
+            }
+            // A property of the value alone, so it has no premise and is never retracted.
+            Meaning::Unless(range, seen) if !self.is_within(node, range) => {
+                infer(out, Fact::Atom(seen, node), &[])
+            }
+            meaning => self.demanded_edge(meaning, node).into_iter().for_each(|edge| infer(out, edge, &[id])),
+        }
+        // A(x), x = y → A(y)
+        for (equal, link) in self.equals(node) {
+            infer(out, Fact::Atom(atom, equal), &[id, link]);
+        }
+    }
+
+    pub(super) fn demanded_edge(&self, meaning: Meaning, node: Node) -> Option<Fact> {
+        match meaning {
+            Meaning::Is(other) if other != node => Some(Fact::Edge(Role::LINK, node, other)),
+            Meaning::HasValue(role, value) => Some(self.program.entry(role, node, value)),
+            Meaning::Loop(role) => Some(self.program.entry(role, node, node)),
+            _ => None,
+        }
+    }
+
+    fn from_edge(&self, id: FactId, role: Role, from: Node, to: Node, out: &mut Vec<Inference>) {
+        let (program, facts) = (&*self.program, &self.facts);
+        // R(x, y), R ⊑ S → S(x, y)
+        for &sup in &program.along(role).implied {
+            infer(out, Fact::edge(sup, from, to), &[id]);
+        }
+        for (role, near, far) in [(role, from, to), (role.inverse(), to, from)] {
+            let pushes = &program.along(role).pushes;
+            if pushes.len() > 16 {
+                Program::fired(pushes, Atom::TOP).for_each(|head| infer(out, Fact::Atom(head, far), &[id]));
+                for (trigger, premise) in facts.label(near).filter(|&(atom, _)| atom != Atom::TOP) {
+                    Program::fired(pushes, trigger)
+                        .for_each(|head| infer(out, Fact::Atom(head, far), &[premise, id]));
+                }
+            } else {
+                for &(trigger, head) in pushes {
+                    if trigger == Atom::TOP {
+                        infer(out, Fact::Atom(head, far), &[id]);
+                    } else if let Some(premise) = facts.atom(trigger, near) {
+                        infer(out, Fact::Atom(head, far), &[premise, id]);
+                    }
+                }
+            }
+            // R(x, z), x = y → R(y, z)
+            for (equal, link) in self.equals(near).filter(|_| role.forward() != Role::LINK) {
+                infer(out, Fact::edge(role, equal, far), &[id, link]);
+            }
+        }
+        if from == to {
+            program.along(role).loops.iter().for_each(|&atom| infer(out, Fact::Atom(atom, from), &[id]));
+        } else if role == Role::LINK {
+            for (atom, premise) in facts.label(from).filter(|&(atom, _)| atom > Atom::BOTTOM) {
+                infer(out, Fact::Atom(atom, to), &[premise, id]);
+            }
+            for (role, other, premise) in facts.edges(from).filter(|edge| edge.0.forward() != Role::LINK) {
+                infer(out, Fact::edge(role, to, other), &[premise, id]);
+            }
+        } else if role == Role::SAME && self.schema_separates(from, to) {
+            infer(out, Fact::Atom(Atom::BOTTOM, from), &[id]);
+        }
+    }
+}

@@ -1,0 +1,329 @@
+//! The inference cache: all that the Horn part of the program derives about named individuals,
+//! kept up to date under retraction and insertion, with checkpoints.
+
+mod backward;
+mod depends_on;
+mod facts;
+mod forward;
+mod index;
+mod retract;
+mod told;
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+pub(crate) use facts::{FactId, Facts};
+pub(crate) use retract::Loss;
+use rustc_hash::FxHashSet;
+
+use self::depends_on::{DependsOn, Support};
+use self::index::Index;
+use self::told::Told;
+use super::Stats;
+use super::join::{Layer, Match, Pattern, Start};
+use super::normalise::{Atom, Fact, Node, Nodes, Program, Role};
+use crate::control::Control;
+use crate::error::Result;
+use crate::justify::{Proof, Set};
+use crate::model::{Assertion, AssertionId, Terms};
+
+/// Why a fact holds. The layers are those of BACK's normal forms.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Origin {
+    /// It needs no told assertion.
+    Schema,
+    Told,
+    /// It follows from what is told about its own object.
+    Local,
+    /// It needs another object.
+    Completed,
+    /// It needs a SWRL rule.
+    Rule,
+}
+
+#[derive(Debug, Clone, Copy)]
+struct State {
+    origin: Origin,
+    /// It is the conclusion of a role chain.
+    chained: bool,
+    /// A running retraction has taken one of its premises.
+    doubted: bool,
+}
+
+impl State {
+    fn given(origin: Origin) -> Self {
+        Self { origin, chained: false, doubted: false }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Undo {
+    Toggle(FactId),
+    Support(FactId, State, Support),
+    Present(AssertionId),
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Checkpoint {
+    trail: usize,
+    links: usize,
+}
+
+/// After an error other than in `new`, the cache is only good for a roll back.
+#[derive(Debug, Clone)]
+pub(crate) struct Cache {
+    pub program: Arc<Program>,
+    pub nodes: Nodes,
+    pub facts: Facts,
+    pub stats: Stats,
+    index: Arc<Index>,
+    depends_on: DependsOn,
+    told: Told,
+    states: Vec<State>,
+    queue: VecDeque<FactId>,
+    /// None while the cache is first built.
+    trail: Option<Vec<Undo>>,
+    /// Whether any equality was ever stored. Most knowledge bases have none.
+    has_links: bool,
+    computed_values: usize,
+    control: Control,
+}
+
+impl Cache {
+    pub fn new(
+        program: Program,
+        nodes: Nodes,
+        terms: &Terms,
+        told: &[Assertion],
+        control: Control,
+    ) -> Result<Self> {
+        let program = Arc::new(program);
+        let mut cache = Self {
+            facts: Facts::new(program.atoms.len(), told.len()),
+            index: Arc::new(Index::new(&program)),
+            program: Arc::clone(&program),
+            nodes,
+            stats: Stats::default(),
+            depends_on: DependsOn::default(),
+            told: Told::default(),
+            states: Vec::new(),
+            queue: VecDeque::new(),
+            trail: None,
+            has_links: false,
+            computed_values: 0,
+            control,
+        };
+        let individuals: Vec<Fact> =
+            cache.nodes.individuals().map(|node| Fact::Atom(Atom::TOP, node)).collect();
+        for &fact in individuals.iter().chain(&program.fixed) {
+            let id = cache.intern(fact);
+            cache.give(id, Origin::Schema);
+        }
+        let mut inferences = Vec::new();
+        let has_no_facts =
+            |body: &[Pattern]| !body.iter().any(|p| matches!(p, Pattern::Atom(..) | Pattern::Edge(..)));
+        for rule in program.joins.iter().filter(|rule| has_no_facts(&rule.body)) {
+            let search = Match::new(&cache, rule, &program.ranges, &cache.control);
+            cache.join(rule, search, Start::Anywhere, &mut inferences)?;
+        }
+        inferences.into_iter().try_for_each(|inference| cache.derive(inference))?;
+        cache.saturate()?;
+        cache.told.present = vec![true; told.len()];
+        for (position, &assertion) in told.iter().enumerate() {
+            cache.control.check()?;
+            for fact in program.facts(&mut cache.nodes, terms, assertion) {
+                let id = cache.intern(fact);
+                cache.told.add(position as AssertionId, id);
+                cache.give(id, Origin::Told);
+            }
+        }
+        cache.saturate()?;
+        cache.queue.shrink_to_fit();
+        cache.trail = Some(Vec::new());
+        Ok(cache)
+    }
+
+    /// Tells retracted assertions again.
+    pub fn insert(&mut self, assertions: &[AssertionId]) -> Result<()> {
+        for &assertion in assertions {
+            self.set_present(assertion, true);
+            self.told.facts(assertion).into_iter().for_each(|id| self.give(id, Origin::Told));
+        }
+        self.saturate()
+    }
+
+    pub fn checkpoint(&self) -> Checkpoint {
+        Checkpoint { trail: self.trail.as_ref().map_or(0, Vec::len), links: self.depends_on.len() }
+    }
+
+    pub fn roll_back(&mut self, to: Checkpoint) {
+        self.queue.clear();
+        for undo in self.trail.iter_mut().flat_map(|trail| trail.drain(to.trail..).rev()) {
+            match undo {
+                Undo::Toggle(id) => self.facts.toggle(id),
+                Undo::Present(assertion) => self.told.present[assertion as usize] ^= true,
+                Undo::Support(id, state, support) => {
+                    self.states[id.index()] = state;
+                    self.depends_on.restore(id, support);
+                }
+            }
+        }
+        self.depends_on.truncate(to.links);
+    }
+
+    pub fn is_present(&self, assertion: AssertionId) -> bool {
+        self.told.present[assertion as usize]
+    }
+
+    pub fn origin(&self, id: FactId) -> Origin {
+        self.states[id.index()].origin
+    }
+
+    /// Whether the tableau's automata make this edge redundant. With equalities about, the
+    /// edges that it came from may stand at another name of the same individual.
+    pub fn is_shortcut(&self, id: FactId) -> bool {
+        self.states[id.index()].chained && !self.has_links
+    }
+
+    /// The told assertions under the stored derivations of some facts, sorted.
+    pub fn grounds(&self, facts: impl IntoIterator<Item = FactId>) -> Set {
+        let mut seen = FxHashSet::default();
+        let mut pending: Vec<FactId> = facts.into_iter().filter(|&id| seen.insert(id)).collect();
+        let mut grounds = Set::new();
+        while let Some(id) = pending.pop() {
+            match self.origin(id) {
+                Origin::Schema => {}
+                Origin::Told => grounds.extend(self.told.tellers(id).next()),
+                _ => pending.extend(self.depends_on.premises(id).filter(|&premise| seen.insert(premise))),
+            }
+        }
+        grounds.sort_unstable();
+        grounds.dedup();
+        grounds
+    }
+
+    /// The facts whose stored derivations use an assertion, but for those in `seen`.
+    pub fn resting_on(&self, assertion: AssertionId, seen: &mut FxHashSet<FactId>) -> Vec<FactId> {
+        let mut found: Vec<FactId> =
+            self.told.facts(assertion).into_iter().filter(|&id| seen.insert(id)).collect();
+        for next in 0.. {
+            let Some(&id) = found.get(next) else { break };
+            found.extend(
+                self.depends_on.effects(id).filter(|&effect| self.facts.holds(effect) && seen.insert(effect)),
+            );
+        }
+        found
+    }
+
+    /// Whether an `AllDifferent` or the unique name assumption keeps two individuals apart.
+    pub fn schema_separates(&self, a: Node, b: Node) -> bool {
+        let named = self.program.unique_names && self.nodes.has_iri(a) && self.nodes.has_iri(b);
+        a != b && (named || self.program.share_group(a, b))
+    }
+
+    /// The other names of an individual.
+    pub fn aliases(&self, node: Node) -> impl Iterator<Item = (Node, FactId)> + '_ {
+        let same = self.has_links.then(|| self.facts.neighbours(Role::SAME, node));
+        same.into_iter().flatten().filter(move |&(other, _)| other != node)
+    }
+
+    /// The name that stands for all names of an individual, and the equality that makes it so.
+    pub fn representative(&self, node: Node) -> (Node, Option<FactId>) {
+        let least = self.aliases(node).min().filter(|&(other, _)| other < node);
+        least.map_or((node, None), |(other, same)| (other, Some(same)))
+    }
+
+    /// The individuals whose facts are copied to this one directly.
+    fn equals(&self, node: Node) -> impl Iterator<Item = (Node, FactId)> + '_ {
+        self.has_links.then(|| self.facts.neighbours(Role::LINK, node)).into_iter().flatten()
+    }
+
+    fn is_within(&self, node: Node, range: u32) -> bool {
+        self.nodes.value(node).is_some_and(|value| self.program.ranges[range as usize].contains(value))
+    }
+
+    fn intern(&mut self, fact: Fact) -> FactId {
+        let id = self.facts.intern(fact);
+        if id.index() == self.states.len() {
+            self.states.push(State::given(Origin::Completed));
+            self.depends_on.add_fact();
+            self.has_links |= matches!(fact, Fact::Edge(Role::LINK, ..));
+        }
+        id
+    }
+
+    fn state_of(&self, fact: Fact, premises: &[FactId], layer: Layer) -> State {
+        let origins = premises.iter().map(|&premise| match self.origin(premise) {
+            Origin::Told | Origin::Local if self.facts.get(premise).subject() == fact.subject() => {
+                Origin::Local
+            }
+            Origin::Told | Origin::Local => Origin::Completed,
+            origin => origin,
+        });
+        let origin =
+            if layer == Layer::Rules { Origin::Rule } else { origins.max().unwrap_or(Origin::Schema) };
+        // What the hierarchy makes of a shortcut is one as well.
+        let inherited =
+            matches!((fact, premises), (Fact::Edge(..), &[only]) if self.states[only.index()].chained);
+        let chained = layer == Layer::Chain || (layer == Layer::Ontology && inherited);
+        State { origin, chained, doubted: false }
+    }
+
+    /// Makes a fact hold without premises, unless it has a better origin.
+    fn give(&mut self, id: FactId, origin: Origin) {
+        if !self.facts.holds(id) || origin < self.origin(id) {
+            self.establish(id, State::given(origin), &[]);
+        }
+    }
+
+    fn establish(&mut self, id: FactId, state: State, premises: &[FactId]) {
+        self.set_support(id, state, premises);
+        if !self.facts.holds(id) {
+            self.toggle(id);
+        }
+        self.queue.push_back(id);
+    }
+
+    fn set_support(&mut self, id: FactId, state: State, premises: &[FactId]) {
+        let premises = if state.origin == Origin::Schema { &[] } else { premises };
+        let undo = Undo::Support(id, self.states[id.index()], self.depends_on.record(id, premises));
+        self.states[id.index()] = state;
+        self.record(undo);
+    }
+
+    fn toggle(&mut self, id: FactId) {
+        self.facts.toggle(id);
+        self.record(Undo::Toggle(id));
+    }
+
+    /// Returns whether that changed anything.
+    fn set_present(&mut self, assertion: AssertionId, present: bool) -> bool {
+        let changed = std::mem::replace(&mut self.told.present[assertion as usize], present) != present;
+        if changed {
+            self.record(Undo::Present(assertion));
+        }
+        changed
+    }
+
+    fn record(&mut self, undo: Undo) {
+        if let Some(trail) = &mut self.trail {
+            trail.push(undo);
+        }
+    }
+}
+
+impl Proof for Cache {
+    type Fact = FactId;
+
+    fn assertions(&self, fact: FactId) -> impl Iterator<Item = u32> {
+        self.told.tellers(fact)
+    }
+
+    fn steps(&self, fact: FactId, visit: &mut dyn FnMut(&[FactId]) -> bool) -> Result<()> {
+        if self.origin(fact) == Origin::Schema {
+            visit(&[]);
+            return Ok(());
+        }
+        self.derivations(self.facts.get(fact), &mut |premises, _| visit(premises))
+    }
+}

@@ -1,0 +1,360 @@
+//! For which atoms and roles the cache alone is exact.
+//!
+//! A predicate is *open* if a tableau run could give it to an individual that lacks it in the
+//! cache. The analysis follows every source of such a surprise through the program. For any other
+//! predicate, each clash-free tableau is a model that agrees with the cache, so the cache decides
+//! entailment and its proof graph holds every justification. The same is true of every subset of
+//! the assertions, so retraction never changes the result.
+
+use rustc_hash::FxHashSet;
+
+use super::cache::Cache;
+use super::join::Pattern;
+use super::normalise::{Atom, Bound, Fact, Meaning, Program, Role};
+use super::reach::{Marks, Reach};
+
+/// How much work may go into telling apart what the cases of a disjunction really add.
+const CASE_BUDGET: usize = 2_000_000;
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Exactness {
+    /// Individuals may turn out equal in ways that the cache misses. Then nothing is exact.
+    equality_open: bool,
+    atoms: Marks,
+    roles: Marks,
+    /// Whether the tableau has to apply keys and rules itself.
+    pub rules_open: bool,
+    /// Those that read a chain that can pass through an anonymous individual, as schema positions.
+    pub rules_missing_chains: Vec<usize>,
+}
+
+impl Exactness {
+    pub fn new(cache: &Cache) -> Self {
+        let program = &*cache.program;
+        let reach = Reach::new(cache);
+        let atoms = Marks::new(program.atoms.len());
+        let mut analysis = Analysis {
+            program,
+            cache,
+            reach: &reach,
+            open: [atoms.clone(), atoms],
+            roles: Marks::new(program.roles.len()),
+            unknown_values: Marks::new(program.roles.len()),
+            pending: Vec::new(),
+            equality_open: false,
+        };
+        analysis.run();
+        let Analysis { open: [named, anonymous], mut roles, unknown_values, equality_open, .. } = analysis;
+        program.roles.all().filter(|role| unknown_values.has(role.0)).for_each(|role| _ = roles.set(role.0));
+        let mut result = Self { equality_open, atoms: named, roles, ..Self::default() };
+        if anonymous.has(Atom::BOTTOM.0) {
+            result.atoms.set(Atom::BOTTOM.0);
+        }
+        for (rule, pattern) in
+            reach.live_rules(program).flat_map(|rule| rule.body.iter().map(move |p| (rule, p)))
+        {
+            result.rules_open |= match *pattern {
+                Pattern::Atom(atom, _) => !result.decides_atom(atom),
+                Pattern::Edge(role, ..) => {
+                    result
+                        .rules_missing_chains
+                        .extend(rule.axiom.filter(|_| reach.passes_anonymous.has(role.0)));
+                    !result.decides_role(role)
+                }
+                Pattern::Different(..) => true,
+                _ => false,
+            };
+        }
+        result.rules_missing_chains.dedup();
+        result
+    }
+
+    pub fn decides_atom(&self, atom: Atom) -> bool {
+        atom == Atom::TOP || !self.equality_open && !self.atoms.has(atom.0)
+    }
+
+    pub fn decides_role(&self, role: Role) -> bool {
+        !self.equality_open && !self.roles.has(role.0)
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Place {
+    Named,
+    /// Here a surprise is whatever the lemma of the individual's existential did not expect.
+    Anonymous,
+}
+
+const PLACES: [Place; 2] = [Place::Named, Place::Anonymous];
+
+enum Surprise {
+    Atom(Place, Atom),
+    Role(Role),
+}
+
+struct Analysis<'a> {
+    program: &'a Program,
+    cache: &'a Cache,
+    reach: &'a Reach,
+    open: [Marks; 2],
+    roles: Marks,
+    /// Data roles with an existential. Their domains are no surprise.
+    unknown_values: Marks,
+    pending: Vec<Surprise>,
+    equality_open: bool,
+}
+
+impl Analysis<'_> {
+    fn run(&mut self) {
+        self.from_restrictions();
+        for role in self.program.roles.all().filter(|role| self.reach.passes_anonymous.has(role.0)) {
+            self.pending.push(Surprise::Role(role));
+        }
+        let mut cases = self.from_disjunctions();
+        // An atom that a case gives is followed in full only if something else gives it too.
+        let mut followed = [Marks::new(self.program.atoms.len()), Marks::new(self.program.atoms.len())];
+        loop {
+            for (place, atom) in cases.drain(..) {
+                if self.open[place as usize].set(atom.0) {
+                    self.leave_node(place, atom);
+                }
+            }
+            while let Some(surprise) = self.pending.pop().filter(|_| !self.equality_open) {
+                match surprise {
+                    Surprise::Role(role) => self.open_role(role),
+                    Surprise::Atom(place, atom)
+                        if atom != Atom::TOP && followed[place as usize].set(atom.0) =>
+                    {
+                        cases.push((place, atom));
+                        let heads = self.local_heads(place, atom).map(|head| Surprise::Atom(place, head));
+                        self.pending.extend(heads.collect::<Vec<_>>());
+                    }
+                    Surprise::Atom(..) => {}
+                }
+            }
+            if cases.is_empty() {
+                self.through_joins();
+            }
+            if self.equality_open || cases.is_empty() && self.pending.is_empty() {
+                return;
+            }
+        }
+    }
+
+    fn occurs(&self, place: Place, atom: Atom) -> bool {
+        if place == Place::Named { &self.reach.atoms } else { &self.reach.anonymous }.has(atom.0)
+    }
+
+    fn surprise(&mut self, places: &[Place], atom: Atom) {
+        self.pending.extend(places.iter().map(|&place| Surprise::Atom(place, atom)));
+    }
+
+    /// The heads of the Horn clauses that an atom can help to fire.
+    fn local_heads(&self, place: Place, atom: Atom) -> impl Iterator<Item = Atom> + '_ {
+        let clauses = self.program[atom].horn.iter().map(|&clause| &self.program.clauses[clause as usize]);
+        clauses
+            .filter(move |clause| clause.body.iter().all(|&a| self.occurs(place, a)))
+            .map(|clause| clause.head[0])
+    }
+
+    /// What the cases of each disjunction add at their own individual. Whatever follows from the
+    /// disjunction's body is no news, so `Person ≡ Man ⊔ Woman` leaves `Person` exact.
+    fn from_disjunctions(&mut self) -> Vec<(Place, Atom)> {
+        let (program, mut found, mut work) = (self.program, Vec::new(), 0);
+        for clause in program.clauses.iter().filter(|clause| clause.head.len() > 1) {
+            if matches!(program[clause.body[0]].meaning, Meaning::Unless(..)) {
+                continue;
+            }
+            for place in PLACES {
+                if !clause.body.iter().all(|&atom| self.occurs(place, atom)) {
+                    continue;
+                }
+                if work > CASE_BUDGET {
+                    clause.head.iter().for_each(|&head| self.surprise(&[place], head));
+                    continue;
+                }
+                let mut seen = horn_closure(program, &clause.body);
+                if clause.head.iter().any(|head| seen.contains(head)) {
+                    continue;
+                }
+                let mut pending = clause.head.to_vec();
+                while let Some(atom) = pending.pop() {
+                    if seen.insert(atom) {
+                        found.push((place, atom));
+                        pending.extend(self.local_heads(place, atom));
+                    }
+                }
+                work += seen.len();
+            }
+        }
+        found
+    }
+
+    fn from_restrictions(&mut self) {
+        let (program, reach) = (self.program, self.reach);
+        let atoms = || program.all_atoms().filter(|atom| reach.atoms.has(atom.0));
+        let existentials: Vec<Bound> = reach.existentials(program).collect();
+        for atom in atoms() {
+            if reach.anonymous.has(atom.0) {
+                self.demand(atom);
+            }
+            if let Meaning::AtMost(limit) = program[atom].meaning {
+                self.merges(limit, &existentials);
+            }
+            // A lemma knows only the ranges of a successor, not what its parent pushes.
+            for &(role, head) in program[atom].pushes.iter().filter(|_| atom != Atom::TOP) {
+                if reach.down.has(role.0) {
+                    self.surprise(&[Place::Anonymous], head);
+                }
+            }
+        }
+        for bound in existentials {
+            let info = &program.roles[bound.role];
+            // An unknown value may be anything, or impossible.
+            for &role in info.supers.iter().filter(|_| info.data) {
+                self.unknown_values.set(role.0);
+                let pushes = program.along(role.inverse()).pushes.iter().filter(|push| push.0 != Atom::TOP);
+                pushes.for_each(|push| self.surprise(&PLACES, push.1));
+            }
+            if info.data || !info.excludes.is_empty() {
+                self.surprise(&PLACES, Atom::BOTTOM);
+            }
+        }
+    }
+
+    /// What an at-most restriction can do by merging neighbours.
+    fn merges(&mut self, limit: Bound, existentials: &[Bound]) {
+        let roles = &self.program.roles;
+        for bound in existentials.iter().filter(|bound| roles.implies(bound.role, limit.role)) {
+            self.surprise(&PLACES, bound.filler);
+            self.surprise(&PLACES, Atom::BOTTOM);
+            if !roles.implies(limit.role, bound.role) {
+                // The merged edge was under the limit already, so the roles above that gain nothing.
+                let gained = roles[bound.role].supers.iter().filter(|&&sup| !roles.implies(limit.role, sup));
+                gained.for_each(|&sup| self.open_one_role(sup));
+            }
+        }
+        if limit.count > 1 && self.is_crowded(limit) {
+            self.unknown_merge(limit);
+        }
+    }
+
+    /// Whether some individual ever had more neighbours than the limit allows.
+    fn is_crowded(&self, limit: Bound) -> bool {
+        let facts = &self.cache.facts;
+        let mut degrees = vec![0_u32; self.cache.nodes.len()];
+        facts.ids().any(|id| match facts.get(id) {
+            Fact::Edge(role, from, to) if role == limit.role.forward() => {
+                let degree = &mut degrees[if limit.role.is_inverse() { to } else { from }.index()];
+                *degree += 1;
+                *degree > limit.count
+            }
+            _ => false,
+        })
+    }
+
+    fn unknown_merge(&mut self, limit: Bound) {
+        if self.program.roles[limit.role].data {
+            self.surprise(&PLACES, Atom::BOTTOM);
+        } else {
+            self.equality_open = true;
+        }
+    }
+
+    /// What an atom's meaning does where the cache does not see it.
+    fn demand(&mut self, atom: Atom) {
+        match self.program[atom].meaning {
+            Meaning::Is(_) => self.equality_open = true,
+            Meaning::HasValue(role, _) | Meaning::Loop(role) => self.pending.push(Surprise::Role(role)),
+            Meaning::Within(_) => self.surprise(&PLACES, Atom::BOTTOM),
+            Meaning::Unless(_, seen) => self.surprise(&PLACES, seen),
+            Meaning::Plain | Meaning::AtLeast(_) | Meaning::AtMost(_) => {}
+        }
+    }
+
+    /// What a surprise at one individual does to others.
+    fn leave_node(&mut self, place: Place, atom: Atom) {
+        let (program, reach) = (self.program, self.reach);
+        self.demand(atom);
+        for &(role, head) in program[atom].pushes.iter().filter(|push| reach.roles.has(push.0.0)) {
+            let up = reach.down.has(role.inverse().0);
+            if place == Place::Named || up {
+                self.surprise(&[Place::Named], head);
+            }
+            if reach.down.has(role.0) || place == Place::Anonymous && up {
+                self.surprise(&[Place::Anonymous], head);
+            }
+        }
+    }
+
+    fn open_role(&mut self, role: Role) {
+        self.program.roles[role].supers.iter().for_each(|&sup| self.open_one_role(sup));
+    }
+
+    /// The role may get edges that neither the cache nor an existential accounts for.
+    fn open_one_role(&mut self, role: Role) {
+        let program = self.program;
+        for role in [role, role.inverse()] {
+            if !self.roles.set(role.0) {
+                continue;
+            }
+            let rules = program.along(role);
+            let pushes = rules.pushes.iter().filter(|push| self.reach.atoms.has(push.0.0)).map(|push| push.1);
+            for head in pushes.chain(rules.loops.iter().copied()).collect::<Vec<_>>() {
+                self.surprise(&PLACES, head);
+            }
+            if !program.roles[role].excludes.is_empty() {
+                self.surprise(&PLACES, Atom::BOTTOM);
+            }
+            self.equality_open |= role.forward() == Role::LINK;
+        }
+    }
+
+    /// Surprises in the bodies of join rules and under at-most restrictions.
+    fn through_joins(&mut self) {
+        let (program, reach) = (self.program, self.reach);
+        let is_open = |this: &Self, atom: Atom| this.open[Place::Named as usize].has(atom.0);
+        for atom in program.all_atoms().filter(|atom| reach.atoms.has(atom.0)) {
+            if let Meaning::AtMost(limit) = program[atom].meaning
+                && reach.roles.has(limit.role.0)
+                && !(program.roles[limit.role].data && is_open(self, Atom::BOTTOM))
+                && (self.roles.has(limit.role.0)
+                    || (is_open(self, atom) || is_open(self, limit.filler)) && self.is_crowded(limit))
+            {
+                self.unknown_merge(limit);
+            }
+        }
+        for rule in reach.live_rules(program) {
+            // Where the head would clash, such a rule makes its two individuals equal.
+            self.equality_open |= rule.body.iter().any(|pattern| matches!(pattern, Pattern::Different(..)));
+            let surprised = rule.body.iter().any(|pattern| match *pattern {
+                Pattern::Atom(atom, _) => is_open(self, atom),
+                Pattern::Edge(role, ..) => self.roles.has(role.0) || self.unknown_values.has(role.0),
+                _ => false,
+            });
+            match rule.head {
+                Pattern::Atom(atom, _) if surprised && !is_open(self, atom) => {
+                    self.surprise(&[Place::Named], atom)
+                }
+                Pattern::Edge(role, ..) if surprised => self.open_role(role),
+                _ => {}
+            }
+        }
+        for chain in &program.roles.chains {
+            if chain.body.iter().any(|role| self.roles.has(role.0)) && !self.roles.has(chain.head.0) {
+                self.pending.push(Surprise::Role(chain.head));
+            }
+        }
+    }
+}
+
+fn horn_closure(program: &Program, atoms: &[Atom]) -> FxHashSet<Atom> {
+    let (mut closure, mut pending) = (FxHashSet::default(), [atoms, &[Atom::TOP]].concat());
+    while let Some(atom) = pending.pop() {
+        if closure.insert(atom) {
+            let clauses = program[atom].horn.iter().map(|&clause| &program.clauses[clause as usize]);
+            pending.extend(clauses.filter(|c| c.body.iter().all(|a| closure.contains(a))).map(|c| c.head[0]));
+        }
+    }
+    closure
+}

@@ -1,0 +1,135 @@
+//! Assertions as questions to the cache and the tableau, and cached facts as assertions.
+
+use smallvec::{SmallVec, smallvec};
+
+use super::normalise::{Atom, Concept, Fact, Node, Role};
+use super::tableau::Assumption;
+use super::{FactId, Reasoner};
+use crate::model::{Assertion, Property, Term, Terms, vocab};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Goal {
+    Member(Concept, Node),
+    Edge(Role, Node, Node),
+    NoEdge(Role, Node, Node),
+    Different(Node, Node),
+    /// It holds in every model.
+    Always,
+    /// The knowledge base is inconsistent.
+    Conflict,
+}
+
+impl Reasoner {
+    /// None if the assertion has a name or an expression that the reasoner was not built for.
+    pub fn goal(&mut self, terms: &Terms, assertion: Assertion) -> Option<Goal> {
+        let (program, nodes) = (&*self.cache.program, &mut self.cache.nodes);
+        let object = |p: Term| program.roles.find_object(Property::named(p));
+        Some(match assertion {
+            Assertion::Object(vocab::OWL_TOP_OBJECT_PROPERTY, ..)
+            | Assertion::Data(vocab::OWL_TOP_DATA_PROPERTY, ..) => Goal::Always,
+            Assertion::NotObject(vocab::OWL_TOP_OBJECT_PROPERTY, ..)
+            | Assertion::NotData(vocab::OWL_TOP_DATA_PROPERTY, ..) => Goal::Conflict,
+            Assertion::Class(class, a) => Goal::Member(*program.concepts.get(&class)?, nodes.find(a)?),
+            Assertion::Object(p, a, b) => Goal::Edge(object(p)?, nodes.find(a)?, nodes.find(b)?),
+            Assertion::NotObject(p, a, b) => Goal::NoEdge(object(p)?, nodes.find(a)?, nodes.find(b)?),
+            Assertion::Data(p, a, value) | Assertion::NotData(p, a, value) => {
+                let role = program.roles.find_data(p)?;
+                let (a, value) = (nodes.find(a)?, nodes.literal(terms, value, program.roles[role].inspected));
+                if matches!(assertion, Assertion::Data(..)) {
+                    Goal::Edge(role, a, value)
+                } else {
+                    Goal::NoEdge(role, a, value)
+                }
+            }
+            Assertion::Same(a, b) if a == b => Goal::Always,
+            Assertion::Same(a, b) => Goal::Edge(Role::SAME, nodes.find(a)?, nodes.find(b)?),
+            Assertion::Different(a, b) => Goal::Different(nodes.find(a)?, nodes.find(b)?),
+        })
+    }
+
+    /// Whether the cache alone decides the goal in a consistent knowledge base.
+    pub fn is_exact(&self, goal: Goal) -> bool {
+        match goal {
+            Goal::Member(concept, _) => self.decides(concept),
+            Goal::Edge(role, ..) => self.exactness.decides_role(role),
+            Goal::NoEdge(..) | Goal::Different(..) => false,
+            Goal::Always => true,
+            Goal::Conflict => self.exactness.decides_atom(Atom::BOTTOM),
+        }
+    }
+
+    pub(super) fn decides(&self, concept: Concept) -> bool {
+        concept.refuter.is_none() && self.exactness.decides_atom(concept.atom)
+    }
+
+    /// If the cache knows the goal: the fact that says so, where one is needed.
+    pub(super) fn cached(&self, goal: Goal) -> Option<Option<FactId>> {
+        let fact = match goal {
+            Goal::Member(concept, node) => Fact::Atom(concept.atom, node),
+            Goal::Edge(role, a, b) => Fact::edge(role, a, b),
+            Goal::NoEdge(role, a, b) => Fact::edge(self.cache.program.roles[role].negation?, a, b),
+            Goal::Different(a, b) if self.cache.schema_separates(a, b) => return Some(None),
+            Goal::Different(a, b) => Fact::Edge(Role::DIFFERENT, a, b),
+            Goal::Always => return Some(None),
+            Goal::Conflict => return None,
+        };
+        self.cache.facts.find(fact).map(Some)
+    }
+
+    /// What is inconsistent with the knowledge base exactly if the goal is entailed.
+    pub(super) fn refutation(&self, goal: Goal) -> SmallVec<[Assumption; 3]> {
+        let program = &self.cache.program;
+        match goal {
+            Goal::Member(Concept { refuter: Some(refuter), .. }, node) => {
+                smallvec![Assumption::Has(refuter, node)]
+            }
+            Goal::Member(concept, node) => smallvec![Assumption::Lacks(concept.atom, node)],
+            Goal::Edge(Role::SAME, a, b) => smallvec![Assumption::Edge(Role::DIFFERENT, a, b)],
+            Goal::Edge(role, a, b) => match program.along(role).probe {
+                Some((start, end)) => smallvec![Assumption::Has(start, a), Assumption::Lacks(end, b)],
+                None => program.roles[role]
+                    .negation
+                    .map(|denial| Assumption::Edge(denial, a, b))
+                    .into_iter()
+                    .collect(),
+            },
+            Goal::NoEdge(role, a, b) => smallvec![Assumption::Edge(role, a, b)],
+            Goal::Different(a, b) => smallvec![Assumption::Same(a, b)],
+            Goal::Always | Goal::Conflict => SmallVec::new(),
+        }
+    }
+
+    /// None for a node that no file names.
+    pub fn term(&self, node: Node) -> Option<Term> {
+        self.cache.nodes.term(node)
+    }
+
+    /// The assertions in the ontology's own names that a fact stands for, without trivia.
+    pub(super) fn assertions(
+        &self,
+        fact: Fact,
+        term: impl Fn(Node) -> Option<Term>,
+    ) -> SmallVec<[Assertion; 2]> {
+        let program = &self.cache.program;
+        match fact {
+            Fact::Atom(atom, node) => {
+                let class = program[atom].class;
+                class.and_then(|class| Some(Assertion::Class(class, term(node)?))).into_iter().collect()
+            }
+            Fact::Edge(role, from, to) => {
+                let Some((a, b)) = term(from).zip(term(to)) else { return SmallVec::new() };
+                if role == Role::SAME && a < b {
+                    return smallvec![Assertion::Same(a, b)];
+                }
+                let names = program.role_names.get(&role).into_iter().flatten();
+                let assertion = |&(name, inverse): &(Term, bool)| match program.roles[role].data {
+                    true => Assertion::Data(name, a, b),
+                    false => Assertion::object(Property { name, inverse }, a, b),
+                };
+                let is_top =
+                    |name| matches!(name, vocab::OWL_TOP_OBJECT_PROPERTY | vocab::OWL_TOP_DATA_PROPERTY);
+                names.filter(|name| !is_top(name.0)).map(assertion).collect()
+            }
+        }
+    }
+}

@@ -1,0 +1,79 @@
+//! All justifications of a goal: from the proof graph where the cache is exact, and by duality
+//! with the tableau elsewhere.
+
+use super::normalise::Atom;
+use super::{FactId, Goal, Reasoner};
+use crate::error::Result;
+use crate::justify::{self, Family, Oracle, Set};
+
+/// What the tests for one goal may cost, in units of `Stats::work`.
+const BUDGET: u64 = 20_000_000;
+
+struct Trials<'a> {
+    reasoner: &'a mut Reasoner,
+    goal: Goal,
+    limit: u64,
+}
+
+impl Oracle for Trials<'_> {
+    fn reason_without(&mut self, removed: &[u32]) -> Result<Option<Set>> {
+        self.reasoner.tentatively(|reasoner| {
+            reasoner.retract(removed)?;
+            reasoner.reason(self.goal)
+        })
+    }
+
+    fn is_spent(&self) -> bool {
+        self.reasoner.stats().work() > self.limit
+    }
+}
+
+impl Reasoner {
+    /// The minimal inconsistent sets of told assertions.
+    pub fn conflicts(&mut self) -> Result<Family> {
+        if self.is_consistent()? {
+            return Ok(Family { sets: Vec::new(), exhaustive: true });
+        }
+        let clashes: Vec<FactId> = self.cache.facts.instances(Atom::BOTTOM).map(|(_, id)| id).collect();
+        let mut family = justify::justifications(&self.cache, &clashes, &self.control)?;
+        if !family.exhaustive {
+            family.sets.extend(clashes.iter().map(|&clash| self.cache.grounds([clash])));
+        }
+        self.finish(Goal::Conflict, family, &Family { sets: Vec::new(), exhaustive: true })
+    }
+
+    /// The justifications of a goal that are not among the given `conflicts`.
+    pub fn justifications(&mut self, goal: Goal, conflicts: &Family) -> Result<Family> {
+        let family = match self.cached(goal) {
+            _ if goal == Goal::Conflict => return Ok(Family { sets: Vec::new(), exhaustive: true }),
+            Some(None) => return Ok(Family { sets: vec![Set::new()], exhaustive: true }),
+            Some(Some(fact)) => {
+                let mut family = justify::justifications(&self.cache, &[fact], &self.control)?;
+                if !family.exhaustive {
+                    family.sets.push(self.cache.grounds([fact]));
+                }
+                family
+            }
+            None => Family { sets: Vec::new(), exhaustive: true },
+        };
+        self.finish(goal, family, conflicts)
+    }
+
+    /// Adds what the cache's own proofs miss.
+    fn finish(&mut self, goal: Goal, mut family: Family, conflicts: &Family) -> Result<Family> {
+        if !family.exhaustive {
+            justify::minimise(&mut family.sets, |set| set);
+            return Ok(family);
+        } else if self.is_exact(goal) {
+            return Ok(family);
+        }
+        self.prepare(goal)?;
+        family.sets.extend_from_slice(&conflicts.sets);
+        let (limit, control) = (self.stats().work() + BUDGET, self.control.clone());
+        let mut family =
+            justify::complete(family.sets, &mut Trials { reasoner: self, goal, limit }, &control)?;
+        let known: rustc_hash::FxHashSet<&Set> = conflicts.sets.iter().collect();
+        family.sets.retain(|set| !known.contains(set));
+        Ok(family)
+    }
+}

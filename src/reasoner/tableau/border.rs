@@ -1,0 +1,153 @@
+//! Loading individuals from the cache, and deciding which may stay frozen.
+//!
+//! A finished tableau must join up with the stored model into one model. A frozen individual keeps
+//! its stored label, so it must push nothing new and get nothing new. Where it relied on a thawed
+//! neighbour, a copy of the neighbour's old self takes over. That fails in two cases: the frozen
+//! individual counts its neighbours, so it thaws; or the neighbour is a nominal and cannot be
+//! copied, so everything thaws.
+
+use super::counting::UNIQUE_NAMES;
+use super::graph::{Arc, Kind, Status, VertexId};
+use super::propagate::{News, is_bound};
+use super::reasons::Why;
+use super::search::Guess;
+use super::{Step, Tableau};
+use crate::reasoner::normalise::{Node, Role};
+
+impl Tableau<'_> {
+    /// The vertex that stands for a node now, and why. A new individual starts frozen.
+    pub(super) fn vertex_of(&mut self, node: Node) -> (VertexId, Why) {
+        let (node, same) = self.ground.cache.representative(node);
+        let vertex = self.load(node);
+        self.survivor(vertex, same.into())
+    }
+
+    fn load(&mut self, node: Node) -> VertexId {
+        let (cache, program) = (self.ground.cache, self.program);
+        let literal = cache.nodes.is_literal(node);
+        let kind = if literal { Kind::Literal(node) } else { Kind::Individual(node) };
+        if let Some(vertex) = self.graph.root(kind) {
+            return vertex;
+        }
+        let label =
+            cache.facts.label(node).map(|(atom, id)| (atom, Why::cached(id), is_bound(program, atom)));
+        let vertex =
+            self.graph.add_vertex(kind, if literal { Status::Active } else { Status::Frozen }, label);
+        if literal {
+            return vertex;
+        }
+        for (name, same) in cache.aliases(node).map(|(name, same)| (name, Some(same))).chain([(node, None)]) {
+            let unique = (program.unique_names && cache.nodes.has_iri(name)).then_some(&UNIQUE_NAMES);
+            for &group in program.groups.get(&name).into_iter().flatten().chain(unique) {
+                self.graph.add_group(vertex, group, same.into());
+            }
+        }
+        if self.model.is_entangled(cache, node) {
+            self.agenda.thaws.push(vertex);
+        } else if self.model.label(node).len() > self.graph[vertex].label.len() {
+            self.agenda.frozen.push(vertex);
+        }
+        vertex
+    }
+
+    pub(super) fn thaw(&mut self, vertex: VertexId) -> Step {
+        let (Status::Frozen, Kind::Individual(node)) = (self.graph[vertex].status, self.graph[vertex].kind)
+        else {
+            return Ok(());
+        };
+        let (cache, program) = (self.ground.cache, self.program);
+        self.global |= self.model.is_solved(node) && program.nominals.binary_search(&node).is_ok();
+        self.global |= self.model.is_solved(node)
+            && cache.aliases(node).any(|(alias, _)| program.nominals.binary_search(&alias).is_ok());
+        for (role, other, id) in cache.facts.edges(node) {
+            let is_redundant = program.roles[role].hidden
+                || matches!(role.forward(), Role::LINK | Role::SAME)
+                || cache.is_shortcut(id) && !self.ground.exactness.rules_open
+                || cache.representative(other).0 != other;
+            if is_redundant {
+                continue;
+            }
+            // A neighbour that thawed earlier has brought this edge with it.
+            let neighbour = self.load(other);
+            if self.graph[neighbour].status == Status::Frozen || self.graph[neighbour].kind.is_literal() {
+                self.add_edge(vertex, role, neighbour, Why::cached(id), true)?;
+            }
+        }
+        self.graph.set_status(vertex, Status::Active);
+        self.news.extend(self.graph[vertex].label.iter().map(|&(atom, why)| News::Duty(vertex, atom, why)));
+        Ok(())
+    }
+
+    pub(super) fn thaw_all(&mut self) -> Step {
+        (self.global, self.agenda.whole) = (true, true);
+        for node in self.ground.cache.nodes.individuals() {
+            self.ground.control.check()?;
+            let (vertex, _) = self.vertex_of(node);
+            self.thaw(vertex)?;
+        }
+        Ok(())
+    }
+
+    /// Deals with the first vertex of the agenda's `frozen` queue.
+    pub(super) fn consult_model(&mut self, vertex: VertexId) -> Step {
+        let Kind::Individual(node) = self.graph[vertex].kind else { return Ok(()) };
+        let is_adopted =
+            || self.model.label(node).iter().all(|&atom| self.graph.listed(vertex, atom).is_some());
+        if self.global || self.graph[vertex].status != Status::Frozen || is_adopted() {
+            self.agenda.frozen.pop();
+            Ok(())
+        } else if self.must_thaw.contains(&node) {
+            self.thaw(vertex)
+        } else {
+            self.decide(Guess::Unchanged(vertex))
+        }
+    }
+
+    pub(super) fn adopt_model(&mut self, vertex: VertexId, why: Why) -> Step {
+        let Kind::Individual(node) = self.graph[vertex].kind else { return Ok(()) };
+        self.model.label(node).iter().try_for_each(|&atom| self.add_atom(vertex, atom, why))
+    }
+
+    /// Thaws whatever may not stay frozen. Returns false if that is nothing.
+    pub(super) fn check_border(&mut self) -> Step<bool> {
+        if self.global {
+            return if self.agenda.whole { Ok(false) } else { self.thaw_all().map(|()| true) };
+        }
+        let mut any = false;
+        for vertex in self.graph.ids().filter(|&vertex| self.graph[vertex].status == Status::Frozen) {
+            if let Kind::Individual(node) = self.graph[vertex].kind
+                && self.model.is_solved(node)
+                && self.graph.arcs(vertex).any(|arc| self.upsets_count(vertex, node, arc))
+            {
+                self.agenda.thaws.push(vertex);
+                any = true;
+            }
+        }
+        Ok(any)
+    }
+
+    /// Whether a neighbour of a frozen individual cannot simply take the place of its old self.
+    fn upsets_count(&self, vertex: VertexId, node: Node, arc: &Arc) -> bool {
+        let (graph, model, cache) = (&self.graph, self.model, self.ground.cache);
+        if !self.is_limited(vertex, arc.role) {
+            return false;
+        }
+        let Kind::Individual(other) = graph[arc.to].kind else { return true };
+        if !arc.cached || !graph[arc.to].absorbed.is_empty() || model.is_entangled(cache, other) {
+            return true;
+        }
+        let is_over =
+            |role: Role| graph.between(vertex, arc.to).any(|own| self.program.roles.implies(own.role, role));
+        let had = |atom| model.has(other, atom) || cache.facts.atom(atom, other).is_some();
+        let newly_counts = self.limits(vertex).any(|(_, limit, _)| {
+            is_over(limit.role) && graph.has(arc.to, limit.filler).is_some() && !had(limit.filler)
+        });
+        // Where the old edge may have had more roles, any existential may have rested on it.
+        let edge_changed = cache.facts.has_lost_edges(node) || model.has_extra_edges(node);
+        let loses_witness = self.existentials(vertex).any(|(_, bound)| {
+            edge_changed
+                || is_over(bound.role) && had(bound.filler) && graph.has(arc.to, bound.filler).is_none()
+        });
+        newly_counts || loses_witness
+    }
+}

@@ -1,0 +1,274 @@
+//! Number restrictions: making successors, and merging neighbours of which there are too many.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::agenda::Question;
+use super::graph::{Kind, Status, VertexId};
+use super::reasons::Why;
+use super::search::Guess;
+use super::{Step, Stop, Tableau};
+use crate::error::Error;
+use crate::reasoner::normalise::{Atom, Bound, Meaning, Role};
+
+const MAX_VERTICES: usize = 8_000_000;
+
+/// A neighbour that a restriction counts, with the reasons for its edge and its filler.
+type Counted = (VertexId, [Why; 2]);
+
+impl<'a> Tableau<'a> {
+    pub(super) fn limits(&self, vertex: VertexId) -> impl Iterator<Item = (Atom, Bound, Why)> {
+        self.graph[vertex].bounds.iter().filter_map(|&(atom, why)| match self.program[atom].meaning {
+            Meaning::AtMost(bound) => Some((atom, bound, why)),
+            _ => None,
+        })
+    }
+
+    pub(super) fn existentials(&self, vertex: VertexId) -> impl Iterator<Item = (Atom, Bound)> {
+        self.graph[vertex].bounds.iter().filter_map(|&(atom, _)| match self.program[atom].meaning {
+            Meaning::AtLeast(bound) => Some((atom, bound)),
+            _ => None,
+        })
+    }
+
+    /// Whether an at-most restriction of the vertex covers its edges of this role.
+    pub(super) fn is_limited(&self, vertex: VertexId, role: Role) -> bool {
+        self.limits(vertex).any(|(_, limit, _)| self.program.roles.implies(role, limit.role))
+    }
+
+    fn matching(&self, vertex: VertexId, bound: Bound) -> impl Iterator<Item = Counted> {
+        let arcs =
+            self.graph.arcs(vertex).filter(move |arc| self.program.roles.implies(arc.role, bound.role));
+        arcs.filter_map(move |arc| Some((arc.to, [arc.why, self.graph.has(arc.to, bound.filler)?])))
+    }
+
+    fn counted(matching: impl Iterator<Item = Counted>) -> SmallVec<[Counted; 4]> {
+        let mut counted: SmallVec<[Counted; 4]> = matching.collect();
+        counted.sort_by_key(|neighbour| neighbour.0);
+        counted.dedup_by_key(|neighbour| neighbour.0);
+        counted
+    }
+
+    /// An anonymous neighbour that is neither child nor parent reaches the vertex through a nominal.
+    fn is_stranger(&self, vertex: VertexId, other: VertexId) -> bool {
+        let parent = self.graph[other].kind.parent();
+        self.graph[vertex].kind.parent().is_none() && parent.is_some_and(|parent| parent != vertex)
+    }
+
+    /// The group that most of some vertices are in, and how many are.
+    fn largest_group(&self, neighbours: &[Counted]) -> Option<(u32, usize)> {
+        let mut sizes: FxHashMap<u32, usize> = FxHashMap::default();
+        for &(group, _) in neighbours.iter().flat_map(|neighbour| &self.graph[neighbour.0].groups) {
+            *sizes.entry(group).or_default() += 1;
+        }
+        sizes.into_iter().max_by_key(|&(group, size)| (size, group))
+    }
+
+    pub(super) fn is_satisfied(&self, vertex: VertexId, bound: Bound) -> bool {
+        // A stranger may be blocked, and then it is in no model.
+        let mut witnesses =
+            self.matching(vertex, bound).filter(|witness| !self.is_stranger(vertex, witness.0));
+        if bound.count == 1 {
+            return witnesses.next().is_some();
+        }
+        self.largest_group(&Self::counted(witnesses)).is_some_and(|(_, size)| size >= bound.count as usize)
+    }
+
+    /// The ≥-rule.
+    pub(super) fn expand(&mut self, vertex: VertexId, atom: Atom) -> Step {
+        let (Meaning::AtLeast(bound), Some(why)) = (self.program[atom].meaning, self.graph.has(vertex, atom))
+        else {
+            return Ok(());
+        };
+        if !self.graph[vertex].is_present() || self.is_satisfied(vertex, bound) {
+            return Ok(());
+        }
+        if self.graph.len() + bound.count as usize > MAX_VERTICES {
+            return Err(Error::Limit(format!("a model needs more than {MAX_VERTICES} individuals")).into());
+        }
+        let kind =
+            if self.program.roles[bound.role].data { Kind::Value(vertex) } else { Kind::Anonymous(vertex) };
+        let group = self.next_group;
+        self.next_group =
+            group
+                .checked_add(u32::from(bound.count > 1))
+                .filter(|&next| next < UNIQUE_NAMES)
+                .ok_or_else(|| Error::Limit("the search for a model has gone on too long".into()))?;
+        for _ in 0..bound.count {
+            let successor = self.graph.add_vertex(kind, Status::Active, std::iter::empty());
+            self.add_atom(successor, Atom::TOP, why)?;
+            self.add_atom(successor, bound.filler, why)?;
+            self.add_edge(vertex, bound.role, successor, why, false)?;
+            if bound.count > 1 {
+                self.graph.add_group(successor, group, why);
+            }
+        }
+        Ok(())
+    }
+
+    /// Why two vertices cannot be merged, if that is known.
+    pub(super) fn difference(&self, a: VertexId, b: VertexId) -> Option<[Why; 2]> {
+        let (first, second) = (&self.graph[a], &self.graph[b]);
+        if first.kind.is_literal() && second.kind.is_literal() {
+            return Some([Why::NOTHING; 2]);
+        }
+        let shared =
+            |&(group, why): &(u32, Why)| Some([why, second.groups.iter().find(|other| other.0 == group)?.1]);
+        let stated = || self.graph.between(a, b).find(|arc| arc.role.forward() == Role::DIFFERENT);
+        first.groups.iter().find_map(shared).or_else(|| Some([stated()?.why; 2]))
+    }
+
+    /// The ≤-rule, one step of it. Returns false if every limit is kept. Unless it may guess, it
+    /// leaves a real choice on the agenda.
+    pub(super) fn enforce_limits(&mut self, vertex: VertexId, may_guess: bool) -> Step<bool> {
+        if self.graph[vertex].status != Status::Active {
+            return Ok(false);
+        }
+        let mut open = false;
+        for (atom, limit, why) in self.limits(vertex).collect::<SmallVec<[_; 4]>>() {
+            let mut counted = Self::counted(self.matching(vertex, limit));
+            let stranger = counted.iter().copied().find(|neighbour| self.is_stranger(vertex, neighbour.0));
+            if stranger.is_none() && counted.len() <= limit.count as usize {
+                continue;
+            }
+            let guess = match stranger {
+                Some(stranger) => self.introduce(vertex, (atom, limit, why), stranger)?,
+                None => self.reduce(limit, why, &mut counted)?,
+            };
+            match guess {
+                // Making a root is news, which has to be propagated before any guess.
+                Some(guess) if may_guess && self.news.is_empty() => self.decide(guess)?,
+                Some(_) if self.news.is_empty() => {
+                    open = true;
+                    continue;
+                }
+                _ => self.agenda.limits.push(vertex),
+            }
+            return Ok(true);
+        }
+        if open {
+            self.agenda.ask(Question::Limits(vertex));
+        }
+        Ok(open)
+    }
+
+    /// Among any n + 1 neighbours, two are the same. Merges them or returns a guess at them.
+    fn reduce(&mut self, limit: Bound, why: Why, counted: &mut [Counted]) -> Step<Option<Guess>> {
+        let count = limit.count as usize;
+        let mut known_apart = 0;
+        if let Some((group, size)) = self.largest_group(counted).filter(|_| count > 1) {
+            let is_member =
+                |vertex: VertexId| self.graph[vertex].groups.iter().any(|member| member.0 == group);
+            counted.sort_by_key(|neighbour| !is_member(neighbour.0));
+            known_apart = size;
+        }
+        let chosen = &counted[..=count];
+        let mut reasons: Vec<Why> = chosen.iter().flat_map(|neighbour| neighbour.1).chain([why]).collect();
+        if count == 1 {
+            let why = self.reasons.join_all(reasons);
+            return self.merge(chosen[0].0, chosen[1].0, why).map(|()| None);
+        }
+        for (i, &(a, _)) in chosen.iter().enumerate() {
+            // Within the group, membership is reason enough.
+            for &(b, _) in &chosen[..if i < known_apart { 0 } else { i }] {
+                match self.difference(a, b) {
+                    Some(because) => reasons.extend(because),
+                    None => return Ok(Some(Guess::Same(a, b))),
+                }
+            }
+            reasons.extend(self.graph[a].groups.iter().filter(|_| i < known_apart).map(|member| member.1));
+        }
+        Err(Stop::Clash(self.reasons.join_all(reasons)))
+    }
+
+    /// The nominal introduction rule. A stranger cannot be copied into an unravelled model without
+    /// breaking the root's limit, so it becomes one of the n roots that the limit allows.
+    fn introduce(
+        &mut self,
+        vertex: VertexId,
+        (atom, limit, why): (Atom, Bound, Why),
+        stranger: Counted,
+    ) -> Step<Option<Guess>> {
+        let mut reasons = vec![why, stranger.1[0], stranger.1[1]];
+        for number in 0..limit.count {
+            let (root, because) = self.root(Kind::Introduced(vertex, atom, number))?;
+            reasons.push(because);
+            match self.difference(stranger.0, root) {
+                Some(because) => reasons.extend(because),
+                None if number + 1 < limit.count => return Ok(Some(Guess::Same(stranger.0, root))),
+                None => {
+                    let why = self.reasons.join_all(reasons);
+                    return self.merge(stranger.0, root, why).map(|()| None);
+                }
+            }
+        }
+        Err(Stop::Clash(self.reasons.join_all(reasons)))
+    }
+
+    pub(super) fn merge(&mut self, a: VertexId, b: VertexId, why: Why) -> Step {
+        if a == b {
+            return Ok(());
+        }
+        if let Some(because) = self.difference(a, b) {
+            let because = self.reasons.join_all(because);
+            return self.clash(why, because);
+        }
+        // Otherwise the older survives, which is the ancestor if either is.
+        let rank = |vertex: VertexId| match self.graph[vertex].kind {
+            Kind::Literal(_) | Kind::LocalLiteral(_) | Kind::Individual(_) => (0, vertex),
+            Kind::Introduced(..) | Kind::Subject => (1, vertex),
+            Kind::Anonymous(_) | Kind::Value(_) => (2, vertex),
+        };
+        let (into, from) = if rank(a) < rank(b) { (a, b) } else { (b, a) };
+        if let Kind::Individual(_) = self.graph[from].kind {
+            self.thaw(from)?;
+            self.thaw(into)?;
+            self.graph.absorb(into, from);
+        }
+        self.graph.set_status(from, Status::Merged(into, why));
+        self.prune_below(from);
+        for position in 0..self.graph[from].label.len() {
+            let (atom, because) = self.graph[from].label[position];
+            if self.graph.listed(into, atom).is_none() {
+                let why = self.reasons.join(why, because);
+                self.add_atom(into, atom, why)?;
+            }
+        }
+        for (atom, because) in self.graph[from].denied.clone() {
+            let why = self.reasons.join(why, because);
+            self.deny(into, atom, why)?;
+        }
+        for (group, because) in self.graph[from].groups.clone() {
+            let why = self.reasons.join(why, because);
+            self.graph.add_group(into, group, why);
+        }
+        for arc in self.graph[from].arcs.clone() {
+            let to = if arc.to == from { into } else { arc.to };
+            if self.graph[to].is_present() {
+                let why = self.reasons.join(why, arc.why);
+                self.add_edge(into, arc.role, to, why, false)?;
+            }
+        }
+        if let Kind::Value(owner) = self.graph[from].kind {
+            self.agenda.values.push(owner);
+        }
+        Ok(())
+    }
+
+    /// The survivor of a merge grows its own successors, which is what makes merging terminate.
+    fn prune_below(&mut self, vertex: VertexId) {
+        let mut pending = vec![vertex];
+        while let Some(parent) = pending.pop() {
+            for position in 0..self.graph[parent].arcs.len() {
+                let child = self.graph[parent].arcs[position].to;
+                if self.graph[child].is_present() && self.graph[child].kind.parent() == Some(parent) {
+                    self.graph.set_status(child, Status::Pruned);
+                    pending.push(child);
+                }
+            }
+        }
+    }
+}
+
+/// The group of all individuals with an IRI, under the unique name assumption.
+pub(super) const UNIQUE_NAMES: u32 = u32::MAX;

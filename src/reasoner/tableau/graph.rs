@@ -1,0 +1,302 @@
+//! The completion graph, with a trail that undoes every change.
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::reasons::Why;
+use crate::reasoner::normalise::{Atom, Node, Role};
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct VertexId(pub u32);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) enum Kind {
+    Literal(Node),
+    /// A literal that the cache does not know, as a position in `Tableau::local_values`.
+    LocalLiteral(u32),
+    Individual(Node),
+    /// One of the n neighbours that `≤n R.B` allows a root: the root, the restriction, and a number.
+    Introduced(VertexId, Atom, u32),
+    /// The subject of a satisfiability test.
+    Subject,
+    Anonymous(VertexId),
+    /// An unknown data value of the given vertex.
+    Value(VertexId),
+}
+
+impl Kind {
+    pub fn parent(self) -> Option<VertexId> {
+        match self {
+            Self::Anonymous(parent) | Self::Value(parent) => Some(parent),
+            _ => None,
+        }
+    }
+
+    pub fn is_literal(self) -> bool {
+        matches!(self, Self::Literal(_) | Self::LocalLiteral(_))
+    }
+
+    pub fn is_data(self) -> bool {
+        self.is_literal() || matches!(self, Self::Value(_))
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Status {
+    /// An individual that stands in the graph only as a neighbour. Its edges are not loaded, and
+    /// the stored model answers for its restrictions.
+    Frozen,
+    Active,
+    Merged(VertexId, Why),
+    /// An ancestor was merged away.
+    Pruned,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Arc {
+    pub role: Role,
+    pub to: VertexId,
+    pub why: Why,
+    /// The cache has this edge, and so has pushed all cached atoms along it.
+    pub cached: bool,
+    /// The position of the previous arc between the same vertices.
+    parallel: u32,
+}
+
+#[derive(Debug)]
+pub(super) struct Vertex {
+    pub kind: Kind,
+    pub status: Status,
+    pub label: Vec<(Atom, Why)>,
+    /// How many atoms at the start of the label come from the cache.
+    pub cached: usize,
+    /// The at-least and at-most restrictions in the label.
+    pub bounds: Vec<(Atom, Why)>,
+    pub denied: Vec<(Atom, Why)>,
+    /// Each edge stands at both of its ends. Arcs to vertices that are gone stay.
+    pub arcs: Vec<Arc>,
+    /// Sets of pairwise different vertices that it is in.
+    pub groups: SmallVec<[(u32, Why); 1]>,
+    /// The individuals that were merged into it directly.
+    pub absorbed: SmallVec<[VertexId; 1]>,
+    /// A hash of the label that ignores order.
+    pub hash: u64,
+}
+
+impl Vertex {
+    pub fn is_present(&self) -> bool {
+        matches!(self.status, Status::Active | Status::Frozen)
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+enum Undo {
+    Vertex,
+    Atom(VertexId),
+    Denial(VertexId),
+    Arc(VertexId),
+    Group(VertexId),
+    Absorption(VertexId),
+    Status(VertexId, Status),
+}
+
+const NONE: u32 = u32::MAX;
+const DENIED: u32 = 1 << 31;
+
+#[derive(Debug, Default)]
+pub(super) struct Graph {
+    vertices: Vec<Vertex>,
+    /// The vertices that have no parent, by what they stand for.
+    roots: FxHashMap<Kind, VertexId>,
+    atoms: FxHashMap<u64, Why>,
+    pairs: FxHashMap<u64, u32>,
+    trail: Vec<Undo>,
+    /// How many vertices were ever made.
+    pub made: u64,
+}
+
+impl std::ops::Index<VertexId> for Graph {
+    type Output = Vertex;
+
+    fn index(&self, id: VertexId) -> &Vertex {
+        &self.vertices[id.0 as usize]
+    }
+}
+
+fn key(vertex: VertexId, other: u32) -> u64 {
+    u64::from(vertex.0) << 32 | u64::from(other)
+}
+
+pub(super) fn scatter(number: u32) -> u64 {
+    let product = (u64::from(number) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    (product ^ product >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9)
+}
+
+impl Graph {
+    pub fn len(&self) -> usize {
+        self.vertices.len()
+    }
+
+    pub fn ids(&self) -> impl Iterator<Item = VertexId> + use<> {
+        (0..self.vertices.len() as u32).map(VertexId)
+    }
+
+    fn vertex(&mut self, id: VertexId) -> &mut Vertex {
+        &mut self.vertices[id.0 as usize]
+    }
+
+    pub fn root(&self, kind: Kind) -> Option<VertexId> {
+        self.roots.get(&kind).copied()
+    }
+
+    pub fn add_vertex(
+        &mut self,
+        kind: Kind,
+        status: Status,
+        cached: impl Iterator<Item = (Atom, Why, bool)>,
+    ) -> VertexId {
+        let id = VertexId(self.vertices.len() as u32);
+        let (label, bounds, denied, arcs, groups, absorbed) = Default::default();
+        self.vertices.push(Vertex {
+            kind,
+            status,
+            label,
+            cached: 0,
+            bounds,
+            denied,
+            arcs,
+            groups,
+            absorbed,
+            hash: 0,
+        });
+        self.trail.push(Undo::Vertex);
+        self.made += 1;
+        if kind.parent().is_none() {
+            self.roots.insert(kind, id);
+        }
+        for (atom, why, is_bound) in cached {
+            self.add_atom(id, atom, why, is_bound);
+            self.vertex(id).cached += 1;
+        }
+        id
+    }
+
+    /// `TOP` holds of everything, and for no reason of its own.
+    pub fn has(&self, id: VertexId, atom: Atom) -> Option<Why> {
+        if atom == Atom::TOP { Some(Why::NOTHING) } else { self.listed(id, atom) }
+    }
+
+    pub fn listed(&self, id: VertexId, atom: Atom) -> Option<Why> {
+        self.atoms.get(&key(id, atom.0)).copied()
+    }
+
+    pub fn denial(&self, id: VertexId, atom: Atom) -> Option<Why> {
+        if self[id].denied.is_empty() { None } else { self.atoms.get(&key(id, DENIED | atom.0)).copied() }
+    }
+
+    /// Returns whether it is new.
+    pub fn add_atom(&mut self, id: VertexId, atom: Atom, why: Why, is_bound: bool) -> bool {
+        let std::collections::hash_map::Entry::Vacant(entry) = self.atoms.entry(key(id, atom.0)) else {
+            return false;
+        };
+        entry.insert(why);
+        let vertex = self.vertex(id);
+        vertex.label.push((atom, why));
+        vertex.bounds.extend(is_bound.then_some((atom, why)));
+        vertex.hash ^= scatter(atom.0);
+        self.trail.push(Undo::Atom(id));
+        true
+    }
+
+    pub fn add_denial(&mut self, id: VertexId, atom: Atom, why: Why) {
+        if self.denial(id, atom).is_none() {
+            self.atoms.insert(key(id, DENIED | atom.0), why);
+            self.vertex(id).denied.push((atom, why));
+            self.trail.push(Undo::Denial(id));
+        }
+    }
+
+    pub fn add_edge(&mut self, from: VertexId, role: Role, to: VertexId, why: Why, cached: bool) {
+        for (from, role, to) in [(from, role, to), (to, role.inverse(), from)] {
+            let position = self[from].arcs.len() as u32;
+            let parallel = self.pairs.insert(key(from, to.0), position).unwrap_or(NONE);
+            self.vertex(from).arcs.push(Arc { role, to, why, cached, parallel });
+            self.trail.push(Undo::Arc(from));
+        }
+    }
+
+    pub fn between(&self, from: VertexId, to: VertexId) -> impl Iterator<Item = &Arc> {
+        let arcs = &self[from].arcs;
+        let last = self.pairs.get(&key(from, to.0)).map(|&position| &arcs[position as usize]);
+        std::iter::successors(last, |arc| arcs.get(arc.parallel as usize))
+    }
+
+    /// The arcs to vertices that are still there.
+    pub fn arcs(&self, id: VertexId) -> impl Iterator<Item = &Arc> {
+        self[id].arcs.iter().filter(|arc| self[arc.to].is_present())
+    }
+
+    pub fn add_group(&mut self, id: VertexId, group: u32, why: Why) {
+        self.vertex(id).groups.push((group, why));
+        self.trail.push(Undo::Group(id));
+    }
+
+    pub fn absorb(&mut self, into: VertexId, individual: VertexId) {
+        self.vertex(into).absorbed.push(individual);
+        self.trail.push(Undo::Absorption(into));
+    }
+
+    pub fn set_status(&mut self, id: VertexId, status: Status) {
+        let old = std::mem::replace(&mut self.vertex(id).status, status);
+        self.trail.push(Undo::Status(id, old));
+    }
+
+    pub fn same_label(&self, a: VertexId, b: VertexId) -> bool {
+        let (first, second) = (&self[a], &self[b]);
+        first.hash == second.hash
+            && first.label.len() == second.label.len()
+            && first.label.iter().all(|&(atom, _)| self.listed(b, atom).is_some())
+    }
+
+    pub fn mark(&self) -> usize {
+        self.trail.len()
+    }
+
+    /// The vertices that have gained an atom since a mark, sorted.
+    pub fn relabelled_since(&self, mark: usize) -> Vec<VertexId> {
+        let gained = |undo: &Undo| if let Undo::Atom(id) = undo { Some(*id) } else { None };
+        let mut vertices: Vec<VertexId> = self.trail[mark..].iter().filter_map(gained).collect();
+        vertices.sort_unstable();
+        vertices.dedup();
+        vertices
+    }
+
+    pub fn restore(&mut self, mark: usize) {
+        while self.trail.len() > mark {
+            match self.trail.pop() {
+                Some(Undo::Vertex) => _ = self.vertices.pop().map(|vertex| self.roots.remove(&vertex.kind)),
+                Some(Undo::Atom(id)) => {
+                    let vertex = self.vertex(id);
+                    let Some((atom, _)) = vertex.label.pop() else { continue };
+                    vertex.bounds.pop_if(|bound| bound.0 == atom);
+                    vertex.hash ^= scatter(atom.0);
+                    self.atoms.remove(&key(id, atom.0));
+                }
+                Some(Undo::Denial(id)) => {
+                    let Some((atom, _)) = self.vertex(id).denied.pop() else { continue };
+                    self.atoms.remove(&key(id, DENIED | atom.0));
+                }
+                Some(Undo::Arc(id)) => match self.vertex(id).arcs.pop() {
+                    Some(arc) if arc.parallel != NONE => {
+                        _ = self.pairs.insert(key(id, arc.to.0), arc.parallel)
+                    }
+                    arc => _ = arc.map(|arc| self.pairs.remove(&key(id, arc.to.0))),
+                },
+                Some(Undo::Group(id)) => _ = self.vertex(id).groups.pop(),
+                Some(Undo::Absorption(id)) => _ = self.vertex(id).absorbed.pop(),
+                Some(Undo::Status(id, status)) => self.vertex(id).status = status,
+                None => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,202 @@
+//! The hypertableau for SROIQ(D), which decides what the cache cannot.
+//!
+//! It starts from a few individuals with their cached facts. Their neighbours stay frozen, as they
+//! are in the stored model, until the search needs to change them (see `border`). So a question
+//! costs what its part of the ABox costs.
+
+mod agenda;
+mod blocking;
+mod border;
+mod counting;
+mod graph;
+mod model;
+mod propagate;
+mod reading;
+mod reasons;
+mod rules;
+mod search;
+mod values;
+
+use std::collections::VecDeque;
+use std::sync::Mutex;
+
+use indexmap::IndexSet;
+pub(crate) use model::Model;
+pub(crate) use reading::{Description, Filler};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+
+use self::agenda::Agenda;
+use self::graph::{Graph, Kind, Status, VertexId};
+use self::propagate::News;
+use self::reasons::{Reasons, Why};
+use self::search::Decision;
+use super::Stats;
+use super::cache::{Cache, FactId};
+use super::datatypes::Value;
+use super::exactness::Exactness;
+use super::normalise::{Atom, Node, Program, Role};
+use super::saturation::Saturation;
+use crate::control::Control;
+use crate::error::{Error, Result};
+
+/// What a tableau reads and never changes. Several can share it across threads.
+#[derive(Clone, Copy)]
+pub(crate) struct Ground<'a> {
+    pub cache: &'a Cache,
+    pub exactness: &'a Exactness,
+    pub saturation: &'a Mutex<Saturation>,
+    pub control: &'a Control,
+}
+
+/// Something to add to the knowledge base for one test.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+pub(crate) enum Assumption {
+    Has(Atom, Node),
+    Lacks(Atom, Node),
+    Edge(Role, Node, Node),
+    Same(Node, Node),
+    /// A fresh individual, the same for all assumptions of a test, has or lacks an atom.
+    SubjectHas(Atom),
+    SubjectLacks(Atom),
+    /// Nothing but that this individual is searched anew.
+    Thawed(Node),
+    /// Nothing but that all are.
+    AllThawed,
+}
+
+pub(crate) enum Outcome<'a> {
+    /// The finished tableau, which stands for a model.
+    Satisfiable(Box<Tableau<'a>>),
+    /// The cached facts that the refutation used.
+    Refuted(Vec<FactId>),
+}
+
+/// What ends propagation.
+enum Stop {
+    Clash(Why),
+    Failure(Box<Error>),
+}
+
+impl From<Error> for Stop {
+    fn from(error: Error) -> Self {
+        Self::Failure(Box::new(error))
+    }
+}
+
+type Step<T = ()> = std::result::Result<T, Stop>;
+
+pub(crate) struct Tableau<'a> {
+    ground: Ground<'a>,
+    program: &'a Program,
+    model: &'a Model,
+    graph: Graph,
+    reasons: Reasons,
+    news: VecDeque<News>,
+    agenda: Agenda,
+    decisions: Vec<Decision>,
+    next_group: u32,
+    local_values: IndexSet<Value, FxBuildHasher>,
+    // What follows outlives every backjump.
+    /// The stored model cannot stand in for the rest of the ABox.
+    global: bool,
+    /// Individuals whose label in the stored model led to a clash.
+    must_thaw: FxHashSet<Node>,
+    failures: FxHashMap<Atom, u32>,
+    /// Hashes of labels for which the saturation has no model.
+    unsaturated: FxHashSet<u64>,
+}
+
+impl<'a> Tableau<'a> {
+    /// Decides whether the knowledge base is consistent with the assumptions. The model must be
+    /// one of these or more assertions.
+    pub fn test(
+        ground: Ground<'a>,
+        model: &'a Model,
+        assumptions: &[Assumption],
+        stats: &mut Stats,
+    ) -> Result<Outcome<'a>> {
+        let program = &*ground.cache.program;
+        let mut tableau = Box::new(Self {
+            ground,
+            program,
+            model,
+            graph: Graph::default(),
+            reasons: Reasons::default(),
+            news: VecDeque::new(),
+            agenda: Agenda::default(),
+            decisions: Vec::new(),
+            next_group: program.group_count,
+            local_values: IndexSet::default(),
+            global: model.is_tight() || ground.exactness.rules_open,
+            must_thaw: FxHashSet::default(),
+            failures: FxHashMap::default(),
+            unsaturated: FxHashSet::default(),
+        });
+        let start = assumptions.iter().try_for_each(|&assumption| tableau.assume(assumption));
+        let clash = tableau.search(start)?;
+        stats.tableau_calls += 1;
+        stats.tableau_vertices += tableau.graph.made;
+        Ok(match clash {
+            Some(clash) => Outcome::Refuted(tableau.reasons.cached_facts(clash)),
+            None => Outcome::Satisfiable(tableau),
+        })
+    }
+
+    fn assume(&mut self, assumption: Assumption) -> Step {
+        match assumption {
+            Assumption::Has(atom, node) => {
+                let (vertex, why) = self.vertex_of(node);
+                self.add_atom(vertex, atom, why)
+            }
+            Assumption::Lacks(atom, node) => {
+                let (vertex, why) = self.vertex_of(node);
+                self.deny(vertex, atom, why)
+            }
+            Assumption::Edge(_, a, b) | Assumption::Same(a, b) => {
+                let ((from, first), (to, second)) = (self.vertex_of(a), self.vertex_of(b));
+                let why = self.reasons.join(first, second);
+                self.thaw(from)?;
+                self.thaw(to)?;
+                match assumption {
+                    Assumption::Edge(role, ..) => self.add_edge(from, role, to, why, false),
+                    _ => self.merge(from, to, why),
+                }
+            }
+            Assumption::SubjectHas(atom) => {
+                let (subject, why) = self.root(Kind::Subject)?;
+                self.add_atom(subject, atom, why)
+            }
+            Assumption::SubjectLacks(atom) => {
+                let (subject, why) = self.root(Kind::Subject)?;
+                self.deny(subject, atom, why)
+            }
+            Assumption::Thawed(node) => {
+                let (vertex, _) = self.vertex_of(node);
+                self.thaw(vertex)
+            }
+            Assumption::AllThawed => self.thaw_all(),
+        }
+    }
+
+    /// The vertex of a root that the cache does not know, made on first use.
+    fn root(&mut self, kind: Kind) -> Step<(VertexId, Why)> {
+        if let Some(vertex) = self.graph.root(kind) {
+            return Ok(self.survivor(vertex, Why::NOTHING));
+        }
+        let vertex = self.graph.add_vertex(kind, Status::Active, std::iter::empty());
+        self.add_atom(vertex, Atom::TOP, Why::NOTHING)?;
+        Ok((vertex, Why::NOTHING))
+    }
+
+    /// Follows merges.
+    fn survivor(&mut self, mut vertex: VertexId, mut why: Why) -> (VertexId, Why) {
+        while let Status::Merged(into, because) = self.graph[vertex].status {
+            (vertex, why) = (into, self.reasons.join(why, because));
+        }
+        (vertex, why)
+    }
+
+    fn clash<T>(&mut self, a: Why, b: Why) -> Step<T> {
+        Err(Stop::Clash(self.reasons.join(a, b)))
+    }
+}

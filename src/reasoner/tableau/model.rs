@@ -1,0 +1,200 @@
+//! One model of the knowledge base, kept as a label for each individual. What it lacks is not
+//! entailed, now or after any retraction.
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::graph::{Kind, Status};
+use super::{Assumption, Ground, Outcome, Tableau};
+use crate::error::Result;
+use crate::reasoner::Stats;
+use crate::reasoner::cache::{Cache, FactId};
+use crate::reasoner::normalise::{Atom, Meaning, Node, Role};
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Record {
+    /// A position in `Model::labels`. None until the individual is solved.
+    label: Option<u32>,
+    /// How many other names it had in the cache.
+    aliases: u32,
+    /// The model has it equal to an individual that the cache does not.
+    merged: bool,
+    /// The model gives it an edge to an individual that the cache does not.
+    extra_edges: bool,
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Model {
+    records: Vec<Record>,
+    labels: IndexSet<Box<[Atom]>, FxBuildHasher>,
+    /// A nominal counts neighbours that a local search would have to copy, so there is none.
+    tight: bool,
+}
+
+/// What a finished tableau says about one individual.
+struct Finding {
+    node: Node,
+    label: Vec<Atom>,
+    thawed: bool,
+    merged: bool,
+    extra_edges: bool,
+}
+
+impl Model {
+    /// Builds a model region by region, or returns the cached facts of a refutation. The cache must
+    /// not hold ⊥.
+    pub fn build(ground: Ground<'_>, stats: &mut Stats) -> Result<std::result::Result<Self, Vec<FactId>>> {
+        let cache = ground.cache;
+        let program = &*cache.program;
+        let mut model = Self { records: vec![Record::default(); cache.nodes.len()], ..Self::default() };
+        let mut label = Vec::new();
+        for node in cache.nodes.individuals() {
+            let names = cache.aliases(node).map(|alias| alias.0).chain([node]);
+            if is_finished(cache, node)
+                && !names.into_iter().any(|name| program.nominals.binary_search(&name).is_ok())
+            {
+                label.clear();
+                label.extend(cache.facts.label(node).map(|(atom, _)| atom));
+                let label = Some(model.intern(&label));
+                model.records[node.index()] =
+                    Record { label, aliases: cache.aliases(node).count() as u32, ..Record::default() };
+            }
+        }
+        // Nominals go first, because any later change to one of them affects everything.
+        let mut region: Vec<Assumption> =
+            program.nominals.iter().map(|&node| Assumption::Thawed(node)).collect();
+        let mut individuals = cache.nodes.individuals();
+        loop {
+            if model.tight || ground.exactness.rules_open {
+                region = vec![Assumption::AllThawed];
+            }
+            let (findings, tight, whole) = match Tableau::test(ground, &model, &region, stats)? {
+                Outcome::Refuted(facts) => return Ok(Err(facts)),
+                Outcome::Satisfiable(tableau) => {
+                    (tableau.findings(), tableau.is_tight(), tableau.agenda.whole)
+                }
+            };
+            findings.into_iter().for_each(|finding| model.record(cache, finding));
+            model.tight = tight;
+            match individuals.find(|&node| !model.is_solved(node)) {
+                Some(node) => region = vec![Assumption::Thawed(node)],
+                None if tight && !whole => {}
+                None => return Ok(Ok(model)),
+            }
+        }
+    }
+
+    fn intern(&mut self, label: &[Atom]) -> u32 {
+        self.labels.get_index_of(label).unwrap_or_else(|| self.labels.insert_full(label.into()).0) as u32
+    }
+
+    fn record(&mut self, cache: &Cache, mut finding: Finding) {
+        let mut record = self.records[finding.node.index()];
+        if finding.thawed {
+            record = Record {
+                aliases: cache.aliases(finding.node).count() as u32,
+                merged: finding.merged,
+                ..Record::default()
+            };
+        } else if record.label.is_none() {
+            return;
+        }
+        finding.label.sort_unstable();
+        record.label = Some(self.intern(&finding.label));
+        record.extra_edges |= finding.extra_edges;
+        for name in cache.aliases(finding.node).map(|alias| alias.0).chain([finding.node]) {
+            self.records[name.index()] = record;
+        }
+    }
+
+    fn get(&self, node: Node) -> Record {
+        self.records.get(node.index()).copied().unwrap_or_default()
+    }
+
+    pub fn label(&self, node: Node) -> &[Atom] {
+        self.get(node).label.map_or(&[], |label| &self.labels[label as usize])
+    }
+
+    pub fn has(&self, node: Node, atom: Atom) -> bool {
+        self.label(node).binary_search(&atom).is_ok()
+    }
+
+    pub(super) fn is_solved(&self, node: Node) -> bool {
+        self.get(node).label.is_some()
+    }
+
+    /// Whether the model has it equal to something that the cache now keeps apart.
+    pub(super) fn is_entangled(&self, cache: &Cache, node: Node) -> bool {
+        let record = self.get(node);
+        record.merged || record.aliases > 0 && record.aliases != cache.aliases(node).count() as u32
+    }
+
+    pub(super) fn has_extra_edges(&self, node: Node) -> bool {
+        self.get(node).extra_edges
+    }
+
+    pub(super) fn is_tight(&self) -> bool {
+        self.tight
+    }
+}
+
+/// Whether the cached label of an individual asks for nothing more.
+fn is_finished(cache: &Cache, node: Node) -> bool {
+    let program = &*cache.program;
+    let has = |atom: &Atom| cache.facts.atom(*atom, node).is_some();
+    cache.facts.label(node).all(|(atom, _)| {
+        let mut clauses = program[atom].disjunctions.iter().map(|&clause| &program.clauses[clause as usize]);
+        let is_met = match program[atom].meaning {
+            Meaning::AtLeast(bound) => {
+                let mut neighbours = cache.facts.neighbours(bound.role, node);
+                let fits =
+                    |other| bound.filler == Atom::TOP || cache.facts.atom(bound.filler, other).is_some();
+                bound.count == 1 && neighbours.any(|(other, _)| fits(other))
+            }
+            Meaning::AtMost(bound) => {
+                bound.count == 1
+                    || cache.facts.neighbours(bound.role, node).nth(bound.count as usize).is_none()
+            }
+            _ => true,
+        };
+        is_met && clauses.all(|clause| clause.head.iter().any(has) || !clause.body.iter().all(has))
+    })
+}
+
+impl Tableau<'_> {
+    fn findings(&self) -> Vec<Finding> {
+        let graph = &self.graph;
+        let finding = |vertex| {
+            let Kind::Individual(node) = graph[vertex].kind else { return None };
+            let survivor = self.resolve(vertex);
+            let thawed = graph[vertex].status != Status::Frozen;
+            let is_named = |other| matches!(graph[other].kind, Kind::Individual(_) | Kind::Introduced(..));
+            let mut extra =
+                graph.arcs(survivor).filter(|arc| !arc.cached && arc.role.forward() != Role::DIFFERENT);
+            let extra_edges = extra.any(|arc| is_named(arc.to));
+            if !thawed && !extra_edges && graph[vertex].label.len() <= self.model.label(node).len() {
+                return None;
+            }
+            let label = graph[survivor].label.iter().map(|&(atom, _)| atom).collect();
+            Some(Finding { node, label, thawed, merged: !graph[survivor].absorbed.is_empty(), extra_edges })
+        };
+        graph.ids().filter_map(finding).collect()
+    }
+
+    fn is_tight(&self) -> bool {
+        let graph = &self.graph;
+        let nominals = self.program.nominals.iter().filter_map(|&node| self.loaded(node));
+        let mut nominals: Vec<_> = nominals.collect();
+        nominals.sort_unstable();
+        let counts_others = |&vertex| {
+            let is_copyable = |other| !graph[other].kind.is_data() && nominals.binary_search(&other).is_err();
+            let is_own = |other| {
+                graph[other].kind.parent() == Some(vertex) && graph.arcs(other).all(|arc| arc.to == vertex)
+            };
+            graph
+                .arcs(vertex)
+                .any(|arc| self.is_limited(vertex, arc.role) && is_copyable(arc.to) && !is_own(arc.to))
+        };
+        self.model.tight || nominals.iter().any(counts_others)
+    }
+}

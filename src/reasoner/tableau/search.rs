@@ -1,0 +1,154 @@
+//! The main loop: rule order, decisions with semantic branching, and backjumping.
+
+use super::agenda::{AgendaMark, Question};
+use super::graph::{Kind, Status, VertexId};
+use super::reasons::Why;
+use super::{Step, Stop, Tableau};
+use crate::error::Result;
+use crate::reasoner::normalise::{Atom, Role};
+
+/// A guess. If it fails, its opposite follows from the other causes of the failure.
+#[derive(Debug, Clone, Copy)]
+pub(super) enum Guess {
+    Atom(VertexId, Atom),
+    Same(VertexId, VertexId),
+    Different(VertexId, VertexId),
+    /// A frozen individual is as it is in the stored model. If not, it thaws.
+    Unchanged(VertexId),
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Mark {
+    pub graph: usize,
+    reasons: usize,
+    agenda: AgendaMark,
+    level: usize,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Decision {
+    guess: Guess,
+    before: Mark,
+}
+
+impl Tableau<'_> {
+    /// Runs until the graph is complete, or returns a clash that rests on no decision.
+    pub(super) fn search(&mut self, start: Step) -> Result<Option<Why>> {
+        let mut step = start.map(|()| true);
+        loop {
+            self.ground.control.check()?;
+            step = match step {
+                Ok(true) => self.apply_next_rule(),
+                Ok(false) => return Ok(None),
+                Err(Stop::Failure(error)) => return Err(*error),
+                Err(Stop::Clash(why)) if self.reasons.level(why) == 0 => return Ok(Some(why)),
+                Err(Stop::Clash(why)) => self.backjump(why).map(|()| true),
+            };
+        }
+    }
+
+    /// Cheap and certain rules come first. Returns false if none applies.
+    fn apply_next_rule(&mut self) -> Step<bool> {
+        self.propagate()?;
+        if let Some(vertex) = self.agenda.limits.pop() {
+            self.enforce_limits(vertex, false)?;
+        } else if let Some(vertex) = self.agenda.thaws.pop() {
+            self.thaw(vertex)?;
+        } else if let Some((vertex, atom)) = self.agenda.roots.pop() {
+            self.expand(vertex, atom)?;
+        } else if let Some(vertex) = self.agenda.values.pop() {
+            self.check_values(vertex)?;
+        } else if let Some(question) = self.agenda.question() {
+            let open = match question {
+                Question::Disjunction(vertex, clause) => self.branch(vertex, clause)?,
+                Question::Limits(vertex) => self.enforce_limits(vertex, true)?,
+            };
+            if !open {
+                self.agenda.settle();
+            }
+        } else if let Some(vertex) = self.agenda.frozen.peek() {
+            self.consult_model(vertex)?;
+        } else if let Some((vertex, atom)) = self.agenda.wave.pop() {
+            self.expand(vertex, atom)?;
+        } else {
+            return Ok(self.plan_wave()? || self.check_border()? || self.apply_safe_rules()?);
+        }
+        Ok(true)
+    }
+
+    /// Returns false if the disjunction is satisfied already.
+    fn branch(&mut self, vertex: VertexId, clause: u32) -> Step<bool> {
+        let clause = &self.program.clauses[clause as usize];
+        let graph = &self.graph;
+        if !graph[vertex].is_present() || clause.head.iter().any(|&atom| graph.has(vertex, atom).is_some()) {
+            return Ok(false);
+        }
+        let cases = clause.head.iter().copied().filter(|&atom| graph.denial(vertex, atom).is_none());
+        // Away from the individual in question, what worked before is the best guess.
+        let worked = |atom: Atom| match graph[vertex].kind {
+            Kind::Individual(node) => vertex.0 > 0 && self.model.has(node, atom),
+            _ => false,
+        };
+        let failures = |atom: Atom| self.failures.get(&atom).copied().unwrap_or(0);
+        let best = cases.clone().min_by_key(|&atom| (!worked(atom), failures(atom)));
+        if let Some(atom) = best.filter(|_| cases.count() > 1) {
+            self.decide(Guess::Atom(vertex, atom))?;
+            return Ok(true);
+        }
+        let mut reasons = self.has_all(vertex, &clause.body).unwrap_or_default();
+        reasons.extend(clause.head.iter().filter_map(|&atom| graph.denial(vertex, atom)));
+        let why = self.reasons.join_all(reasons);
+        self.add_atom(vertex, best.unwrap_or(Atom::BOTTOM), why)?;
+        Ok(true)
+    }
+
+    pub(super) fn mark(&self) -> Mark {
+        let (graph, reasons) = (self.graph.mark(), self.reasons.len());
+        Mark { graph, reasons, agenda: self.agenda.mark(), level: self.decisions.len() }
+    }
+
+    pub(super) fn restore(&mut self, mark: Mark) {
+        self.news.clear();
+        self.graph.restore(mark.graph);
+        self.reasons.truncate(mark.reasons);
+        self.agenda.restore(mark.agenda);
+        self.decisions.truncate(mark.level);
+    }
+
+    /// There must be no news left to propagate.
+    pub(super) fn decide(&mut self, guess: Guess) -> Step {
+        debug_assert!(self.news.is_empty());
+        self.decisions.push(Decision { guess, before: self.mark() });
+        let why = self.reasons.decision(self.decisions.len());
+        match guess {
+            Guess::Atom(vertex, atom) => self.add_atom(vertex, atom, why),
+            Guess::Same(a, b) => self.merge(a, b, why),
+            Guess::Different(a, b) => self.add_edge(a, Role::DIFFERENT, b, why, false),
+            Guess::Unchanged(vertex) => self.adopt_model(vertex, why),
+        }
+    }
+
+    /// Takes back the latest decision that the clash rests on, and all after it.
+    fn backjump(&mut self, clash: Why) -> Step {
+        let Decision { guess, before } = self.decisions[self.reasons.level(clash) - 1];
+        let causes = self.reasons.older_parts(clash, before.reasons);
+        self.restore(before);
+        let why = self.reasons.join_all(causes);
+        match guess {
+            Guess::Atom(vertex, atom) => {
+                *self.failures.entry(atom).or_default() += 1;
+                self.deny(vertex, atom, why)
+            }
+            Guess::Same(a, b) => self.add_edge(a, Role::DIFFERENT, b, why, false),
+            Guess::Different(a, b) => self.merge(a, b, why),
+            Guess::Unchanged(vertex) => {
+                if let (Status::Frozen, Kind::Individual(node)) =
+                    (self.graph[vertex].status, self.graph[vertex].kind)
+                {
+                    self.must_thaw.insert(node);
+                }
+                self.thaw(vertex)
+            }
+        }
+    }
+}
