@@ -15,6 +15,8 @@ mod sparql;
 mod syntax;
 mod table;
 mod terms;
+#[cfg(test)]
+mod tests;
 mod text;
 mod tree;
 mod write;

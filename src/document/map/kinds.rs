@@ -238,6 +238,7 @@ impl Uses<'_> {
                 self.suggest(subject, Role::Object);
                 Some((object, Role::Object))
             }
+            SWRL_PROPERTY_PREDICATE if self.terms.text(object).starts_with(super::rule::BUILTINS) => None,
             SWRL_PROPERTY_PREDICATE => {
                 let data = table.contains([subject, RDF_TYPE, SWRL_DATAVALUED_PROPERTY_ATOM]);
                 Some((object, if data { Role::Data } else { Role::Object }))

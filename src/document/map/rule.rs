@@ -4,6 +4,8 @@ use super::{Mapped, Mapper, Role};
 use crate::model::vocab::*;
 use crate::model::{Argument, Rule, RuleAtom, Term};
 
+pub(super) const BUILTINS: &str = "http://www.w3.org/2003/11/swrlb#";
+
 impl Mapper<'_> {
     pub(super) fn rule(&mut self, node: Term) -> Mapped<Rule> {
         let body = self.each(self.only(node, SWRL_BODY)?, Self::atom)?;
@@ -17,20 +19,25 @@ impl Mapper<'_> {
         let second = |mapper: &mut Self| mapper.argument(field(mapper, SWRL_ARGUMENT_2)?);
         for class in self.table.objects(node, RDF_TYPE) {
             return Ok(match class {
-                SWRL_CLASS_ATOM => {
-                    RuleAtom::Class(self.class(field(self, SWRL_CLASS_PREDICATE)?)?, first(self)?)
-                }
                 SWRL_DATA_RANGE_ATOM => {
                     RuleAtom::Range(self.range(field(self, SWRL_DATA_RANGE)?)?, first(self)?)
                 }
-                SWRL_INDIVIDUAL_PROPERTY_ATOM => RuleAtom::Object(
-                    self.property(field(self, SWRL_PROPERTY_PREDICATE)?)?,
-                    first(self)?,
-                    second(self)?,
-                ),
-                SWRL_DATAVALUED_PROPERTY_ATOM => {
-                    let property = self.data_property(field(self, SWRL_PROPERTY_PREDICATE)?)?;
-                    RuleAtom::Data(property, first(self)?, second(self)?)
+                // Manchester syntax spells these kinds of atom alike, so the predicate decides.
+                SWRL_CLASS_ATOM => match field(self, SWRL_CLASS_PREDICATE)? {
+                    range if self.looks_like_range(range) => {
+                        RuleAtom::Range(self.range(range)?, first(self)?)
+                    }
+                    class => RuleAtom::Class(self.class(class)?, first(self)?),
+                },
+                SWRL_INDIVIDUAL_PROPERTY_ATOM | SWRL_DATAVALUED_PROPERTY_ATOM => {
+                    let (name, a, b) = (field(self, SWRL_PROPERTY_PREDICATE)?, first(self)?, second(self)?);
+                    if self.symbols.terms.text(name).starts_with(BUILTINS) {
+                        RuleAtom::Builtin(name, vec![a, b])
+                    } else if self.is_data(name, class == SWRL_DATAVALUED_PROPERTY_ATOM) {
+                        RuleAtom::Data(self.data_property(name)?, a, b)
+                    } else {
+                        RuleAtom::Object(self.property(name)?, a, b)
+                    }
                 }
                 SWRL_SAME_INDIVIDUAL_ATOM => RuleAtom::Same(first(self)?, second(self)?),
                 SWRL_DIFFERENT_INDIVIDUALS_ATOM => RuleAtom::Different(first(self)?, second(self)?),

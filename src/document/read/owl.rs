@@ -13,6 +13,7 @@ use super::xml::Clean;
 use super::{Parsed, rdf, unused_stem, with_deep_stack};
 use crate::control::Control;
 use crate::document::fault::{Fault, Outcome};
+use crate::document::map::Role;
 use crate::document::syntax::Syntax;
 use crate::document::tree::{self, Dialect};
 use crate::document::{STANDARD_PREFIXES, limits};
@@ -81,6 +82,11 @@ pub(in crate::document) fn read(
             ranges.push(start..translator.parsed.quads.len());
         }
         let mut parsed = translator.parsed;
+        if syntax == Syntax::Manchester {
+            // Its parser can only guess whether `p min 1` has an object property or a data property.
+            let guessed = std::mem::take(&mut parsed.kinds);
+            guessed.with(Role::Annotation).for_each(|name| parsed.kinds.declare(name, Role::Annotation));
+        }
         parsed.prefixes = rdf::sorted(prefixes.mappings().map(|(name, iri)| (name.as_str(), iri.as_str())));
         Ok((parsed, ranges))
     })

@@ -99,7 +99,11 @@ impl<'a> Cleaner<'a> {
                 return Err("text after the end of the root element".into());
             }
             Event::Text(_) => self.entities.expand(&unix_lines(raw), &mut self.clean.text)?,
-            Event::CData(_) => self.clean.text.push_str(&unix_lines(raw)),
+            Event::CData(data) => {
+                self.clean
+                    .text
+                    .push_str(&quick_xml::escape::escape(unix_lines(&String::from_utf8_lossy(data))));
+            }
             _ => {}
         }
         Ok(())

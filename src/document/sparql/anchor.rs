@@ -1,7 +1,9 @@
 //! Finding a pattern whose every match does only what a change intends.
 
+use std::collections::VecDeque;
+
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashMap};
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::blank_nodes;
 use super::state::State;
@@ -12,8 +14,6 @@ use crate::model::{Term, Terms};
 
 /// Ground triples that describe each node even where fewer would do, since a store may hold more.
 const DESCRIPTION: usize = 4;
-/// Quads that the search for one anchor may look at.
-const STEPS: usize = 20_000_000;
 
 /// A pattern. Its blank nodes stand for variables, so it matches at least itself.
 #[derive(Default)]
@@ -21,6 +21,8 @@ pub(super) struct Anchor {
     pub nodes: IndexSet<Term, FxBuildHasher>,
     pub quads: IndexSet<Quad, FxBuildHasher>,
     pub conditions: Vec<Condition>,
+    /// The matches are twins that nothing tells apart, and any one of them is to be used.
+    pub single: bool,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -84,20 +86,25 @@ impl Anchor {
                     && added.iter().all(|&quad| change.added().contains(&bound(quad, binding)))
             }
         };
-        let mut steps = STEPS;
+        // Bounds the quads that all searches for this anchor may look at.
+        let mut steps = 300_000 + 16 * state.size();
         while anchor.quads.len() + anchor.conditions.len() <= limits::PATTERN_TRIPLES {
             let order = anchor.search_order(state);
+            let acceptable = |binding: &Binding| match anchor.single {
+                true => anchor.is_symmetry(binding, state),
+                false => intended(binding),
+            };
             let mut search = Search {
                 state,
                 terms,
                 anchor: &anchor,
-                intended: &intended,
+                intended: &acceptable,
                 steps: &mut steps,
                 found: Vec::new(),
             };
             match search.extend(&order, &mut Binding::default()) {
                 Ok(()) => {
-                    for binding in search.found {
+                    for binding in if anchor.single { vec![Binding::default()] } else { search.found } {
                         removed.iter().for_each(|&quad| state.remove(bound(quad, &binding)));
                         added.iter().for_each(|&quad| state.insert(bound(quad, &binding)));
                     }
@@ -105,10 +112,34 @@ impl Anchor {
                     anchor.quads = order.into_iter().collect();
                     return Some(anchor);
                 }
-                Err(stray) => anchor.exclude(&stray?, state, terms)?,
+                Err(stray) => {
+                    if anchor.exclude(&stray?, state, terms).is_none() {
+                        anchor.settle_for_any_twin(state, terms)?;
+                    }
+                }
             }
         }
         None
+    }
+
+    /// Extends the pattern to all that its nodes are connected to, as `is_symmetry` needs.
+    fn settle_for_any_twin(&mut self, state: &State<'_>, terms: &Terms) -> Option<()> {
+        self.spread(0, limits::PATTERN_TRIPLES, state, terms);
+        (!std::mem::replace(&mut self.single, true)).then_some(())
+    }
+
+    /// Includes all quads of one node after another, from the `next` on, until past a size.
+    fn spread(&mut self, mut next: usize, size: usize, state: &State<'_>, terms: &Terms) {
+        while let Some(&node) = self.nodes.get_index(next).filter(|_| self.quads.len() <= size) {
+            state.around(node).for_each(|quad| self.include(quad, terms));
+            next += 1;
+        }
+    }
+
+    /// Whether swapping the nodes for those of a match leaves the graph as it is.
+    fn is_symmetry(&self, binding: &Binding, state: &State<'_>) -> bool {
+        binding.values().collect::<FxHashSet<_>>().len() == binding.len()
+            && binding.iter().all(|(&node, &image)| state.around(node).count() == state.around(image).count())
     }
 
     fn include(&mut self, quad: Quad, terms: &Terms) {
@@ -136,7 +167,12 @@ impl Anchor {
         match self.only_true_of(stray, &moved, state, terms) {
             Some(condition) if further.is_empty() => self.conditions.push(condition),
             _ if further.is_empty() => return None,
-            _ => further.into_iter().for_each(|quad| self.include(quad, terms)),
+            _ => {
+                // Growing by half each time keeps the number of searches small.
+                let (reached, size) = (self.nodes.len(), self.quads.len() * 3 / 2);
+                further.into_iter().for_each(|quad| self.include(quad, terms));
+                self.spread(reached, size, state, terms);
+            }
         }
         Some(())
     }
@@ -161,24 +197,29 @@ impl Anchor {
             .find(|condition| !condition.holds(state, stray) && condition.holds(state, &Binding::default()))
     }
 
-    /// The quads, each joined to those before it where possible, and the most selective first.
+    /// The quads from the most selective outwards, so that each joins those before it.
     fn search_order(&self, state: &State<'_>) -> Vec<Quad> {
-        let is_node = |term: &Term| self.nodes.contains(term);
-        let mut rest: Vec<Quad> = self.quads.iter().copied().collect();
-        rest.sort_by_cached_key(|quad| {
-            state.estimate(quad.triple.map(|term| Some(term).filter(|t| !is_node(t))))
+        let nodes = |quad: Quad| quad.triple.into_iter().filter(|term| self.nodes.contains(term));
+        let mut quads: Vec<Quad> = self.quads.iter().copied().collect();
+        quads.sort_by_cached_key(|quad| {
+            state.estimate(quad.triple.map(|term| Some(term).filter(|t| !self.nodes.contains(t))))
         });
-        let (mut order, mut reached) = (Vec::new(), IndexSet::<Term, FxBuildHasher>::default());
-        while !rest.is_empty() {
-            let closed =
-                |quad: &Quad| quad.triple.iter().all(|term| !is_node(term) || reached.contains(term));
-            let joined = |quad: &Quad| quad.triple.iter().any(|term| reached.contains(term));
-            let next = rest
-                .remove(rest.iter().position(closed).or_else(|| rest.iter().position(joined)).unwrap_or(0));
-            reached.extend(next.triple.into_iter().filter(is_node));
-            order.push(next);
+        let mut touching: FxHashMap<Term, Vec<Quad>> = FxHashMap::default();
+        quads
+            .iter()
+            .for_each(|&quad| nodes(quad).for_each(|node| touching.entry(node).or_default().push(quad)));
+        let mut order = IndexSet::<Quad, FxBuildHasher>::default();
+        for start in quads {
+            let mut pending = VecDeque::from([start]);
+            while let Some(quad) = pending.pop_front() {
+                order.insert(quad);
+                for next in nodes(quad).filter_map(|node| touching.remove(&node)).flatten() {
+                    // A quad without a further node only tests, so it is best done at once.
+                    if nodes(next).count() == 1 { pending.push_front(next) } else { pending.push_back(next) }
+                }
+            }
         }
-        order
+        order.into_iter().collect()
     }
 }
 

@@ -211,6 +211,11 @@ impl Builder<'_> {
         let mut tests: Vec<_> =
             variables.map(|v| Expression::FunctionCall(Function::IsBlank, vec![v.into()])).collect();
         tests.extend(self.anchor.conditions.iter().map(|&condition| self.condition(condition)));
+        let mut pattern =
+            GraphPattern::Filter { expr: all_of(&tests), inner: Box::new(inner.unwrap_or_default()) };
+        if self.anchor.single {
+            pattern = GraphPattern::Slice { inner: Box::new(pattern), start: 0, length: Some(1) };
+        }
         GraphUpdateOperation::DeleteInsert {
             delete: removed
                 .iter()
@@ -218,10 +223,7 @@ impl Builder<'_> {
                 .collect(),
             insert: added.iter().map(|quad| self.template(quad)).collect(),
             using: None,
-            pattern: Box::new(GraphPattern::Filter {
-                expr: all_of(&tests),
-                inner: Box::new(inner.unwrap_or_default()),
-            }),
+            pattern: Box::new(pattern),
         }
     }
 }

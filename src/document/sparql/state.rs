@@ -31,6 +31,11 @@ impl<'a> State<'a> {
         state
     }
 
+    /// Roughly how many quads there are.
+    pub fn size(&self) -> usize {
+        self.table.triples().len() + self.all_extra.len()
+    }
+
     pub fn remove(&mut self, quad: Quad) {
         self.absent.insert(quad);
     }

@@ -113,3 +113,39 @@ fn keep_owner(file: &File, old: &Metadata) {
 
 #[cfg(not(unix))]
 fn keep_owner(_: &File, _: &Metadata) {}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_failure_after_any_byte_leaves_the_old_file_and_nothing_else() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a");
+        fs::write(&path, "old").unwrap();
+        let target = Target::new(&path, true).unwrap();
+        for written in 0..=3 {
+            let staged = target.stage(|out| {
+                out.write_all(&b"new"[..written])?;
+                out.flush()?;
+                // This is what a kill at this moment would leave.
+                assert_eq!(fs::read_to_string(&path).unwrap(), "old");
+                Err(io::Error::from(ErrorKind::StorageFull).into())
+            });
+            assert!(staged.is_err());
+            assert_eq!(fs::read_to_string(&path).unwrap(), "old");
+            assert_eq!(fs::read_dir(folder.path()).unwrap().count(), 1);
+        }
+    }
+
+    #[test]
+    fn a_file_that_appears_meanwhile_is_not_overwritten() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("a");
+        let target = Target::new(&path, false).unwrap();
+        let staged = target.stage(|out| Ok(out.write_all(b"new")?)).unwrap();
+        fs::write(&path, "theirs").unwrap();
+        assert!(target.commit(staged).is_err());
+        assert_eq!(fs::read_to_string(&path).unwrap(), "theirs");
+    }
+}

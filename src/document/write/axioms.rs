@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use crate::document::functional::Printer;
+use crate::document::imports;
 use crate::document::map::{Kinds, Mapper, Meaning, Reifications, Role, details, is_structural};
 use crate::document::table::{Table, Triple};
 use crate::document::terms::is_blank;
@@ -41,6 +42,8 @@ impl Axioms {
             let names = [name].into_iter().chain(table.object(name, OWL_VERSION_IRI));
             axioms.names = names.map(|name| format!("<{}>", symbols.terms.text(name))).collect();
         }
+        let own: FxHashSet<String> = imports::identities(table.triples(), &symbols.terms).collect();
+        let is_own = |name| own.contains(imports::key(symbols.terms.text(name)));
         for (triple @ [s, p, o], meaning) in meanings {
             let print = |term| writer.printer.term(term);
             let (section, texts) = match meaning {
@@ -57,6 +60,8 @@ impl Axioms {
                 Some(Meaning::Annotation) => {
                     (2, vec![format!("AnnotationAssertion({} {} {})", print(p), print(s), print(o))])
                 }
+                // What a file with several headers imports from itself is there already.
+                Some(Meaning::Structure) if p == OWL_IMPORTS && Some(o) != header && is_own(o) => continue,
                 Some(Meaning::Structure) if p == OWL_IMPORTS => {
                     (0, vec![format!("Import(<{}>)", symbols.terms.text(o))])
                 }

@@ -5,7 +5,7 @@
 use std::ops::Range;
 
 use indexmap::IndexSet;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::document::Change;
 use crate::document::table::Quad;
@@ -73,19 +73,17 @@ pub(super) struct Pending<'a> {
     pub terms: &'a Terms,
     pub newline: &'static str,
     /// The added quads that the text does not state yet.
-    pub added: IndexSet<Quad, FxBuildHasher>,
-    /// The blank nodes of added quads.
-    mentioned: FxHashSet<Term>,
+    added: IndexSet<Quad, FxBuildHasher>,
+    /// How often each blank node occurs in those quads.
+    mentioned: FxHashMap<Term, usize>,
 }
 
 impl<'a> Pending<'a> {
     pub fn new(change: &'a Change, terms: &'a Terms, text: &str) -> Self {
-        let mentioned = change
-            .added()
-            .iter()
-            .flat_map(|quad| quad.triple)
-            .filter(|&term| is_blank(terms, term))
-            .collect();
+        let mut mentioned = FxHashMap::default();
+        for node in change.added().iter().flat_map(|quad| quad.triple).filter(|&term| is_blank(terms, term)) {
+            *mentioned.entry(node).or_default() += 1;
+        }
         Self { change, terms, newline: newline(text.as_bytes()), added: change.added().clone(), mentioned }
     }
 
@@ -95,7 +93,7 @@ impl<'a> Pending<'a> {
 
     /// Whether an added quad refers to the node, which then needs a label.
     pub fn mentions(&self, node: Term) -> bool {
-        self.mentioned.contains(&node)
+        self.mentioned.get(&node).is_some_and(|&count| count > 0)
     }
 
     /// Whether the text must change where it states this quad.
@@ -111,9 +109,18 @@ impl<'a> Pending<'a> {
         let mut next = cells.iter().copied().chain([vocab::RDF_NIL]);
         let head = to([link.triple[0], link.triple[1]], next.next().unwrap_or(vocab::RDF_NIL));
         for (&cell, next) in cells.iter().zip(next) {
-            self.added.swap_remove(&to([cell, vocab::RDF_REST], next));
+            self.settle(to([cell, vocab::RDF_REST], next));
         }
-        self.added.swap_remove(&head) || !self.removes(link)
+        self.settle(head) || !self.removes(link)
+    }
+
+    /// Notes that the text now states a quad, and says whether that was pending.
+    fn settle(&mut self, quad: Quad) -> bool {
+        let pending = self.added.swap_remove(&quad);
+        for term in quad.triple.into_iter().filter(|_| pending) {
+            self.mentioned.entry(term).and_modify(|count| *count -= 1);
+        }
+        pending
     }
 
     /// The quads still to be written, in the order of the change.

@@ -167,8 +167,9 @@ impl<'a> Job<'a> {
             notices.push(format!("{} has no named graphs, so they were merged", self.syntax.name()));
             quads = Table::new(quads).triples().iter().map(|&triple| Quad { triple, graph: None }).collect();
         }
-        if self.document.main.syntax.is_owl() && !self.syntax.is_owl() {
-            // Triples do not show a property's kind, as axioms do.
+        let (from, to) = (self.document.main.syntax, self.syntax);
+        if from.is_owl() && from != to && !matches!(to, Syntax::Functional | Syntax::OwlXml) {
+            // Only those two show the kind of a property wherever it is used.
             let tables = || self.document.other_tables().chain([table]);
             for (role, _, class) in Role::ENTITIES
                 .into_iter()

@@ -30,8 +30,11 @@ struct Revision {
 
 impl Job<'_> {
     fn axioms(self, quads: Quads, prefixes: &[(String, String)]) -> Axioms {
-        let mut symbols = self.ontology.symbols.clone();
-        Axioms::new(&Table::new(quads), &self.document.provenance.kinds, &mut symbols, prefixes)
+        let (table, mut symbols) = (Table::new(quads), self.ontology.symbols.clone());
+        // Added triples can bring properties that no file has declared or used.
+        let mut kinds = self.document.provenance.kinds.clone();
+        kinds.infer(&[&table], &symbols.terms);
+        Axioms::new(&table, &kinds, &mut symbols, prefixes)
     }
 
     fn show(self, triple: Triple) -> String {

@@ -113,11 +113,12 @@ impl Editor<'_, '_> {
         groups: &[Group],
         span: Range<usize>,
     ) -> Option<String> {
-        let head = match &subject.shape {
+        let inner = match &subject.shape {
             Shape::List(members) => self.list(root, subject, members)?.0,
-            _ => self.node(root, subject)?,
+            _ => self.inner(root, subject)?,
         };
         let rest = self.groups(root, groups)?;
+        let head = self.node(root, subject, inner);
         let mut statements = Vec::new();
         if let (Some(first), Some(last), false) = (groups.first(), groups.last(), rest.is_empty()) {
             let (between, end) =
@@ -163,7 +164,10 @@ impl Editor<'_, '_> {
                 let (text, cells) = self.list(link.triple[2], item, members)?;
                 (text, self.pending.relink(link, &cells))
             }
-            _ => (self.node(link.triple[2], item)?, !self.pending.removes(link)),
+            _ => {
+                let inner = self.inner(link.triple[2], item)?;
+                (self.node(link.triple[2], item, inner), !self.pending.removes(link))
+            }
         };
         Some(self.placed(text, stays))
     }
@@ -176,22 +180,29 @@ impl Editor<'_, '_> {
         if stays { text } else { String::new() }
     }
 
-    fn node(&mut self, node: Term, item: &Item) -> Option<String> {
-        let Shape::Brackets(groups) = &item.shape else { return Some(self.text[item.span.clone()].into()) };
-        let inner = self.groups(node, groups)?;
+    /// What is left within an item's brackets, or all of an item that has none.
+    fn inner(&mut self, node: Term, item: &Item) -> Option<String> {
+        match &item.shape {
+            Shape::Brackets(groups) => self.groups(node, groups),
+            _ => Some(self.text[item.span.clone()].into()),
+        }
+    }
+
+    /// Puts the brackets back, unless an added triple needs the node to have a label.
+    fn node(&mut self, node: Term, item: &Item, inner: String) -> String {
+        let Shape::Brackets(groups) = &item.shape else { return inner };
         if self.pending.mentions(node) {
             let label = format!("_:{}", self.pending.terms.text(node));
             self.hoisted.extend((!inner.is_empty()).then(|| format!("{label} {inner} .")));
-            return Some(label);
+            return label;
         }
-        Some(match (groups.first(), groups.last()) {
-            (Some(_), _) if inner.is_empty() => "[]".into(),
-            (Some(first), Some(last)) => {
+        match (groups.first(), groups.last()) {
+            (Some(first), Some(last)) if !inner.is_empty() => {
                 [&self.text[item.span.start..first.start], &inner, &self.text[last.span().end..item.span.end]]
                     .concat()
             }
             _ => "[]".into(),
-        })
+        }
     }
 
     /// Also gives the cells that stay.

@@ -35,13 +35,12 @@ pub(super) fn edit(
         let element = &mut elements[clean.tags[tag].1];
         element.quads.push(quad);
         element.touched |= pending.touches(quad);
-        element.survives |= !pending.removes(quad);
     }
     for (child, parent) in
         clean.elements.iter().enumerate().rev().filter_map(|(child, e)| Some((child, e.parent?)))
     {
         elements[parent].touched |= elements[child].touched;
-        elements[parent].survives |= elements[child].survives;
+
         elements[parent].children.push(child);
     }
     elements.iter_mut().for_each(|element| element.children.reverse());
@@ -93,8 +92,6 @@ struct Element {
     quads: Vec<Quad>,
     /// Whether the change affects it or anything inside it.
     touched: bool,
-    /// Whether it or anything inside it states a quad that stays.
-    survives: bool,
 }
 
 impl Element {
@@ -153,22 +150,25 @@ impl<'a> Editor<'a> {
 
     fn top_level(&mut self, root: &'a Element, splices: &mut Splices<'a>) {
         for node in self.children(root).filter(|node| node.touched) {
-            if !node.survives {
-                splices.remove(node.span());
-                continue;
-            }
-            self.node(node, splices);
+            let own = self.detached(node);
             let indent = indentation(self.text, node.start_tag.start).unwrap_or_default();
-            for hoisted in self.hoisted.drain(..) {
-                splices.replace(
-                    node.end_tag.end..node.end_tag.end,
-                    [self.pending.newline, indent, &hoisted].concat(),
-                );
+            let nodes: Vec<String> = own.into_iter().chain(self.hoisted.drain(..)).collect();
+            match nodes.is_empty() {
+                true => splices.remove(node.span()),
+                false => splices.replace(node.span(), nodes.join(&[self.pending.newline, indent].concat())),
             }
         }
     }
 
-    fn node(&mut self, node: &'a Element, splices: &mut Splices<'a>) {
+    /// The edited text of a node, if it still says anything about its subject.
+    fn detached(&mut self, node: &'a Element) -> Option<String> {
+        let mut splices = Splices::new(self.text);
+        self.node(node, &mut splices).then(|| splices.apply(node.span()))
+    }
+
+    /// Says whether the node still states a quad about its subject.
+    fn node(&mut self, node: &'a Element, splices: &mut Splices<'a>) -> bool {
+        let has_properties = self.properties(node, splices);
         let name = &self.text[self.name(node)];
         for &quad in node.quads.iter().filter(|&&quad| self.pending.removes(quad)) {
             if quad.triple[1] == vocab::RDF_TYPE && self.spells(name, quad.triple[2]) {
@@ -190,7 +190,7 @@ impl<'a> Editor<'a> {
             let (at, label) = (self.name(node).end, self.pending.terms.text(subject));
             splices.replace(at..at, format!(" {}:nodeID=\"{label}\"", self.rdf));
         }
-        self.properties(node, splices);
+        has_properties || node.quads.iter().any(|&quad| !self.pending.removes(quad))
     }
 
     fn make_description(&self, element: &Element, splices: &mut Splices<'a>) {
@@ -223,7 +223,9 @@ impl<'a> Editor<'a> {
             .copied()
     }
 
-    fn properties(&mut self, parent: &'a Element, splices: &mut Splices<'a>) {
+    /// Says whether any of them stays.
+    fn properties(&mut self, parent: &'a Element, splices: &mut Splices<'a>) -> bool {
+        let mut left = parent.children.len();
         for property in self.children(parent).filter(|property| property.touched) {
             let Some(link) = self.link(property) else { continue };
             let parse_type = self.attributes(property).find(|(name, ..)| local(name) == "parseType");
@@ -233,23 +235,24 @@ impl<'a> Editor<'a> {
             };
             let mut own = Splices::new(self.text);
             let edits = if stays { &mut *splices } else { &mut own };
-            match parse_type {
-                Some((_, "Resource", _)) => self.properties(property, edits),
-                Some(_) => {}
-                None => self.children(property).for_each(|node| self.member(node, stays, edits)),
+            let mut describes =
+                matches!(parse_type, Some((_, "Resource", _))) && self.properties(property, edits);
+            if parse_type.is_none() {
+                self.children(property).for_each(|node| self.member(node, stays, edits));
+                for &quad in property.quads.iter().filter(|&&quad| quad != link) {
+                    match self.pending.removes(quad) {
+                        true => self.remove_attribute(property, quad, edits),
+                        false => describes = true,
+                    }
+                }
             }
-            let others = property.quads.iter().copied().filter(|&quad| quad != link && parse_type.is_none());
-            others
-                .filter(|&quad| self.pending.removes(quad))
-                .for_each(|quad| self.remove_attribute(property, quad, edits));
             if stays {
                 continue;
             }
             splices.remove(property.span());
+            left -= 1;
             // The element also described its object, and that description stays.
-            if property.survives
-                && (property.children.is_empty() || matches!(parse_type, Some((_, "Resource", _))))
-            {
+            if describes {
                 self.make_description(property, &mut own);
                 for (name, _, span) in self.attributes(property) {
                     match local(name) {
@@ -263,16 +266,15 @@ impl<'a> Editor<'a> {
                 self.hoisted.push(own.apply(property.span()));
             }
         }
+        left > 0
     }
 
     /// Edits a nested node where it stands, or else hoists what is left of it.
     fn member(&mut self, node: &'a Element, stays: bool, splices: &mut Splices<'a>) {
         if stays {
             self.node(node, splices);
-        } else if node.survives {
-            let mut own = Splices::new(self.text);
-            self.node(node, &mut own);
-            self.hoisted.push(own.apply(node.span()));
+        } else if let Some(text) = self.detached(node) {
+            self.hoisted.push(text);
         }
     }
 

@@ -1,0 +1,202 @@
+//! Files as people have them.
+
+use std::io::Write;
+
+use super::*;
+
+const EXPECTED: [&str; 1] = ["ClassAssertion(Seal Gehäuse)"];
+
+pub(super) fn gzip(bytes: &[u8]) -> Vec<u8> {
+    let mut packer = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::default());
+    packer.write_all(bytes).unwrap();
+    packer.finish().unwrap()
+}
+
+pub(super) fn spellings(text: &str) -> Vec<Vec<u8>> {
+    let marked = format!("\u{feff}{text}");
+    vec![
+        text.into(),
+        marked.clone().into(),
+        text.replace('\n', "\r\n").into(),
+        text.replace('\n', "\r").into(),
+        marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+        text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+        marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
+        encoding_rs::WINDOWS_1252.encode(text).0.into(),
+    ]
+}
+
+#[test]
+fn every_syntax_is_read_in_every_spelling_under_any_name() {
+    let folder = Folder::new();
+    let texts = [
+        turtle(":Gehäuse a :Seal .\n"),
+        turtle(":g { :Gehäuse a :Seal }\n"),
+        "<http://e.org/#Gehäuse> <http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <http://e.org/#Seal> .\n".into(),
+        "<http://e.org/#Gehäuse>\t<http://www.w3.org/1999/02/22-rdf-syntax-ns#type> <http://e.org/#Seal> _:g. # c\n".into(),
+        rdf_xml("<Seal rdf:about='#Gehäuse'/>\n"),
+        format!("# A comment\n{}", ofn("ClassAssertion(:Seal :Gehäuse)\n")),
+        "Prefix: : <http://e.org/#>\nOntology: <http://e.org/>\nIndividual: :Gehäuse\n  Types: :Seal\n".into(),
+        r#"{"@context": {"@vocab": "http://e.org/#"}, "@id": "http://e.org/#Gehäuse", "@type": "Seal"}"#.into(),
+        "<!DOCTYPE Ontology [<!ENTITY e 'http://e.org/#'>]>\n<Ontology xmlns='http://www.w3.org/2002/07/owl#'>\n\
+         <ClassAssertion><Class IRI='&e;Seal'/><NamedIndividual IRI='&e;Gehäuse'/></ClassAssertion></Ontology>"
+            .into(),
+    ];
+    for text in texts {
+        for (number, bytes) in spellings(&text).into_iter().chain([gzip(text.as_bytes())]).enumerate() {
+            let loaded = folder.load(["a.owl", "a", "a.ttl"][number % 3], bytes);
+            assert_eq!(
+                loaded.map(|(_, ontology)| told(&ontology)),
+                Ok(EXPECTED.map(Into::into).into()),
+                "{number} of {text}"
+            );
+        }
+    }
+}
+
+#[test]
+fn a_guessed_code_page_is_reported_and_a_declared_one_is_followed() {
+    let folder = Folder::new();
+    let (document, _) =
+        folder.load("a.ttl", encoding_rs::WINDOWS_1252.encode(&turtle(":ä a :A .")).0).unwrap();
+    assert!(document.warnings()[0].contains("on line 2 is not UTF-8"));
+    let text = format!("<?xml version='1.0' encoding='koi8-r'?>{}", rdf_xml("<A rdf:ID='насос'/>"));
+    let (document, ontology) = folder.load("a.owl", encoding_rs::KOI8_R.encode(&text).0).unwrap();
+    assert_eq!((told(&ontology), document.warnings().len()), (vec!["ClassAssertion(A насос)".into()], 0));
+    assert_refused(
+        folder.load("a.ttl", [turtle(":ä a :A .\n:").as_bytes(), b"\xe4 a :A ."].concat()),
+        "line 3: byte 0xE4",
+    );
+}
+
+#[test]
+fn update_files_are_decoded_alike() {
+    for bytes in spellings("INSERT DATA { <ä> <p> 1 }") {
+        assert_eq!(crate::document::decode_text("u.ru", bytes).unwrap().0, "INSERT DATA { <ä> <p> 1 }");
+    }
+}
+
+#[test]
+fn xml_entities_and_odd_identifiers() {
+    let prolog = "\n<?xml version='1.0'?><!DOCTYPE rdf:RDF [ <!-- it's > fine --> <!ENTITY e '&host;#'> \
+                  <!ENTITY host \"http://e.org/\"> <!ENTITY far SYSTEM 'far.txt'> ]>";
+    let body = "<A rdf:ID='1.0'><r rdf:resource='&e;b'/><n>x\r\n&amp;<![CDATA[&e;]]></n></A>";
+    let (_, ontology) = load_text("a.owl", &format!("{prolog}{}", rdf_xml(body))).unwrap();
+    let value = "DataPropertyAssertion(n 1.0 \"x\n&&e;\")";
+    assert_eq!(told(&ontology), ["ClassAssertion(A 1.0)", "ObjectPropertyAssertion(r 1.0 b)", value]);
+    assert_refused(
+        load_text("a.owl", &format!("{prolog}{}", rdf_xml("<A><n>&far;</n></A>"))),
+        "never fetched",
+    );
+}
+
+#[test]
+fn damage_is_reported_with_file_line_and_cause() {
+    let line = "<http://e.org/a> <http://e.org/p> <http://e.org/b> .\n";
+    for (text, expected) in [
+        (format!("{XML_START}<A rdf:ID='a'/>\n"), "line 2: the file ends with <rdf:RDF> of line 1 unclosed"),
+        (format!("{XML_START}\n<A rdf:ID='a"), "line 3: "),
+        (rdf_xml("\n<A><r></A>"), "line 3: "),
+        (rdf_xml("\n\n<x:A/>"), "line 4: "),
+        (rdf_xml("") + "<more/>", "line 3: a second root"),
+        (turtle(":a a :A\n:b a :A ."), "line 3: "),
+        (turtle("\n<a b> a :A ."), "line 3: "),
+        (format!("{line}{line}{line}<http://e.org/a> <http://e.org/p> \"cut"), "line 4: "),
+        (ofn("ClassAssertion(:A :a)\nClassAssertion(:A)\n"), "line 4: "),
+        (ofn("ClassAssertion(:A :a\n"), "unclosed"),
+        (ofn("\nClassAssertion(x:A :a)\n"), "line 4: "),
+        ("Ontology:\nClass: <http://e.org/A>\n SubClassOf: (\n".into(), "line "),
+        ("{\"@context\": \"http://127.0.0.1:9/c\", \"a\": 1}".into(), "nothing is fetched"),
+        ("{\"a\":\n\n ]".into(), "line 3: "),
+    ] {
+        assert_refused(load_text("bad", &text), expected);
+        assert_refused(load_text("bad", &text), "bad");
+    }
+    let packed = gzip(turtle(":a a :A .").as_bytes());
+    assert_refused(Folder::new().load("a.gz", &packed[..packed.len() - 9]), "a.gz: ");
+}
+
+#[test]
+fn messages_cannot_drive_the_terminal() {
+    let (_, ontology) = load_text("a", &turtle(":A rdfs:subClassOf '\u{1b}[2J\u{9b}' .")).unwrap();
+    assert!(ontology.gaps[0].contains("\\u{1b}[2J\\u{9b}"));
+}
+
+#[test]
+fn json_ld_reads_a_context_beside_it() {
+    let folder = Folder::new();
+    folder.put("context.json", r#"{"@context": {"@vocab": "http://e.org/#"}}"#);
+    let text = r#"{"@context": "context.json", "@id": "http://e.org/#Gehäuse", "@type": "Seal"}"#;
+    assert_eq!(told(&folder.load("a.jsonld", text).unwrap().1), EXPECTED);
+}
+
+#[test]
+fn large_files_get_the_same_ids_on_any_number_of_threads() {
+    let line = |i: usize| {
+        format!("<http://e.org/{}> <http://e.org/{:0>200}> _:b{} .\n", i * 7 % 9001, i % 5, i % 977)
+    };
+    let text: String = (0..30_000).map(line).collect();
+    let folder = Folder::new();
+    let path = folder.put("a.nt", &text);
+    let triples = |threads| {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
+        pool.install(|| load(&path, &[], &Control::default())).unwrap().0.table().triples().to_vec()
+    };
+    assert_eq!(triples(1), triples(3));
+    assert_eq!(triples(1), load_text("a.ttl", &turtle(&text)).unwrap().0.table().triples());
+    assert_refused(folder.load("a.nt", text + "<http://e.org/a> oops"), "line 30001: ");
+}
+
+#[test]
+fn anonymous_nodes_get_stable_labels_that_clash_with_none() {
+    let (_, ontology) = load_text("a", &turtle("[] :r _:anon1, [] .")).unwrap();
+    assert_eq!(
+        told(&ontology),
+        ["ObjectPropertyAssertion(r _:anon_1 _:anon1)", "ObjectPropertyAssertion(r _:anon_1 _:anon_2)"]
+    );
+}
+
+fn module(name: &str, imports: &str) -> String {
+    turtle(&format!(
+        "<http://e.org/{name}> a owl:Ontology {imports} . :{name} a owl:Class ; rdfs:subClassOf :Top ."
+    ))
+}
+
+#[test]
+fn imports_come_from_the_catalog_then_from_the_folder() {
+    let folder = Folder::new();
+    let catalog = "<catalog><group xml:base='my%20lib/'><uri name='http://e.org/alias' uri='b.ttl'/></group>\
+                   <uri name='http://e.org/c' uri='moved.ttl'/><uri name='http://e.org/d' uri='other.ttl'/></catalog>";
+    folder.put("catalog-v001.xml", catalog);
+    folder.put("my lib/b.ttl", module("b", "; owl:imports <http://e.org/a>"));
+    folder.put("x.ttl", module("c", ""));
+    folder.put("y.ttl", module("e", "; owl:versionIRI <http://e.org/d>"));
+    folder.put("other.ttl", module("other", ""));
+    folder.put("broken.ttl", "not turtle");
+    let imports =
+        "; owl:imports <http://e.org/alias>, <http://e.org/c>, <http://e.org/d>, <http://e.org/none>";
+    let (document, ontology) = folder.load("a.ttl", module("a", imports)).unwrap();
+    assert_eq!(schema(&ontology), ["a", "b", "c", "e"].map(|name| format!("SubClassOf({name} Top)")));
+    assert!(matches!(&ontology.gaps[..], [gap] if gap.contains("<http://e.org/none>")));
+    assert!(document.file_name(2).ends_with("x.ttl"));
+}
+
+#[test]
+fn other_files_are_schema_and_share_declarations_but_not_blank_nodes() {
+    let folder = Folder::new();
+    let with = folder.put(
+        "b.ttl",
+        turtle(":note a owl:AnnotationProperty . _:x a :B . <http://e.org/b> a owl:Ontology ."),
+    );
+    let main = folder.put("a.ttl", turtle("<> owl:imports <http://e.org/b> . _:x a :A ; :note :c ."));
+    let (_, ontology) = load(&main, &[with], &Control::default()).unwrap();
+    assert_eq!((told(&ontology), ontology.gaps.len()), (vec!["ClassAssertion(A _:x)".into()], 0));
+    assert_eq!((ontology.schema.len(), ontology.signature.individuals.len()), (1, 2));
+}
+
+#[test]
+fn loading_can_be_cancelled() {
+    let (folder, control) = (Folder::new(), Control::default());
+    control.set_cancelled(true);
+    assert!(matches!(load(&folder.put("a.ttl", turtle(":a a :A .")), &[], &control), Err(Error::Limit(_))));
+}
