@@ -11,4 +11,6 @@ mod reasoner;
 mod testing;
 
 pub use deletion::Operator;
+#[cfg(fuzzing)]
+pub use document::fuzz;
 pub use error::Error;

@@ -150,7 +150,7 @@ impl Document {
             let mut named = FxHashSet::default();
             for (position, axiom) in ontology.schema.iter().enumerate() {
                 if position >= self.provenance.own_axioms || !matches!(axiom, Axiom::AllDifferent(_)) {
-                    individuals_in(axiom, ontology, &mut |term| drop(named.insert(term)));
+                    individuals_in(axiom, ontology, &mut |term| _ = named.insert(term));
                 }
             }
             named
@@ -216,7 +216,7 @@ impl Sweep<'_> {
     fn remove_statement(&mut self, triple: Triple) {
         match triple {
             [node, RDF_TYPE, OWL_NEGATIVE_PROPERTY_ASSERTION | OWL_ALL_DIFFERENT] => self.remove_node(node),
-            _ => drop(self.gone.insert(triple)),
+            _ => _ = self.gone.insert(triple),
         }
     }
 

@@ -59,7 +59,7 @@ impl Finder {
     /// The file for an import, sought from each of the folders in turn.
     pub fn find(&mut self, iri: &str, folders: &[PathBuf], control: &Control) -> Result<Option<PathBuf>> {
         let mut listed: Vec<PathBuf> = folders.iter().flat_map(|folder| self.listed(folder, iri)).collect();
-        listed.extend(url_path(iri));
+        listed.extend(url_path(iri).filter(|_| !folders.is_empty()));
         listed.retain(|path| path.is_file());
         if let Some(path) = listed.iter().find(|path| self.identifies(path, iri, control)) {
             return Ok(Some(path.clone()));

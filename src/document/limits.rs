@@ -7,7 +7,7 @@ pub(super) const FILE_BYTES: u64 = 2 << 30;
 /// Bytes of one line of a file that is read piece by piece.
 pub(super) const LINE_BYTES: usize = 64 << 20;
 /// Levels of a class expression or data range. Code that recurses on expressions relies on it.
-pub(crate) const EXPRESSION_DEPTH: usize = 200;
+pub(super) const EXPRESSION_DEPTH: usize = 200;
 /// Parts of one expression, counting a shared part each time it occurs.
 pub(super) const EXPRESSION_PARTS: usize = 5_000_000;
 /// Levels of parentheses or JSON values: an expression, and room for the axiom around it.

@@ -4,6 +4,8 @@ mod assertion;
 mod change;
 mod fault;
 pub(crate) mod functional;
+#[cfg(any(test, fuzzing))]
+pub mod fuzz;
 mod imports;
 mod limits;
 mod load;

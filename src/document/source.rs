@@ -56,7 +56,7 @@ impl Source {
         Self {
             name: name.into(),
             path: None,
-            base: file_url(&Path::new("/").join(name)),
+            base: "memory:///document".into(),
             gzip: is_gzip(&bytes),
             size: bytes.len() as u64,
             checksum: Default::default(),

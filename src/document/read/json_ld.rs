@@ -14,8 +14,12 @@ pub(super) fn read(text: &str, base: &str, control: &Control) -> Outcome<Parsed>
     with_deep_stack(|| {
         // Lenient, because the strict parser drops a triple with an odd IRI without a word.
         let parser = JsonLdParser::new().lenient().with_base_iri(base).map_err(Fault::new)?;
-        let mut quads = parser.for_slice(text).with_load_document_callback(|url, _| {
-            Ok(JsonLdRemoteDocument { document: local_context(url)?.into_bytes(), document_url: url.into() })
+        let on_disk = base.starts_with("file:");
+        let mut quads = parser.for_slice(text).with_load_document_callback(move |url, _| {
+            Ok(JsonLdRemoteDocument {
+                document: local_context(url, on_disk)?.into_bytes(),
+                document_url: url.into(),
+            })
         });
         let (mut interner, mut parsed) = (Interner::for_text(text), Parsed::default());
         for quad in &mut quads {
@@ -33,8 +37,9 @@ pub(super) fn read(text: &str, base: &str, control: &Control) -> Outcome<Parsed>
     })
 }
 
-fn local_context(url: &str) -> Result<String, String> {
-    let Some(path) = url_path(url).filter(|path| path.is_file()) else {
+/// Text that did not come from the disk has no business reading from it.
+fn local_context(url: &str, on_disk: bool) -> Result<String, String> {
+    let Some(path) = url_path(url).filter(|path| on_disk && path.is_file()) else {
         return Err("it is no local file, and nothing is fetched; put the context in the file".into());
     };
     let read = || {
@@ -49,7 +54,7 @@ fn check_depth(text: &str) -> Outcome<()> {
     let mut bytes = text.bytes().enumerate();
     while let Some((at, byte)) = bytes.next() {
         match byte {
-            b'\\' => drop(bytes.next()),
+            b'\\' => _ = bytes.next(),
             b'"' => quoted = !quoted,
             b'[' | b'{' if !quoted => depth += 1,
             b']' | b'}' if !quoted => depth = depth.saturating_sub(1),

@@ -251,15 +251,14 @@ impl Search<'_> {
         let open = || (0..3).filter(move |&position| pattern[position].is_none());
         for candidate in self.state.matching(pattern) {
             *self.steps = self.steps.checked_sub(1).ok_or(None)?;
-            open()
-                .for_each(|position| drop(binding.insert(quad.triple[position], candidate.triple[position])));
+            open().for_each(|position| _ = binding.insert(quad.triple[position], candidate.triple[position]));
             if bound(quad, binding) == candidate
                 && open().all(|position| is_blank(self.terms, candidate.triple[position]))
             {
                 self.extend(rest, binding)?;
             }
         }
-        open().for_each(|position| drop(binding.remove(&quad.triple[position])));
+        open().for_each(|position| _ = binding.remove(&quad.triple[position]));
         Ok(())
     }
 }

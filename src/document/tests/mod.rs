@@ -3,6 +3,7 @@
 mod changes;
 mod editing;
 mod files;
+mod fuzzed;
 mod limits;
 mod mapping;
 mod names;
