@@ -72,6 +72,9 @@ impl Loader {
         let (syntax, mut parsed) =
             read::read(&source, control).map_err(|fault| fault.in_file(&source.name))?;
         self.identities.extend(imports::identities(parsed.quads.triples(), &parsed.terms));
+        if parsed.quads.len() == 0 {
+            parsed.warnings.push("is empty: it states nothing".into());
+        }
         let context = &mut self.context;
         context.warnings.extend(parsed.warnings.iter().map(|warning| format!("{}: {warning}", source.name)));
         context.prefixes.extend(parsed.prefixes.iter().cloned());

@@ -7,7 +7,7 @@ use oxttl::NQuadsParser;
 use rayon::prelude::*;
 
 use super::Parsed;
-use super::rdf::{Interner, is_iri_byte};
+use super::rdf::{Interner, has_scheme, is_iri_byte};
 use crate::control::Control;
 use crate::document::fault::{Fault, Outcome};
 use crate::document::limits;
@@ -168,10 +168,6 @@ fn bracketed(text: &str) -> Option<(&str, &str)> {
 fn absolute_iri(iri: &str, terms: &mut Terms) -> Option<Term> {
     let known = terms.find(TermRef::Iri(iri));
     known.or_else(|| (has_scheme(iri) && iri.bytes().all(is_iri_byte)).then(|| terms.iri(iri)))
-}
-
-fn has_scheme(iri: &str) -> bool {
-    iri.trim_start_matches(|c: char| c.is_ascii_alphanumeric() || "+-.".contains(c)).starts_with(':')
 }
 
 fn any_line(line: &str, terms: &mut Terms) -> Result<Option<Quad>, String> {

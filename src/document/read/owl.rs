@@ -107,13 +107,12 @@ pub(in crate::document) fn components(text: &str, syntax: Syntax) -> Outcome<(Co
         _ => format!("Prefix: {name}: <{iri}> "),
     };
     let prelude: String = STANDARD_PREFIXES.iter().map(declare).collect();
-    let whole = format!("{prelude}{text}");
+
     let result = if syntax == Syntax::Functional {
         tree::parse(text, Dialect::File).map_err(|(offset, cause)| Fault::at(text, offset, cause))?;
-        ofn::reader::read(&mut whole.as_bytes(), configuration)
+        ofn::reader::read(&mut format!("{prelude}{text}").as_bytes(), configuration)
     } else {
-        check_manchester_depth(text)?;
-        omn::read(whole.as_bytes(), configuration)
+        omn::read((prelude.clone() + &checked_manchester(text)?).as_bytes(), configuration)
     };
     result.map_err(|error| fault(error, text, |offset| offset.saturating_sub(prelude.len())))
 }
@@ -149,15 +148,19 @@ fn check_element_depth(text: &str, clean: &Clean) -> Outcome<()> {
     Ok(())
 }
 
-/// Manchester syntax also nests without parentheses, as in `r some s some not C`.
-fn check_manchester_depth(text: &str) -> Outcome<()> {
+/// The text with its comments blanked, because horned-owl skips all that follows the comment
+/// `# General axioms`. Also checks the depth, which grows without parentheses too, as in `r some s some C`.
+fn checked_manchester(text: &str) -> Outcome<String> {
     static TOKEN: std::sync::LazyLock<regex::Regex> = std::sync::LazyLock::new(|| {
-        regex::Regex::new(r##"(?s)"(?:[^"\\]|\\.)*"|<[^\s<>]*>|#[^\n]*|[(),]|[^\s(),"<#]+"##)
+        regex::Regex::new(r##"(?s)"(?:[^"\\]|\\.)*"|<[^\s<>]*>|#[^\r\n]*|[(),]|(?:\\.|[^\s(),"<#])+"##)
             .expect("a valid pattern")
     });
-    let (mut outer, mut depth) = (Vec::new(), 0);
+    let (mut plain, mut outer, mut depth) = (text.to_owned(), Vec::new(), 0);
     for token in TOKEN.find_iter(text) {
         match token.as_str() {
+            comment if comment.starts_with('#') => {
+                plain.replace_range(token.range(), &" ".repeat(comment.len()))
+            }
             "(" => {
                 depth += 1;
                 outer.push(depth);
@@ -173,5 +176,5 @@ fn check_manchester_depth(text: &str) -> Outcome<()> {
             return Err(too_deep(text, token.start()));
         }
     }
-    Ok(())
+    Ok(plain)
 }

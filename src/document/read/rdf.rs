@@ -19,6 +19,10 @@ pub(in crate::document) fn is_iri_byte(byte: u8) -> bool {
     byte > b' ' && !matches!(byte, b'<' | b'>' | b'"' | b'{' | b'}' | b'|' | b'^' | b'`' | b'\\' | 0x7f)
 }
 
+pub(super) fn has_scheme(iri: &str) -> bool {
+    iri.trim_start_matches(|c: char| c.is_ascii_alphanumeric() || "+-.".contains(c)).starts_with(':')
+}
+
 /// Interns what oxigraph's parsers yield. They give anonymous nodes random labels, which are
 /// replaced by numbers here so that every run agrees.
 #[derive(Default)]

@@ -8,8 +8,9 @@ use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
 use super::entities::Entities;
+use super::rdf::has_scheme;
 use crate::document::fault::{Fault, Outcome, line_at};
-use crate::document::limits;
+use crate::document::{RDF, STANDARD_PREFIXES, limits};
 
 /// A well-formed document without prolog, comments, declared entities or carriage returns.
 #[derive(Default)]
@@ -36,6 +37,10 @@ struct Cleaner<'a> {
     entities: Entities<'a>,
     prefixes: IndexMap<String, String>,
     open: Vec<(usize, &'a str)>,
+    /// Whether the root is that of OWL/XML, whose parser knows no `xml:base`.
+    owl: bool,
+    /// The root's `xml:base`.
+    base: Option<String>,
 }
 
 impl Clean {
@@ -44,8 +49,14 @@ impl Clean {
         if !text[root..].starts_with('<') {
             return Err(Fault::at(text, root, "expected the root element before the end of the file"));
         }
-        let mut cleaner =
-            Cleaner { clean: Self::default(), entities, prefixes: IndexMap::new(), open: Vec::new() };
+        let mut cleaner = Cleaner {
+            clean: Self::default(),
+            entities,
+            prefixes: IndexMap::new(),
+            open: Vec::new(),
+            owl: false,
+            base: None,
+        };
         let mut reader = Reader::from_str(&text[root..]);
         loop {
             let start = root + reader.buffer_position() as usize;
@@ -98,6 +109,14 @@ impl<'a> Cleaner<'a> {
             Event::Text(_) | Event::CData(_) if self.open.is_empty() => {
                 return Err("text after the end of the root element".into());
             }
+            Event::Text(_)
+                if self.owl
+                    && self.open.last().is_some_and(|(_, name)| matches!(local(name), "IRI" | "Import")) =>
+            {
+                let mut iri = String::new();
+                self.entities.expand(raw.trim(), &mut iri)?;
+                self.clean.text.push_str(&resolved(self.base.as_deref(), &iri));
+            }
             Event::Text(_) => self.entities.expand(&unix_lines(raw), &mut self.clean.text)?,
             Event::CData(data) => {
                 self.clean
@@ -117,6 +136,7 @@ impl<'a> Cleaner<'a> {
             return Err("a second root element".into());
         }
         let name = raw.get(1..=tag.name().as_ref().len()).ok_or("a malformed tag")?;
+        self.owl |= self.open.is_empty() && local(name) == "Ontology";
         self.clean.text.extend(["<", name]);
         for (count, attribute) in tag.attributes().enumerate() {
             if count >= limits::XML_ATTRIBUTES {
@@ -131,6 +151,12 @@ impl<'a> Cleaner<'a> {
         let (element, parent) = (self.clean.elements.len(), self.open.last().map(|&(parent, _)| parent));
         self.clean.elements.push(Element { end_tag: span.end..span.end, start_tag: span, parent });
         self.clean.tags.push((self.clean.text.len(), element, false));
+        if let Some(space) = name.strip_suffix("Ontology").filter(|_| self.owl && parent.is_none()) {
+            // The standard prefixes need no declaration. Those of the file come later and win.
+            for (prefix, iri) in STANDARD_PREFIXES {
+                self.clean.text.push_str(&format!("<{space}Prefix name=\"{prefix}\" IRI=\"{iri}\"/>"));
+            }
+        }
         self.open.push((element, name));
         Ok(())
     }
@@ -143,9 +169,17 @@ impl<'a> Cleaner<'a> {
             let iri = quick_xml::escape::unescape(&value).unwrap_or(Cow::Borrowed(&value));
             self.prefixes.entry(name.into()).or_insert_with(|| iri.into_owned());
         }
-        let is_rdf = || self.prefixes.get(prefix).is_some_and(|iri| iri == crate::document::RDF);
+        if key == "xml:base" && self.open.is_empty() {
+            self.base = Some(value.clone());
+        }
+        let is_rdf = || self.prefixes.get(prefix).is_some_and(|iri| iri == RDF);
         let out = &mut self.clean.text;
         match local {
+            // OWL/XML has this datatype on text that lacks the final `@` of its lexical form.
+            "datatypeIRI" if self.owl && value.strip_prefix(RDF) == Some("PlainLiteral") => {}
+            "IRI" | "datatypeIRI" if self.owl => {
+                out.extend([" ", key, "=\"", &resolved(self.base.as_deref(), &value), "\""])
+            }
             "ID" if is_rdf() && !is_name(&value) => out.extend([" ", prefix, ":about=\"#", &value, "\""]),
             "nodeID" if is_rdf() && !is_name(&value) => {
                 let label: String = value.bytes().map(|byte| format!("{byte:02x}")).collect();
@@ -164,6 +198,26 @@ impl<'a> Cleaner<'a> {
             self.clean.elements[element].end_tag = span;
             self.clean.tags.push((self.clean.text.len(), element, true));
         }
+    }
+}
+
+/// An XML name without its prefix.
+pub(in crate::document) fn local(name: &str) -> &str {
+    name.rsplit(':').next().unwrap_or(name)
+}
+
+/// An IRI of OWL/XML. Protégé shortens one by cutting off the base, even before a slash.
+fn resolved(base: Option<&str>, iri: &str) -> String {
+    match base {
+        Some(base)
+            if !has_scheme(iri) && (iri.starts_with('/') || base.ends_with('#') && !iri.starts_with('#')) =>
+        {
+            format!("{base}{iri}")
+        }
+        Some(base) if !has_scheme(iri) => {
+            oxiri::Iri::parse_unchecked(base).resolve_unchecked(iri).into_inner()
+        }
+        _ => iri.into(),
     }
 }
 

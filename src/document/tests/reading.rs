@@ -91,6 +91,33 @@ fn xml_entities_and_odd_identifiers() {
 }
 
 #[test]
+fn owl_xml_resolves_against_its_base_and_knows_the_standard_prefixes() {
+    let text = "<Ontology xmlns='http://www.w3.org/2002/07/owl#' xml:base='http://e.org/' ontologyIRI='urn:other'>
+        <ClassAssertion><Class abbreviatedIRI='owl:Thing'/><NamedIndividual IRI='#a'/></ClassAssertion>
+        <DataPropertyAssertion><DataProperty IRI='#n'/><NamedIndividual IRI='b'/>
+        <Literal datatypeIRI='http://www.w3.org/1999/02/22-rdf-syntax-ns#PlainLiteral'>x</Literal></DataPropertyAssertion>
+        <AnnotationAssertion><AnnotationProperty abbreviatedIRI='rdfs:label'/><IRI>#a</IRI><Literal>x</Literal>
+        </AnnotationAssertion></Ontology>";
+    let (_, ontology) = load_text("a.owx", text).unwrap();
+    assert_eq!(
+        told(&ontology),
+        ["ClassAssertion(Thing a)", "DataPropertyAssertion(n <http://e.org/b \"x\")"]
+    );
+    assert_eq!(ontology.symbols.terms.text(ontology.annotations[0].subject), "http://e.org/#a");
+}
+
+#[test]
+fn no_comment_hides_the_rest_of_a_manchester_file() {
+    let text = "Prefix: : <http://e.org/#>\nOntology:\n# General axioms\nIndividual: Gehäuse Types: Seal";
+    assert_eq!(told(&load_text("a.omn", text).unwrap().1), EXPECTED);
+}
+
+#[test]
+fn an_empty_file_is_read_with_a_warning() {
+    assert_eq!(load_text("a.owl", "").unwrap().0.warnings(), ["a.owl: is empty: it states nothing"]);
+}
+
+#[test]
 fn damage_is_reported_with_file_line_and_cause() {
     let line = "<http://e.org/a> <http://e.org/p> <http://e.org/b> .\n";
     for (text, expected) in [

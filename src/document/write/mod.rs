@@ -15,15 +15,16 @@ use std::path::{Path, PathBuf};
 
 use flate2::Compression;
 use flate2::write::GzEncoder;
+use indexmap::IndexSet;
 
 use self::atomic::Target;
 use self::edit::Pending;
 use super::fault::{Fault, Outcome, input, printable};
-use super::map::Role;
+use super::map::{Role, is_reserved};
 use super::read::{self, lines, with_deep_stack};
 use super::source::Source;
 use super::syntax::{Syntax, extension};
-use super::table::{Quad, Quads, Table};
+use super::table::{Quad, Quads, Table, Triple};
 use super::{Change, Document, limits, terms};
 use crate::control::Control;
 use crate::error::Result;
@@ -167,24 +168,30 @@ impl<'a> Job<'a> {
             notices.push(format!("{} has no named graphs, so they were merged", self.syntax.name()));
             quads = Table::new(quads).triples().iter().map(|&triple| Quad { triple, graph: None }).collect();
         }
-        let (from, to) = (self.document.main.syntax, self.syntax);
-        if from.is_owl() && from != to && !matches!(to, Syntax::Functional | Syntax::OwlXml) {
-            // Only those two show the kind of a property wherever it is used.
-            let tables = || self.document.other_tables().chain([table]);
-            for (role, _, class) in Role::ENTITIES
-                .into_iter()
-                .filter(|(role, ..)| !matches!(role, Role::Class | Role::Individual))
-            {
-                let names = self.document.context.kinds.with(role).filter(|&name| self.terms().is_iri(name));
-                let declarations = names
-                    .filter(|&name| !super::map::is_reserved(self.terms().text(name)))
-                    .map(|name| [name, vocab::RDF_TYPE, class]);
-                for triple in declarations.filter(|&triple| tables().all(|table| !table.contains(triple))) {
-                    quads.push(Quad { triple, graph: None });
-                }
-            }
-        }
+        self.declarations().into_iter().for_each(|triple| quads.push(Quad { triple, graph: None }));
         quads
+    }
+
+    /// What another syntax needs declared to mean the same.
+    fn declarations(self) -> Vec<Triple> {
+        let (document, from) = (self.document, self.document.main.syntax);
+        let kinds = match self.syntax {
+            // These show the kind of a name wherever it is used.
+            Syntax::Functional | Syntax::OwlXml => return Vec::new(),
+            Syntax::Manchester if from != self.syntax => &document.provenance.kinds,
+            _ if from.is_owl() && from != self.syntax => &document.context.kinds,
+            _ => return Vec::new(),
+        };
+        let names: IndexSet<Term> =
+            self.change.applied_to(document.table()).flat_map(|quad| quad.triple).collect();
+        let own = names
+            .into_iter()
+            .filter(|&name| self.terms().is_iri(name) && !is_reserved(self.terms().text(name)));
+        let declarations = own.flat_map(|name| {
+            let roles = Role::ENTITIES.into_iter().filter(move |&(role, ..)| kinds.has(name, role));
+            roles.map(move |(.., class)| [name, vocab::RDF_TYPE, class])
+        });
+        declarations.filter(|&triple| !document.table().contains(triple)).collect()
     }
 
     /// Writes a temporary file, and reads it back to see that it holds what was intended.

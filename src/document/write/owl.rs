@@ -176,6 +176,11 @@ fn serialize(
     };
     let text =
         String::from_utf8(bytes.map_err(|error| Fault::Unfit(error.to_string()))?).map_err(Fault::new)?;
+    // This is where horned-owl puts axioms in a form of its own, which no other tool reads.
+    if let Some((_, rest)) = text.split_once("\n# General axioms").filter(|_| syntax == Syntax::Manchester) {
+        let axiom = rest.lines().find(|line| line.contains('(')).unwrap_or_default();
+        return Err(Fault::Unfit(format!("Manchester syntax has no form for {axiom}")));
+    }
     // An XML reader would turn a raw carriage return into a line feed.
     Ok(if syntax == Syntax::OwlXml { text.replace('\r', "&#13;") + "\n" } else { text })
 }

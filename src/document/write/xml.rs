@@ -11,7 +11,7 @@ use crate::control::Control;
 use crate::document::RDF;
 use crate::document::fault::{Fault, Outcome};
 use crate::document::read::rdf::rdf_xml;
-use crate::document::read::xml::Clean;
+use crate::document::read::xml::{Clean, local};
 use crate::document::table::Quad;
 use crate::model::{Term, vocab};
 
@@ -98,10 +98,6 @@ impl Element {
     fn span(&self) -> Range<usize> {
         self.start_tag.start..self.end_tag.end
     }
-}
-
-fn local(name: &str) -> &str {
-    name.rsplit(':').next().unwrap_or(name)
 }
 
 struct Editor<'a> {
