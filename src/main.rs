@@ -1,1 +1,5 @@
-fn main() {}
+//! The `unassert` command.
+
+fn main() -> std::process::ExitCode {
+    unassert::run_command_line()
+}

@@ -7,6 +7,7 @@ mod explain;
 mod independence;
 mod knot;
 mod mentions;
+mod metaproperties;
 mod monitor;
 mod outcome;
 mod plan;
@@ -14,6 +15,7 @@ mod planner;
 mod round;
 
 pub(crate) use engine::Engine;
+pub(crate) use metaproperties::{Catalogue, Declaration, Form, Metaproperty};
 pub use plan::Operator;
 pub(crate) use plan::*;
 

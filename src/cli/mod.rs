@@ -1,0 +1,94 @@
+//! The command line: arguments, progress, output and exit codes.
+
+mod check;
+mod classify;
+mod console;
+mod delete;
+mod explain;
+mod infer;
+mod options;
+mod planning;
+mod source;
+mod watchdog;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use self::console::Console;
+use self::source::Source;
+use crate::error::{Error, Result};
+
+const EXAMPLES: &str = "\
+Examples:
+  unassert explain plant.ttl 'Pump(p1)'            why does it hold?
+  unassert delete plant.ttl 'Pump(p1)'             show what would go
+  unassert delete plant.ttl 'Pump(p1)' --in-place  remove it
+
+Exit codes:
+  0 done   1 check found a fault   2 bad input   3 the deletion is impossible   4 a limit was reached";
+
+/// Exact, cascading deletion of facts from OWL knowledge bases.
+#[derive(Debug, Parser)]
+#[command(name = "unassert", version, after_help = EXAMPLES)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    Delete(delete::Delete),
+    Explain(explain::Explain),
+    Check(check::Check),
+    Infer(infer::Infer),
+    Classify(classify::Classify),
+}
+
+impl Command {
+    fn task(&self) -> &(dyn Task + Sync) {
+        match self {
+            Self::Delete(task) => task,
+            Self::Explain(task) => task,
+            Self::Check(task) => task,
+            Self::Infer(task) => task,
+            Self::Classify(task) => task,
+        }
+    }
+}
+
+/// A command with its arguments.
+trait Task {
+    fn source(&self) -> &Source;
+
+    fn run(&self, console: &Console) -> Result<Status>;
+}
+
+/// How the process ends.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Status {
+    Done = 0,
+    Faulty = 1,
+    BadInput = 2,
+    Impossible = 3,
+    Limit = 4,
+    /// Ctrl-C came too late to promise that nothing was written.
+    Interrupted = 130,
+}
+
+impl From<&Error> for Status {
+    fn from(error: &Error) -> Self {
+        match error {
+            Error::Input(_) => Self::BadInput,
+            Error::Impossible(_) => Self::Impossible,
+            Error::Limit(_) => Self::Limit,
+        }
+    }
+}
+
+/// The body of the `unassert` binary. It is no part of the library's interface.
+pub fn run_command_line() -> ExitCode {
+    let command = Arguments::parse().command;
+    let timeout = command.task().source().timeout;
+    ExitCode::from(watchdog::supervise(timeout, move |console| command.task().run(console)) as u8)
+}

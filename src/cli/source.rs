@@ -1,0 +1,91 @@
+//! The arguments of every command that reads a knowledge base, and loading it.
+
+use std::mem::ManuallyDrop;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+
+use super::console::Console;
+use crate::error::Result;
+use crate::report::statistics;
+use crate::workspace::{LoadOptions, Workspace};
+
+const HEADING: &str = "Reading and reasoning";
+
+#[derive(Debug, Args)]
+pub(super) struct Source {
+    /// The knowledge base, in any RDF or OWL syntax
+    pub file: PathBuf,
+    /// Read this file too, as part of the schema (repeatable)
+    #[arg(long, value_name = "FILE", help_heading = HEADING)]
+    pub with: Vec<PathBuf>,
+    /// Use the metaproperties of this context
+    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    context: Option<String>,
+    /// Take individuals with different IRIs to be different
+    #[arg(long, help_heading = HEADING)]
+    unique_names: bool,
+    /// Leave SWRL rules out
+    #[arg(long, help_heading = HEADING)]
+    no_rules: bool,
+    /// Fail instead of giving an incomplete answer
+    #[arg(long, help_heading = HEADING)]
+    strict: bool,
+    /// Give up after this many seconds, with exit code 4
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, help_heading = HEADING)]
+    pub timeout: Option<Duration>,
+    /// Print the time of each phase and the reasoner's counts to standard error
+    #[arg(long, help_heading = HEADING)]
+    stats: bool,
+}
+
+fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
+    let number = text.strip_suffix('s').unwrap_or(text).parse().ok();
+    number
+        .and_then(|number| Duration::try_from_secs_f64(number).ok())
+        .ok_or("give seconds, such as 30 or 0.5")
+}
+
+impl Source {
+    /// The workspace is never freed: the process ends sooner than a large one is taken apart.
+    pub fn load(&self, console: &Console) -> Result<ManuallyDrop<Workspace>> {
+        let options = LoadOptions {
+            with: self.with.clone(),
+            context: self.context.clone(),
+            unique_names: self.unique_names,
+            no_rules: self.no_rules,
+            strict: self.strict,
+        };
+        let workspace = ManuallyDrop::new(Workspace::load(&self.file, options, &console.control)?);
+        console.warn(&workspace.warnings());
+        console.warn(&workspace.ontology.gaps);
+        Ok(workspace)
+    }
+
+    /// As `load`, for a command whose answer depends on the metaproperties.
+    pub fn load_in_context(&self, console: &Console) -> Result<ManuallyDrop<Workspace>> {
+        let workspace = self.load(console)?;
+        if self.context.is_none() && !workspace.catalogue.contexts.is_empty() {
+            let contexts = workspace.catalogue.listed_contexts();
+            console.note(&[format!(
+                "without --context, only unscoped metaproperties hold; the contexts are {contexts}"
+            )]);
+        }
+        Ok(workspace)
+    }
+
+    /// Follows an answer with what made it incomplete, and with the statistics if they are wanted.
+    pub fn conclude(&self, console: &Console, workspace: &Workspace, gaps: &[String]) {
+        console.warn(gaps.get(workspace.ontology.gaps.len()..).unwrap_or_default());
+        if !gaps.is_empty() {
+            console.warn(&["this answer may be incomplete; --strict makes that an error".into()]);
+        }
+        let (engine, mut text) = (&workspace.engine, Vec::new());
+        if self.stats
+            && statistics::text(&mut text, &console.control.phases(), engine.stats(), engine.layers()).is_ok()
+        {
+            console.aside(&text);
+        }
+    }
+}

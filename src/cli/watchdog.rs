@@ -1,0 +1,74 @@
+//! Runs a command on a thread of its own, so that a timeout or Ctrl-C ends any phase promptly.
+
+use std::sync::Arc;
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
+
+use super::Status;
+use super::console::{Console, Stage};
+use crate::error::{Error, Result};
+
+/// Parsers and the tableau recurse on nested expressions. Untouched stack costs no memory.
+const WORKER_STACK: usize = 256 << 20;
+const POOL_STACK: usize = 16 << 20;
+const TICK: Duration = Duration::from_millis(50);
+
+enum Event {
+    Finished(thread::Result<Result<Status>>),
+    Interrupt,
+}
+
+pub(super) fn supervise(
+    timeout: Option<Duration>,
+    work: impl FnOnce(&Console) -> Result<Status> + Send + 'static,
+) -> Status {
+    let console = Arc::new(Console::new(timeout));
+    let (sender, events) = mpsc::channel();
+    let (interrupts, own) = (sender.clone(), Arc::clone(&console));
+    // Without a handler Ctrl-C still ends the process, and files are still replaced whole or not at all.
+    let _ = ctrlc::set_handler(move || drop(interrupts.send(Event::Interrupt)));
+    let worker = thread::Builder::new().stack_size(WORKER_STACK).spawn(move || {
+        let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| {
+            let pool = rayon::ThreadPoolBuilder::new().stack_size(POOL_STACK).build_global();
+            pool.map_err(no_thread).and_then(|()| work(&own))
+        }));
+        drop(sender.send(Event::Finished(outcome)));
+    });
+    match worker {
+        Ok(_) => watch(&console, &events),
+        Err(error) => console.state().fail(&no_thread(error)),
+    }
+}
+
+fn no_thread(cause: impl std::fmt::Display) -> Error {
+    Error::Limit(format!("no thread could be started: {cause}"))
+}
+
+fn watch(console: &Console, events: &Receiver<Event>) -> Status {
+    let mut interrupted = false;
+    loop {
+        match events.recv_timeout(TICK) {
+            Ok(Event::Finished(Ok(outcome))) => {
+                return outcome.unwrap_or_else(|error| console.state().fail(&error));
+            }
+            Ok(Event::Finished(Err(_))) | Err(RecvTimeoutError::Disconnected) => {
+                return console.state().fail(&Error::Limit("an internal fault ended the work".into()));
+            }
+            Ok(Event::Interrupt) if interrupted || console.state().stage == Stage::Answering => {
+                return Status::Interrupted;
+            }
+            Ok(Event::Interrupt) => {
+                interrupted = true;
+                console.stop("Ctrl-C ended the work".into());
+            }
+            Err(RecvTimeoutError::Timeout) => console.show_progress(),
+        }
+        console.stop_if_late();
+        let mut state = console.state();
+        if let (Stage::Working, Err(error)) = (state.stage, console.control.check()) {
+            // The worker needs this lock to begin writing, so it is held until the process is gone.
+            std::process::exit(state.fail(&error) as i32);
+        }
+    }
+}

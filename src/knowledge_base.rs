@@ -1,0 +1,157 @@
+//! The library's facade: load, explain, plan, apply.
+
+use std::fmt;
+use std::path::Path;
+
+use crate::control::Control;
+use crate::document::{Destination, functional};
+use crate::error::Result;
+use crate::report::Length;
+use crate::report::explanation::Spelt;
+use crate::report::plan::{self, PlanReport};
+use crate::workspace::{DeleteOptions, LoadOptions, Workspace};
+
+/// An OWL file with its imports, ready for questions. The reasoner stays warm between them.
+///
+/// Assertions are given as `Petrol(superplus)`, `fits(s1, p1)`, a Turtle triple or functional
+/// syntax. They come back in functional syntax with full IRIs.
+pub struct KnowledgeBase(Workspace);
+
+impl KnowledgeBase {
+    /// Reads a file in any supported syntax. Imports are sought on the local disk only.
+    ///
+    /// # Errors
+    /// [`Error::Input`](crate::Error::Input) for an unreadable file, a malformed metaproperty or
+    /// an unknown context.
+    pub fn load(file: impl AsRef<Path>, options: &LoadOptions) -> Result<Self> {
+        Workspace::load(file.as_ref(), options.clone(), &Control::default()).map(Self)
+    }
+
+    /// Remarks on the files that leave answers complete, such as a guessed encoding.
+    pub fn warnings(&self) -> Vec<String> {
+        self.0.warnings()
+    }
+
+    /// Finds the smallest sets of stated assertions from which any of the targets follows.
+    ///
+    /// # Errors
+    /// [`Error::Input`](crate::Error::Input) for a target that cannot be read, and
+    /// [`Error::Limit`](crate::Error::Limit) if the reasoner gives up.
+    pub fn explain(&mut self, targets: &[impl AsRef<str>]) -> Result<Explanation> {
+        let (explanation, gaps) = self.0.explain(targets)?;
+        let spelt = explanation.justifications.iter().map(|found| Spelt::new(&self.0.ontology, found));
+        let justifications =
+            spelt.map(|Spelt { assertions, axioms, .. }| Justification { assertions, axioms });
+        Ok(Explanation { justifications: justifications.collect(), gaps })
+    }
+
+    /// Finds and verifies the best way to make the targets cease to follow. It changes nothing.
+    ///
+    /// # Errors
+    /// As [`explain`](Self::explain), and [`Error::Impossible`](crate::Error::Impossible) if the
+    /// schema or the options rule the deletion out.
+    pub fn plan(&mut self, targets: &[impl AsRef<str>], options: &DeleteOptions) -> Result<Plan<'_>> {
+        let request = self.0.request(targets, options)?;
+        self.0.plan(&request).map(Plan)
+    }
+}
+
+impl fmt::Debug for KnowledgeBase {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_tuple("KnowledgeBase").field(&self.0.document.file_name(0)).finish()
+    }
+}
+
+/// Why some assertions hold.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// Empty if no target holds. In an inconsistent knowledge base the conflicts are among them.
+    pub justifications: Vec<Justification>,
+    /// What could not be taken into account. The explanation is complete only if this is empty.
+    pub gaps: Vec<String>,
+}
+
+/// One reason for which a target holds.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Justification {
+    /// Stated assertions, of which none can be left out.
+    pub assertions: Vec<String>,
+    /// The schema axioms that they need.
+    pub axioms: Vec<String>,
+}
+
+/// A verified deletion. It displays as the command line's text plan.
+///
+/// Applying it writes a file and leaves the loaded knowledge base as it was.
+pub struct Plan<'a>(PlanReport<'a>);
+
+impl Plan<'_> {
+    /// The stated assertions that go, causes before their effects.
+    pub fn removed(&self) -> impl Iterator<Item = String> {
+        let ontology = self.0.names.ontology;
+        self.0
+            .chosen()
+            .removed()
+            .map(|id| functional::assertion(&ontology.symbols, ontology.told[id as usize]))
+    }
+
+    /// The IRIs of the individuals that go altogether.
+    pub fn forgotten(&self) -> impl Iterator<Item = String> {
+        self.0.chosen().forgotten().map(|individual| self.0.identifier(individual))
+    }
+
+    /// False if a budget ended the search, so that a smaller plan may exist.
+    pub fn is_optimal(&self) -> bool {
+        self.0.plan.optimal
+    }
+
+    /// What could not be taken into account. Unless this is empty, a target may still follow.
+    #[must_use]
+    pub fn gaps(&self) -> &[String] {
+        &self.0.gaps
+    }
+
+    /// A SPARQL 1.1 update with the same effect.
+    ///
+    /// # Errors
+    /// [`Error::Input`](crate::Error::Input) if no pattern picks out a blank node that goes.
+    pub fn to_sparql(&self) -> Result<String> {
+        plan::sparql(self.0.names.document, self.0.names.ontology, &self.0.change())
+    }
+
+    /// Writes the result to a new file, whole or not at all, and returns remarks on how it was written.
+    ///
+    /// # Errors
+    /// [`Error::Input`](crate::Error::Input) if the file exists or cannot be written.
+    pub fn apply_to(&self, file: impl AsRef<Path>) -> Result<Vec<String>> {
+        self.apply(Destination::Output { path: file.as_ref().into(), force: false })
+    }
+
+    /// Replaces the loaded file, whole or not at all, and returns remarks on how it was written.
+    ///
+    /// # Errors
+    /// [`Error::Input`](crate::Error::Input) if the file has changed since or cannot be written.
+    pub fn apply_in_place(&self) -> Result<Vec<String>> {
+        self.apply(Destination::InPlace)
+    }
+
+    fn apply(&self, destination: Destination) -> Result<Vec<String>> {
+        self.0.names.document.write(self.0.names.ontology, &self.0.change(), destination)
+    }
+}
+
+impl fmt::Display for Plan<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut text = Vec::new();
+        self.0.text(&mut text, Length::Full).or(Err(fmt::Error))?;
+        formatter.write_str(&String::from_utf8_lossy(&text))
+    }
+}
+
+impl fmt::Debug for Plan<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.debug_list().entries(self.removed()).finish()
+    }
+}

@@ -1,0 +1,97 @@
+//! Terms and assertions as short as they can be typed back in.
+
+use std::borrow::Cow;
+use std::cell::OnceCell;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::document::{Document, local_name, printable};
+use crate::model::{Assertion, AssertionId, Ontology, Signature, Term, TermRef, vocab};
+
+/// Words a knowledge base. Whatever it returns is safe to show on a terminal.
+pub(crate) struct Names<'a> {
+    pub document: &'a Document,
+    pub ontology: &'a Ontology,
+    /// The entities that share their local name with another of their kind.
+    ambiguous: OnceCell<FxHashSet<Term>>,
+}
+
+impl<'a> Names<'a> {
+    pub fn new(document: &'a Document, ontology: &'a Ontology) -> Self {
+        Self { document, ontology, ambiguous: OnceCell::new() }
+    }
+
+    fn find_ambiguous(&self) -> FxHashSet<Term> {
+        let Signature { classes, object_properties, data_properties, individuals } = &self.ontology.signature;
+        let (terms, mut ambiguous) = (&self.ontology.symbols.terms, FxHashSet::default());
+        for kind in [classes, &[&object_properties[..], data_properties].concat(), individuals] {
+            let mut owners = FxHashMap::with_capacity_and_hasher(kind.len(), Default::default());
+            for &term in kind.iter().filter(|&&term| terms.is_iri(term)) {
+                let first = *owners.entry(local_name(terms.text(term))).or_insert(term);
+                if first != term {
+                    ambiguous.extend([first, term]);
+                }
+            }
+        }
+        ambiguous
+    }
+
+    /// The local name where that is clear, else a prefixed name, else the IRI.
+    fn entity(&self, term: Term, iri: &'a str) -> Cow<'a, str> {
+        let local = local_name(iri);
+        let is_word = !local.is_empty() && local.chars().all(|c| c.is_alphanumeric() || "_-.%+~".contains(c));
+        if is_word && !self.ambiguous.get_or_init(|| self.find_ambiguous()).contains(&term) {
+            return local.into();
+        }
+        let space = iri.strip_suffix(local).filter(|_| is_word);
+        match self.document.prefixes().iter().find(|(_, own)| Some(own.as_str()) == space) {
+            Some((prefix, _)) => format!("{}:{local}", printable(prefix)).into(),
+            None => format!("<{}>", printable(iri)).into(),
+        }
+    }
+
+    pub fn term(&self, term: Term) -> Cow<'a, str> {
+        let quoted =
+            |text: &str| format!("\"{}\"", printable(&text.replace('\\', "\\\\").replace('"', "\\\"")));
+        match self.ontology.symbols.terms.get(term) {
+            TermRef::Iri(iri) => self.entity(term, iri),
+            TermRef::Blank(label) => format!("_:{}", printable(label)).into(),
+            TermRef::Typed(text, vocab::XSD_STRING) => quoted(text).into(),
+            TermRef::Typed(text, datatype) if is_bare(text, datatype) => text.into(),
+            TermRef::Typed(text, datatype) => format!("{}^^{}", quoted(text), self.term(datatype)).into(),
+            TermRef::Tagged(text, tag) => format!("{}@{}", quoted(text), printable(tag)).into(),
+        }
+    }
+
+    /// `Petrol(superplus)` or `fits(s1, p1)`.
+    pub fn assertion(&self, assertion: Assertion) -> String {
+        let pair = |word: &str, a, b| [word, "(", &self.term(a), ", ", &self.term(b), ")"].concat();
+        match assertion {
+            Assertion::Class(class, a) => [&self.operand(class), "(", &self.term(a), ")"].concat(),
+            Assertion::Object(p, a, b) | Assertion::Data(p, a, b) => pair(&self.term(p), a, b),
+            Assertion::NotObject(p, a, b) | Assertion::NotData(p, a, b) => {
+                format!("not {}", pair(&self.term(p), a, b))
+            }
+            Assertion::Same(a, b) => pair("sameAs", a, b),
+            Assertion::Different(a, b) => pair("differentFrom", a, b),
+        }
+    }
+
+    pub fn told(&self, id: AssertionId) -> String {
+        self.assertion(self.ontology.told[id as usize])
+    }
+}
+
+/// Whether Turtle writes the value without quotes.
+fn is_bare(text: &str, datatype: Term) -> bool {
+    let digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
+    let unsigned = text.strip_prefix('-').unwrap_or(text);
+    match datatype {
+        vocab::XSD_BOOLEAN => matches!(text, "true" | "false"),
+        vocab::XSD_INTEGER => digits(unsigned),
+        vocab::XSD_DECIMAL => {
+            unsigned.split_once('.').is_some_and(|(whole, part)| digits(whole) && digits(part))
+        }
+        _ => false,
+    }
+}

@@ -1,0 +1,115 @@
+//! A plan for programs.
+
+use std::io::{self, Write};
+
+use serde::Serialize;
+
+use super::outline::predating;
+use super::{PlanReport, operator_name};
+use crate::deletion::{Alternative, Cause, Choice, Step};
+use crate::document::functional;
+use crate::model::{Term, TermRef};
+use crate::report::json::{self, Completeness, Lazy};
+
+#[derive(Serialize)]
+struct Whole<'a, A, L> {
+    operator: &'static str,
+    context: Option<&'a str>,
+    alternatives: A,
+    lost: L,
+    notices: Vec<String>,
+    optimal: bool,
+    #[serde(flatten)]
+    completeness: Completeness<'a>,
+}
+
+#[derive(Serialize)]
+struct Way<R, F, C> {
+    removed: R,
+    forgotten: F,
+    steps: Vec<Link>,
+    choices: C,
+}
+
+#[derive(Serialize)]
+struct Removal {
+    assertion: String,
+    reason: String,
+    rigid: bool,
+    step: usize,
+}
+
+#[derive(Serialize)]
+struct Link {
+    cause: &'static str,
+    parent: Option<usize>,
+    existing: bool,
+}
+
+#[derive(Serialize)]
+struct Fork {
+    step: usize,
+    options: Vec<Vec<String>>,
+    /// Counted from 1, as `--choose` does.
+    taken: usize,
+    truncated: bool,
+}
+
+impl PlanReport<'_> {
+    pub fn json(&self, out: &mut impl Write) -> io::Result<()> {
+        let symbols = &self.names.ontology.symbols;
+        let whole = Whole {
+            operator: operator_name(self.operator),
+            context: self.context,
+            alternatives: Lazy(self.plan.alternatives.iter().map(|alternative| self.way(alternative))),
+            lost: Lazy(self.plan.lost.iter().map(|&lost| functional::assertion(symbols, lost))),
+            notices: [self.idle_targets(), self.notes()].concat(),
+            optimal: self.plan.optimal,
+            completeness: Completeness::new(&self.gaps),
+        };
+        json::write(out, &whole)
+    }
+
+    /// An individual's IRI, or `_:` and its label.
+    pub fn identifier(&self, individual: Term) -> String {
+        let terms = &self.names.ontology.symbols.terms;
+        match terms.get(individual) {
+            TermRef::Blank(label) => format!("_:{label}"),
+            _ => terms.text(individual).into(),
+        }
+    }
+
+    fn way(&self, alternative: &Alternative) -> impl Serialize {
+        let ontology = self.names.ontology;
+        let removed = alternative.steps.iter().enumerate().flat_map(move |(at, step)| {
+            let reason = self.names.reason(step);
+            step.removed.iter().map(move |&id| Removal {
+                assertion: functional::assertion(&ontology.symbols, ontology.told[id as usize]),
+                reason: reason.clone(),
+                rigid: self.is_rigid(id),
+                step: at,
+            })
+        });
+        let link = |(step, existing): (&Step, bool)| {
+            let cause = match step.cause {
+                Cause::Request(_) => "request",
+                Cause::Conflict => "conflict",
+                Cause::Violation(_) => "violation",
+                Cause::Forget { .. } => "forget",
+            };
+            Link { cause, parent: step.parent, existing }
+        };
+        let fork = move |choice: &Choice| Fork {
+            step: choice.step,
+            options: choice.options.iter().map(|option| json::told(ontology, &option.removed)).collect(),
+            taken: choice.taken + 1,
+            truncated: choice.truncated,
+        };
+        Way {
+            removed: Lazy(removed),
+            forgotten: Vec::from_iter(alternative.forgotten().map(|individual| self.identifier(individual))),
+            steps: alternative.steps.iter().zip(predating(&alternative.steps)).map(link).collect(),
+            choices: Lazy(alternative.choices.iter().map(fork)),
+        }
+    }
+}

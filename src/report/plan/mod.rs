@@ -1,0 +1,112 @@
+//! A plan as text, JSON or SPARQL.
+
+mod json;
+mod outline;
+mod text;
+
+use rustc_hash::FxHashSet;
+
+use super::{Names, escape};
+use crate::deletion::{Alternative, Metaproperties, Notice, Operator, Plan, Request};
+use crate::document::{Change, Document};
+use crate::error::Result;
+use crate::model::{Assertion, AssertionId, ClassId, Ontology, Term};
+
+/// A plan with all that its reports need.
+pub(crate) struct PlanReport<'a> {
+    pub names: Names<'a>,
+    pub plan: Plan,
+    operator: Operator,
+    context: Option<&'a str>,
+    rigid: FxHashSet<ClassId>,
+    /// Forgotten individuals that stay declared, because the schema names them.
+    declared: Vec<Term>,
+    /// What makes the answer incomplete.
+    pub gaps: Vec<String>,
+}
+
+impl<'a> PlanReport<'a> {
+    pub fn new(
+        names: Names<'a>,
+        plan: Plan,
+        request: &Request,
+        metaproperties: &Metaproperties,
+        context: Option<&'a str>,
+        gaps: Vec<String>,
+    ) -> Self {
+        let declared = still_declared(&names, &plan.alternatives[0]);
+        let rigid = metaproperties.rigid.iter().copied().collect();
+        Self { names, plan, operator: request.operator, context, rigid, declared, gaps }
+    }
+
+    pub fn chosen(&self) -> &Alternative {
+        &self.plan.alternatives[0]
+    }
+
+    /// What the chosen alternative does to the main file's triples.
+    pub fn change(&self) -> Change {
+        let (removed, forgotten): (Vec<_>, Vec<_>) =
+            (self.chosen().removed().collect(), self.chosen().forgotten().collect());
+        self.names.document.change(self.names.ontology, &removed, &forgotten)
+    }
+
+    fn is_rigid(&self, id: AssertionId) -> bool {
+        matches!(self.names.ontology.told[id as usize], Assertion::Class(class, _) if self.rigid.contains(&class))
+    }
+
+    /// The notices about targets that did not hold.
+    pub fn idle_targets(&self) -> Vec<String> {
+        let idle = self.plan.notices.iter().filter(|notice| matches!(notice, Notice::NotEntailed(_)));
+        idle.map(|notice| self.names.notice(notice)).collect()
+    }
+
+    /// What else the user should know before applying the plan.
+    pub fn notes(&self) -> Vec<String> {
+        let search = "a budget ended the search: this plan is valid, but a smaller one may exist";
+        let declared = self.declared.iter().map(|&individual| {
+            format!(
+                "{} loses its facts but stays declared, because the schema names it",
+                self.names.term(individual)
+            )
+        });
+        let notices = self.plan.notices.iter().filter(|notice| !matches!(notice, Notice::NotEntailed(_)));
+        let notices = notices.map(|notice| self.names.notice(notice));
+        (!self.plan.optimal).then(|| search.into()).into_iter().chain(declared).chain(notices).collect()
+    }
+}
+
+/// Asks the document only about the individuals that some axiom names, since a whole change is costly.
+fn still_declared(names: &Names<'_>, alternative: &Alternative) -> Vec<Term> {
+    let Ontology { schema, symbols, .. } = names.ontology;
+    if alternative.forgotten().next().is_none() {
+        return Vec::new();
+    }
+    let named: FxHashSet<Term> = schema.iter().flat_map(|axiom| axiom.names(symbols)).collect();
+    let candidates: Vec<Term> =
+        alternative.forgotten().filter(|individual| named.contains(individual)).collect();
+    names.document.change(names.ontology, &[], &candidates).kept
+}
+
+pub(crate) fn operator_name(operator: Operator) -> &'static str {
+    match operator {
+        Operator::Minimal => "minimal",
+        Operator::Rigid => "rigid",
+        Operator::Dependency => "dependency",
+        Operator::Cascade => "cascade",
+        Operator::Meet => "meet",
+    }
+}
+
+/// A change as the text of a SPARQL 1.1 update.
+pub(crate) fn sparql(document: &Document, ontology: &Ontology, change: &Change) -> Result<String> {
+    let update = document.sparql(ontology, change)?;
+    if update.operations.is_empty() {
+        return Ok("# Nothing changes.\n".into());
+    }
+    let (plain, mut text) = (update.to_string(), String::new());
+    for line in plain.lines() {
+        let statement = line.trim_start_matches('\t');
+        text.extend([&line[..line.len() - statement.len()], &escape::controls(statement), "\n"]);
+    }
+    Ok(text)
+}

@@ -1,0 +1,232 @@
+//! A plan for people: each removal under the step that caused it, then the choices and the totals.
+
+use std::cmp::Reverse;
+use std::io::{self, Write};
+
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashSet};
+
+use super::outline::{Outline, Row};
+use super::{PlanReport, operator_name};
+use crate::deletion::{Alternative, Cause, Step};
+use crate::document::printable;
+use crate::model::{Assertion, AssertionId, ClassId, Term};
+use crate::report::sentences::{counted, grouped};
+use crate::report::{Length, left_out};
+
+/// Deeper steps are indented no further, and name the step that caused them instead.
+const INDENTED_LEVELS: usize = 12;
+/// A plan with more steps and removals than this is summarised.
+const UNABRIDGED_LINES: usize = 300;
+/// The lines that a summary spends on each section of steps.
+const SUMMARY_LINES: usize = 40;
+
+/// What a summary counts removals by.
+#[derive(PartialEq, Eq, Hash)]
+enum Predicate {
+    Class(ClassId),
+    Property(Term),
+    Other(&'static str),
+}
+
+impl PlanReport<'_> {
+    pub fn text(&self, out: &mut impl Write, length: Length) -> io::Result<()> {
+        let chosen = self.chosen();
+        let outline = Outline::new(&chosen.steps);
+        if chosen.steps.is_empty() {
+            writeln!(out, "Nothing to remove.")?;
+        } else {
+            let context =
+                self.context.map(|name| format!(", context {}", printable(name))).unwrap_or_default();
+            writeln!(out, "Plan (operator {}{context})", operator_name(self.operator))?;
+            self.steps(out, &outline, length)?;
+        }
+        if !self.plan.lost.is_empty() {
+            writeln!(out, "\nInferred facts that will no longer follow:")?;
+            length.list(out, "  ", &self.plan.lost, |&lost| self.names.assertion(lost))?;
+        }
+        self.choices(out, &outline, length)?;
+        self.others(out, length)?;
+        let notes = self.notes();
+        if !notes.is_empty() {
+            writeln!(out, "\nNotes:")?;
+            length.list(out, "  ", &notes, |note| format!("{note}."))?;
+        }
+        if !chosen.steps.is_empty() {
+            let lost = counted(self.plan.lost.len(), "inferred fact");
+            writeln!(out, "\nTotal: {}, {lost} lost.", self.totals(chosen))?;
+        }
+        Ok(())
+    }
+
+    fn totals(&self, alternative: &Alternative) -> String {
+        let rigid = match alternative.removed().filter(|&id| self.is_rigid(id)).count() {
+            0 => String::new(),
+            rigid => format!(" ({} rigid)", grouped(rigid)),
+        };
+        let removed = counted(alternative.removed().count(), "fact");
+        format!(
+            "{removed} removed{rigid}, {} forgotten",
+            counted(alternative.forgotten().count(), "individual")
+        )
+    }
+
+    fn steps(&self, out: &mut impl Write, outline: &Outline, length: Length) -> io::Result<()> {
+        let lines = self.chosen().steps.len() + self.chosen().removed().count();
+        let abridged = length == Length::Summary && lines > UNABRIDGED_LINES;
+        let budget = if abridged { SUMMARY_LINES } else { usize::MAX };
+        if !outline.requested.is_empty() {
+            writeln!(out)?;
+            self.section(out, &outline.requested, &outline.numbers, budget)?;
+        }
+        if !outline.existing.is_empty() {
+            let is_violation =
+                |row: &Row| row.depth == 0 && self.chosen().steps[row.step].cause != Cause::Conflict;
+            let hint = match outline.existing.iter().any(is_violation) {
+                true => " (--keep-existing-violations leaves the unmet dependencies)",
+                false => "",
+            };
+            writeln!(out, "\nFaults that were there before go too{hint}:\n")?;
+            self.section(out, &outline.existing, &outline.numbers, budget)?;
+        }
+        if abridged {
+            writeln!(out, "\nRemoved facts by class or property:")?;
+            length
+                .list(out, "  ", &self.tally(), |(name, count)| format!("{:>9}  {name}", grouped(*count)))?;
+        }
+        Ok(())
+    }
+
+    fn section(
+        &self,
+        out: &mut impl Write,
+        rows: &[Row],
+        numbers: &[usize],
+        mut budget: usize,
+    ) -> io::Result<()> {
+        let steps = &self.chosen().steps;
+        let width = rows.iter().take(budget).next_back().map_or(0, |row| numbers[row.step].to_string().len());
+        let spaces = " ".repeat(2 * INDENTED_LEVELS + width + 4);
+        for (done, row) in rows.iter().enumerate() {
+            if budget == 0 {
+                let facts = rows[done..].iter().map(|row| steps[row.step].removed.len()).sum();
+                let (rest, facts) = (counted(rows.len() - done, "more step"), counted(facts, "fact"));
+                return writeln!(out, "... and {rest}, removing {facts} (--full shows all)");
+            }
+            let (step, indent) = (&steps[row.step], 2 * row.depth.min(INDENTED_LEVELS));
+            write!(out, "{:>width$}. {}{}", numbers[row.step], &spaces[..indent], self.names.reason(step))?;
+            match step.parent.filter(|_| row.depth > INDENTED_LEVELS) {
+                Some(parent) => writeln!(out, " (after step {})", numbers[parent])?,
+                None => writeln!(out)?,
+            }
+            let (margin, shown) = (&spaces[..width + indent + 4], step.removed.len().min(budget));
+            for &id in &step.removed[..shown] {
+                writeln!(out, "{margin}- {}{}", self.names.told(id), self.remark(step, id))?;
+            }
+            left_out(out, margin, step.removed.len() - shown)?;
+            budget = budget.saturating_sub(shown + 1);
+        }
+        Ok(())
+    }
+
+    /// Says why a step removes a fact other than the one that it is about.
+    fn remark(&self, step: &Step, id: AssertionId) -> String {
+        let ended = match step.cause {
+            Cause::Request(target) => target,
+            Cause::Violation(violation) => violation.assertion(),
+            Cause::Conflict | Cause::Forget { .. } => return String::new(),
+        };
+        match self.names.ontology.told[id as usize] == ended {
+            true => String::new(),
+            false => format!("  (else {} would still follow)", self.names.assertion(ended)),
+        }
+    }
+
+    /// The most frequent first.
+    fn tally(&self) -> Vec<(String, usize)> {
+        let mut counts: IndexMap<Predicate, usize, FxBuildHasher> = IndexMap::default();
+        for id in self.chosen().removed() {
+            let predicate = match self.names.ontology.told[id as usize] {
+                Assertion::Class(class, _) => Predicate::Class(class),
+                Assertion::Object(property, ..) | Assertion::Data(property, ..) => {
+                    Predicate::Property(property)
+                }
+                Assertion::NotObject(..) | Assertion::NotData(..) => Predicate::Other("negative facts"),
+                Assertion::Same(..) => Predicate::Other("sameAs"),
+                Assertion::Different(..) => Predicate::Other("differentFrom"),
+            };
+            *counts.entry(predicate).or_default() += 1;
+        }
+        counts.sort_by_key(|_, &count| Reverse(count));
+        let name = |predicate| match predicate {
+            Predicate::Class(class) => self.names.operand(class).into(),
+            Predicate::Property(property) => self.names.term(property).into(),
+            Predicate::Other(name) => name.into(),
+        };
+        counts.into_iter().map(|(predicate, count)| (name(predicate), count)).collect()
+    }
+
+    /// Several facts on one line, with the rigid ones marked.
+    fn inline(&self, ids: &[AssertionId], length: Length) -> String {
+        let shown = length.shown(ids.len(), 4);
+        let word = |&id: &AssertionId| self.names.told(id) + if self.is_rigid(id) { " [rigid]" } else { "" };
+        let rest = (shown < ids.len()).then(|| format!("and {} more", grouped(ids.len() - shown)));
+        ids[..shown].iter().map(word).chain(rest).collect::<Vec<_>>().join(", ")
+    }
+
+    fn choices(&self, out: &mut impl Write, outline: &Outline, length: Length) -> io::Result<()> {
+        let choices = &self.chosen().choices;
+        if choices.is_empty() {
+            return Ok(());
+        }
+        writeln!(out, "\nChoices (* is taken; --choose CHOICE=OPTION takes another):")?;
+        let shown = length.shown(choices.len(), 8);
+        for (number, choice) in (1..).zip(&choices[..shown]) {
+            let step = outline.numbers.get(choice.step).unwrap_or(&1);
+            writeln!(out, "  Choice {number}, in step {step}:")?;
+            let listed = length.shown(choice.options.len(), 5);
+            let options =
+                choice.options.iter().enumerate().filter(|&(at, _)| at < listed || at == choice.taken);
+            for (at, option) in options.clone() {
+                let mark = if at == choice.taken { '*' } else { ' ' };
+                writeln!(
+                    out,
+                    "  {mark} {number}={}  remove {}",
+                    at + 1,
+                    self.inline(&option.removed, length)
+                )?;
+            }
+            left_out(out, "    ", choice.options.len() - options.count())?;
+            if choice.truncated {
+                writeln!(out, "    (there are more options than were worked out)")?;
+            }
+        }
+        left_out(out, "  ", choices.len() - shown)
+    }
+
+    /// The other alternatives, by how they differ from the chosen one.
+    fn others(&self, out: &mut impl Write, length: Length) -> io::Result<()> {
+        let others = &self.plan.alternatives[1..];
+        if others.is_empty() {
+            return Ok(());
+        }
+        writeln!(
+            out,
+            "\nThat is the first of {} alternatives. The others differ from it:",
+            grouped(others.len() + 1)
+        )?;
+        let chosen: FxHashSet<_> = self.chosen().removed().collect();
+        for (number, other) in (2..).zip(others) {
+            writeln!(out, "  Alternative {number}: {}", self.totals(other))?;
+            let own: FxHashSet<_> = other.removed().collect();
+            let kept: Vec<_> = self.chosen().removed().filter(|id| !own.contains(id)).collect();
+            let instead: Vec<_> = other.removed().filter(|id| !chosen.contains(id)).collect();
+            for (verb, ids) in
+                [("keeps", kept), ("removes", instead)].iter().filter(|(_, ids)| !ids.is_empty())
+            {
+                writeln!(out, "    {verb} {}", self.inline(ids, length))?;
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,144 @@
+//! Causes, violations and notices as sentences for a reader who knows no logic.
+
+use super::Names;
+use crate::deletion::{Cause, Dependency, Notice, Step, Violation, Witness};
+use crate::document::printable;
+use crate::model::{Assertion, ClassId, RangeId, Term};
+use crate::reasoner::{Gap, Statement};
+
+/// `200,001`.
+pub(super) fn grouped(number: usize) -> String {
+    match number {
+        0..1000 => number.to_string(),
+        _ => format!("{},{:03}", grouped(number / 1000), number % 1000),
+    }
+}
+
+/// `1 fact` or `2 facts`.
+pub(crate) fn counted(number: usize, noun: &str) -> String {
+    format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
+}
+
+impl Names<'_> {
+    /// `a Manifold` or `an ExhaustPipe`.
+    fn instance(&self, class: ClassId) -> String {
+        let name = self.operand(class);
+        let vowel = name.starts_with(|c: char| "aeio".contains(c.to_ascii_lowercase()));
+        [if vowel { "an " } else { "a " }, &name].concat()
+    }
+
+    /// What a dependency along a data property asks for: `mass value (decimal)`.
+    fn value(&self, property: Term, range: RangeId) -> String {
+        match range {
+            RangeId::ANY => format!("{} value", self.term(property)),
+            _ => format!("{} value ({})", self.term(property), self.range(range)),
+        }
+    }
+
+    /// `isConnectedTo no PetrolEngine`, with `amount` in the place of "no".
+    fn link(&self, witness: Witness, amount: &str) -> String {
+        match witness {
+            Witness::Individual(property, class) if property.inverse => {
+                format!("{amount} {} {} it", self.operand(class), self.term(property.name))
+            }
+            Witness::Individual(property, class) => {
+                format!("{} {amount} {}", self.term(property.name), self.operand(class))
+            }
+            Witness::Value(property, range) => format!("has {amount} {}", self.value(property, range)),
+        }
+    }
+
+    /// `Manifold depends on PetrolEngine via isConnectedTo`.
+    pub(super) fn dependency(&self, Dependency { dependent, witness, at_least }: Dependency) -> String {
+        let amount = if at_least > 1 { format!("at least {at_least} ") } else { String::new() };
+        let (kind, property) = match witness {
+            Witness::Individual(property, class) => (self.operand(class), self.property(property)),
+            Witness::Value(property, range) => (self.range(range).into(), self.term(property)),
+        };
+        format!("{} depends on {amount}{kind} via {property}", self.operand(dependent))
+    }
+
+    /// A violation as a state of affairs.
+    pub(super) fn violation(&self, violation: Violation) -> String {
+        let Violation { dependency: Dependency { dependent, witness, at_least }, individual, witnesses } =
+            violation;
+        let amount = if witnesses == 0 { "no".into() } else { format!("only {witnesses}") };
+        let needed = if at_least > 1 { format!(" (it needs {at_least})") } else { String::new() };
+        format!(
+            "{} is {} but {}{needed}",
+            self.term(individual),
+            self.instance(dependent),
+            self.link(witness, &amount)
+        )
+    }
+
+    /// A violation as the effect of an earlier step.
+    fn new_violation(&self, violation: Violation) -> String {
+        let Violation { dependency: Dependency { dependent, witness, at_least }, individual, witnesses } =
+            violation;
+        let loss = match witness {
+            _ if witnesses > 0 => {
+                format!("now {} (it needs {at_least})", self.link(witness, &format!("only {witnesses}")))
+            }
+            Witness::Individual(property, _) if property.inverse => {
+                format!("{} any more", self.link(witness, "no"))
+            }
+            _ => format!("no longer {}", self.link(witness, "any")),
+        };
+        format!("{} is {} and {loss}", self.term(individual), self.instance(dependent))
+    }
+
+    pub(super) fn reason(&self, step: &Step) -> String {
+        match step.cause {
+            Cause::Request(target) => format!("you asked to delete {}", self.assertion(target)),
+            Cause::Conflict => "the knowledge base contradicts itself".into(),
+            Cause::Violation(violation) if step.parent.is_none() => self.violation(violation),
+            Cause::Violation(violation) => self.new_violation(violation),
+            Cause::Forget { individual, rigid: Some(Assertion::Class(class, _)) } => {
+                format!(
+                    "{} is forgotten: it cannot exist without being {}",
+                    self.term(individual),
+                    self.instance(class)
+                )
+            }
+            Cause::Forget { individual, .. } => format!("you asked to forget {}", self.term(individual)),
+        }
+    }
+
+    pub fn notice(&self, notice: &Notice) -> String {
+        match *notice {
+            Notice::NotEntailed(target) => {
+                format!("{} does not hold, so there is nothing to delete for it", self.assertion(target))
+            }
+            Notice::RigidClassLost(Assertion::Class(class, individual)) => format!(
+                "{} loses the rigid class {} but is kept, since that was only inferred; --forget-targets forgets it",
+                self.term(individual),
+                self.operand(class)
+            ),
+            Notice::RigidClassLost(target) => {
+                format!("the rigid fact {} was only inferred", self.assertion(target))
+            }
+            Notice::Unremovable(violation) => {
+                format!("{}; this stays, because it follows from the schema alone", self.violation(violation))
+            }
+            Notice::Existing(violation) => {
+                format!("{}; this was so before and is left as it is", self.violation(violation))
+            }
+            Notice::NeedsWitness(violation) => {
+                format!(
+                    "{}; this follows from what was inserted, so add what it lacks",
+                    self.violation(violation)
+                )
+            }
+        }
+    }
+
+    pub fn gap(&self, gap: &Gap) -> String {
+        let statement = match gap.statement {
+            Statement::Schema(position) => self.axiom(&self.ontology.schema[position]),
+            Statement::Assertion(assertion) => self.assertion(assertion),
+        };
+        let extent = if gap.partly_used { "is used only in part" } else { "is not used" };
+        format!("`{statement}` {extent}: {}", printable(&gap.reason))
+    }
+}

@@ -1,0 +1,36 @@
+//! Where the time went, and how much work the reasoner did.
+
+use std::io::{self, Write};
+use std::time::Duration;
+
+use indexmap::IndexMap;
+
+use super::sentences::grouped;
+use crate::reasoner::{Layers, Stats};
+
+pub(crate) fn text(
+    out: &mut impl Write,
+    phases: &[(&str, Duration)],
+    stats: Stats,
+    layers: Layers,
+) -> io::Result<()> {
+    let mut times: IndexMap<&str, Duration> = IndexMap::new();
+    for &(phase, time) in phases {
+        *times.entry(phase).or_default() += time;
+    }
+    times.insert("total", times.values().sum());
+    for (phase, time) in times {
+        writeln!(out, "{phase:<20}{:>12.3} s", time.as_secs_f64())?;
+    }
+    let counts = [
+        ("links followed", stats.links_followed as usize),
+        ("objects recomputed", stats.objects_recomputed as usize),
+        ("tableau calls", stats.tableau_calls as usize),
+        ("schema facts", layers.schema),
+        ("told facts", layers.told),
+        ("local facts", layers.local),
+        ("completed facts", layers.completed),
+        ("rule facts", layers.rules),
+    ];
+    counts.into_iter().try_for_each(|(name, count)| writeln!(out, "{name:<20}{:>12}", grouped(count)))
+}
