@@ -133,7 +133,7 @@ fn unused_stem(text: &str) -> String {
 /// Runs a parser that recurses on its input's nesting, with a stack deep enough for the limits.
 pub(super) fn with_deep_stack<T: Send>(work: impl FnOnce() -> Outcome<T> + Send) -> Outcome<T> {
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(128 << 20).spawn_scoped(scope, work)?;
+        let thread = std::thread::Builder::new().stack_size(64 << 20).spawn_scoped(scope, work)?;
         thread.join().unwrap_or_else(|_| Err(Fault::new("has a form that the parser cannot handle")))
     })
 }
