@@ -38,7 +38,8 @@ impl KnowledgeBase {
     /// [`Error::Input`](crate::Error::Input) for a target that cannot be read, and
     /// [`Error::Limit`](crate::Error::Limit) if the reasoner gives up.
     pub fn explain(&mut self, targets: &[impl AsRef<str>]) -> Result<Explanation> {
-        let (explanation, gaps) = self.0.explain(targets)?;
+        let targets = self.0.assertions(targets)?;
+        let (explanation, gaps) = self.0.explain(&targets)?;
         let spelt = explanation.justifications.iter().map(|found| Spelt::new(&self.0.ontology, found));
         let justifications =
             spelt.map(|Spelt { assertions, axioms, .. }| Justification { assertions, axioms });

@@ -127,9 +127,8 @@ impl Workspace {
     }
 
     /// The explanation and its gaps.
-    pub fn explain(&mut self, targets: &[impl AsRef<str>]) -> Result<(Explanation, Vec<String>)> {
-        let targets = self.assertions(targets)?;
-        let explanation = self.engine.explain(&self.ontology, &targets)?;
+    pub fn explain(&mut self, targets: &[Assertion]) -> Result<(Explanation, Vec<String>)> {
+        let explanation = self.engine.explain(&self.ontology, targets)?;
         let gaps = self.gaps(explanation.exhaustive)?;
         Ok((explanation, gaps))
     }

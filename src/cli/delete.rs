@@ -35,7 +35,7 @@ impl Task for Delete {
     }
 
     fn run(&self, console: &Console) -> Result<Status> {
-        self.delivery.check(&self.source)?;
+        self.delivery.check()?;
         let mut workspace = self.source.load_in_context(console)?;
         let request = self.steering.request(&mut workspace, &self.targets)?;
         let report = ManuallyDrop::new(workspace.plan(&request)?);

@@ -29,9 +29,12 @@ impl Task for Explain {
 
     fn run(&self, console: &Console) -> Result<Status> {
         let mut workspace = self.source.load(console)?;
-        let (found, gaps) = workspace.explain(&self.targets)?;
+        let targets = workspace.assertions(&self.targets)?;
+        let (found, gaps) = workspace.explain(&targets)?;
         console.answer(|out| match self.format {
-            TextOrJson::Text => explanation::text(out, &workspace.names(), &found, self.detail.length()),
+            TextOrJson::Text => {
+                explanation::text(out, &workspace.names(), &targets, &found, self.detail.length())
+            }
             TextOrJson::Json => explanation::json(out, &workspace.ontology, &found, &gaps),
         })?;
         self.source.conclude(console, &workspace, &gaps);

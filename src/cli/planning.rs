@@ -9,7 +9,6 @@ use clap::{Args, ValueEnum};
 
 use super::console::Console;
 use super::options::Detail;
-use super::source::Source;
 use crate::deletion::{Operator, Request};
 use crate::document::{Change, Destination, write_text};
 use crate::error::{Error, Result};
@@ -120,16 +119,9 @@ pub(super) struct Delivery {
 
 impl Delivery {
     /// Refuses before the work what would only be refused after it.
-    pub fn check(&self, source: &Source) -> Result<()> {
-        let refuse = |path: &Path, cause: &str| Err(Error::Input(format!("{}: {cause}", path.display())));
-        if let Some(undo) = &self.undo {
-            let mut others = [&source.file].into_iter().chain(&source.with).chain(&self.output);
-            if others.any(|other| location(other) == location(undo)) {
-                return refuse(undo, "--undo needs a file of its own");
-            }
-        }
+    pub fn check(&self) -> Result<()> {
         match self.output.iter().chain(&self.undo).find(|path| !self.force && path.is_file()) {
-            Some(path) => refuse(path, "already exists; add --force to overwrite it"),
+            Some(path) => Err(refusal(path, "already exists; add --force to overwrite it")),
             None => Ok(()),
         }
     }
@@ -168,8 +160,14 @@ impl Delivery {
     /// The undo file comes first, so that no kill leaves a change without it.
     fn apply(&self, console: &Console, names: &Names<'_>, change: &Change) -> Result<Vec<String>> {
         let Names { document, ontology, .. } = *names;
-        let undo =
-            self.undo.as_ref().map(|path| Ok((path, plan::sparql(document, ontology, &change.inverse())?)));
+        let undo = self.undo.as_deref().map(|path| {
+            let read =
+                (0..=document.other_tables().count() as u32).map(|file| Path::new(document.file_name(file)));
+            if read.chain(self.output.as_deref()).any(|other| location(other) == location(path)) {
+                return Err(refusal(path, "--undo needs a file of its own"));
+            }
+            Ok((path, plan::sparql(document, ontology, &change.inverse())?))
+        });
         let undo = undo.transpose()?;
         if undo.is_some() || self.destination().is_some() {
             console.begin_writing()?;
@@ -189,6 +187,10 @@ impl Delivery {
         });
         Ok(remarks)
     }
+}
+
+fn refusal(path: &Path, cause: &str) -> Error {
+    Error::Input(format!("{}: {cause}", path.display()))
 }
 
 /// Where a path leads, whether or not the file exists yet.

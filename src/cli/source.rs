@@ -16,10 +16,10 @@ const HEADING: &str = "Reading and reasoning";
 #[derive(Debug, Args)]
 pub(super) struct Source {
     /// The knowledge base, in any RDF or OWL syntax
-    pub file: PathBuf,
+    file: PathBuf,
     /// Read this file too, as part of the schema (repeatable)
     #[arg(long, value_name = "FILE", help_heading = HEADING)]
-    pub with: Vec<PathBuf>,
+    with: Vec<PathBuf>,
     /// Use the metaproperties of this context
     #[arg(long, value_name = "NAME", help_heading = HEADING)]
     context: Option<String>,

@@ -2,13 +2,15 @@
 
 use std::io::{self, Write};
 
+use indexmap::IndexMap;
+use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::json::{self, Completeness, Lazy};
 use super::{Length, Names, counted, left_out};
 use crate::deletion::{Explanation, Justification};
 use crate::document::functional;
-use crate::model::Ontology;
+use crate::model::{Assertion, AssertionId, Ontology};
 
 /// A justification in functional syntax.
 #[derive(Serialize)]
@@ -59,10 +61,11 @@ pub(crate) fn json(
 pub(crate) fn text(
     out: &mut impl Write,
     names: &Names<'_>,
+    targets: &[Assertion],
     explanation: &Explanation,
     length: Length,
 ) -> io::Result<()> {
-    let mut groups: indexmap::IndexMap<_, Vec<_>> = indexmap::IndexMap::new();
+    let mut groups: IndexMap<_, Vec<_>> = IndexMap::new();
     for justification in &explanation.justifications {
         groups.entry(justification.target).or_default().push(justification);
     }
@@ -76,13 +79,19 @@ pub(crate) fn text(
         writeln!(out, "{gap}{claim}, for {least}{}.", counted(group.len(), "reason"))?;
         reasons(out, names, "Reason", group, length)?;
     }
-    if !groups.is_empty() && !explanation.not_entailed.is_empty() {
+    let idle: FxHashSet<_> = explanation.not_entailed.iter().collect();
+    let unlisted: Vec<_> = targets.iter().filter(|&&target| !groups.contains_key(&Some(target))).collect();
+    if !groups.is_empty() && !unlisted.is_empty() {
         writeln!(out)?;
     }
-    let mut idle = explanation.not_entailed.iter();
-    idle.try_for_each(|&target| {
-        writeln!(out, "{} does not follow from the knowledge base.", names.assertion(target))
-    })
+    for target in unlisted {
+        let verdict = match idle.contains(target) {
+            true => "does not follow from the knowledge base",
+            false => "holds too, but each of its reasons includes one of those above",
+        };
+        writeln!(out, "{} {verdict}.", names.assertion(*target))?;
+    }
+    Ok(())
 }
 
 /// Numbered justifications, each with its facts and the axioms that it needs.
@@ -95,7 +104,7 @@ pub(super) fn reasons(
 ) -> io::Result<()> {
     let shown = length.shown(justifications.len(), 15);
     for (number, Justification { target, assertions, axioms }) in (1..).zip(&justifications[..shown]) {
-        let is_stated = |id: u32| Some(names.ontology.told[id as usize]) == *target;
+        let is_stated = |id: AssertionId| Some(names.ontology.told[id as usize]) == *target;
         let summary = match assertions[..] {
             [] => "the schema alone".into(),
             [only] if is_stated(only) => "it is stated".into(),

@@ -19,12 +19,28 @@ pub(crate) fn counted(number: usize, noun: &str) -> String {
     format!("{} {noun}{}", grouped(number), if number == 1 { "" } else { "s" })
 }
 
+/// Whether a name ends in a preposition and does not begin like `isPartOf` or `belongsTo`.
+fn lacks_verb(name: &str) -> bool {
+    let is_boundary = |c: char| c.is_uppercase() || c == '_' || c == '-';
+    let (Some(first), Some(last)) = (name.find(is_boundary), name.rfind(is_boundary)) else { return false };
+    let (first, last) = (&name[..first], name[last..].trim_start_matches(['_', '-']));
+    let prepositions = ["of", "by", "to", "in", "on", "at", "for", "with", "from"];
+    prepositions.iter().any(|word| word.eq_ignore_ascii_case(last))
+        && !(first.ends_with('s') || ["", "can", "may", "must", "had"].contains(&first))
+}
+
 impl Names<'_> {
     /// `a Manifold` or `an ExhaustPipe`.
-    fn instance(&self, class: ClassId) -> String {
+    pub(super) fn instance(&self, class: ClassId) -> String {
         let name = self.operand(class);
         let vowel = name.starts_with(|c: char| "aeio".contains(c.to_ascii_lowercase()));
         [if vowel { "an " } else { "a " }, &name].concat()
+    }
+
+    /// A property as the verb of a sentence: `hasPart`, but `is partOf`.
+    fn verb(&self, property: Term) -> String {
+        let name = self.term(property);
+        [if lacks_verb(&name) { "is " } else { "" }, &name].concat()
     }
 
     /// What a dependency along a data property asks for: `mass value (decimal)`.
@@ -39,10 +55,10 @@ impl Names<'_> {
     fn link(&self, witness: Witness, amount: &str) -> String {
         match witness {
             Witness::Individual(property, class) if property.inverse => {
-                format!("{amount} {} {} it", self.operand(class), self.term(property.name))
+                format!("{amount} {} {} it", self.operand(class), self.verb(property.name))
             }
             Witness::Individual(property, class) => {
-                format!("{} {amount} {}", self.term(property.name), self.operand(class))
+                format!("{} {amount} {}", self.verb(property.name), self.operand(class))
             }
             Witness::Value(property, range) => format!("has {amount} {}", self.value(property, range)),
         }
@@ -85,6 +101,7 @@ impl Names<'_> {
             }
             _ => format!("no longer {}", self.link(witness, "any")),
         };
+        let loss = loss.replacen("no longer is ", "is no longer ", 1).replacen("now is ", "is now ", 1);
         format!("{} is {} and {loss}", self.term(individual), self.instance(dependent))
     }
 

@@ -41,12 +41,12 @@ impl PlanReport<'_> {
             writeln!(out, "Plan (operator {}{context})", operator_name(self.operator))?;
             self.steps(out, &outline, length)?;
         }
+        self.choices(out, &outline, length)?;
+        self.others(out, length)?;
         if !self.plan.lost.is_empty() {
             writeln!(out, "\nInferred facts that will no longer follow:")?;
             length.list(out, "  ", &self.plan.lost, |&lost| self.names.assertion(lost))?;
         }
-        self.choices(out, &outline, length)?;
-        self.others(out, length)?;
         let notes = self.notes();
         if !notes.is_empty() {
             writeln!(out, "\nNotes:")?;
@@ -83,10 +83,10 @@ impl PlanReport<'_> {
             let is_violation =
                 |row: &Row| row.depth == 0 && self.chosen().steps[row.step].cause != Cause::Conflict;
             let hint = match outline.existing.iter().any(is_violation) {
-                true => " (--keep-existing-violations leaves the unmet dependencies)",
+                true => " (but see --keep-existing-violations)",
                 false => "",
             };
-            writeln!(out, "\nFaults that were there before go too{hint}:\n")?;
+            writeln!(out, "\nAlso removed, for faults that were there before{hint}:\n")?;
             self.section(out, &outline.existing, &outline.numbers, budget)?;
         }
         if abridged {
@@ -136,9 +136,13 @@ impl PlanReport<'_> {
             Cause::Violation(violation) => violation.assertion(),
             Cause::Conflict | Cause::Forget { .. } => return String::new(),
         };
-        match self.names.ontology.told[id as usize] == ended {
-            true => String::new(),
-            false => format!("  (else {} would still follow)", self.names.assertion(ended)),
+        match ended {
+            _ if self.names.ontology.told[id as usize] == ended => String::new(),
+            Assertion::Class(class, individual) if matches!(step.cause, Cause::Request(_)) => {
+                format!("  (would keep {} {})", self.names.term(individual), self.names.instance(class))
+            }
+            Assertion::Class(class, _) => format!("  (would keep it {})", self.names.instance(class)),
+            _ => "  (would still imply it)".into(),
         }
     }
 

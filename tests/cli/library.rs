@@ -1,0 +1,39 @@
+//! The library facade gives what the command line does.
+
+use unassert::{DeleteOptions, Error, KnowledgeBase, LoadOptions, Operator};
+
+use crate::support::{ENGINE, Folder};
+
+fn load(folder: &Folder) -> KnowledgeBase {
+    let mut options = LoadOptions::default();
+    options.context = Some("pd".into());
+    KnowledgeBase::load(folder.path("kb.ttl"), &options).unwrap()
+}
+
+#[test]
+fn a_plan_reads_and_applies_as_on_the_command_line() {
+    let folder = Folder::new(ENGINE);
+    let printed = folder.run("delete kb.ttl Petrol(superplus) --context pd --output expected.ttl").out;
+    let mut engine = load(&folder);
+    let plan = engine.plan(&["Petrol(superplus)"], &DeleteOptions::default()).unwrap();
+    assert_eq!(plan.to_string(), printed);
+    assert_eq!((plan.forgotten().count(), plan.is_optimal()), (5, true));
+    plan.apply_to(folder.path("copy.ttl")).unwrap();
+    assert!(matches!(plan.apply_to(folder.path("copy.ttl")), Err(Error::Input(_))));
+    plan.apply_in_place().unwrap();
+    assert_eq!(folder.read("copy.ttl"), folder.read("expected.ttl"));
+    assert_eq!(folder.read("kb.ttl"), folder.read("expected.ttl"));
+}
+
+#[test]
+fn planning_leaves_the_knowledge_base_as_it_was() {
+    let mut engine = load(&Folder::new(ENGINE));
+    let before = engine.explain(&["PetrolEngine(pte)"]).unwrap();
+    assert_eq!((before.justifications.len(), before.gaps.len()), (2, 0));
+    let mut options = DeleteOptions::default();
+    options.operator = Operator::Minimal;
+    assert_eq!(engine.plan(&["PetrolEngine(pte)"], &options).unwrap().removed().count(), 2);
+    options.max_removed = Some(1);
+    assert!(matches!(engine.plan(&["PetrolEngine(pte)"], &options), Err(Error::Impossible(_))));
+    assert_eq!(engine.explain(&["PetrolEngine(pte)"]).unwrap(), before);
+}

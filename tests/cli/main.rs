@@ -1,0 +1,10 @@
+//! Tests of the built binary, as a user runs it.
+
+mod commands;
+mod delete;
+mod files;
+mod library;
+mod metaproperties;
+mod paper;
+mod process;
+mod support;
