@@ -117,10 +117,19 @@ impl Planner<'_> {
                 }
             }
             suspects.sort_unstable();
-            suspects.dedup_by_key(|suspect| suspect.0);
-            for (obligation, _) in suspects.drain(..) {
+            for noticed in std::mem::take(&mut suspects).chunk_by(|a, b| a.0 == b.0) {
+                let obligation = noticed[0].0;
                 if !reach.at_risk.contains_key(&obligation) && !self.assess(reach, obligation)? {
                     return Ok(false);
+                }
+                // Any part that so much as looks at an old violation would go on to remove it.
+                if self.existing.is_some_and(|existing| existing.contains_key(&obligation))
+                    && let Some(&Some(key)) = reach.at_risk.get(&obligation)
+                {
+                    noticed
+                        .iter()
+                        .filter_map(|suspect| suspect.1)
+                        .for_each(|blame| reach.ties.unite(key, blame));
                 }
             }
         }

@@ -297,4 +297,4 @@ impl Reasoner {
 }
 
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;

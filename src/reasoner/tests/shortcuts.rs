@@ -1,0 +1,153 @@
+//! The cache, its exactness, the stored model and the classifiers, against a plain tableau.
+
+use proptest::prelude::*;
+
+use super::reasoner;
+use crate::control::Control;
+use crate::model::{Assertion, AssertionId, Ontology};
+use crate::reasoner::normalise::Fact;
+use crate::reasoner::tableau::{Assumption, Model, Outcome, Tableau};
+use crate::reasoner::{Goal, Reasoner, Stats, Taxonomy};
+use crate::testing::{Author, Recipe, all_assertions, load, seeded};
+
+const RECIPE: Recipe =
+    Recipe { classes: 5, roles: 3, individuals: 5, axioms: 9, assertions: 10, extras: true };
+
+fn cached(reasoner: &Reasoner) -> Vec<Assertion> {
+    let facts = &reasoner.cache.facts;
+    let held = facts.ids().filter(|&id| facts.holds(id)).map(|id| facts.get(id));
+    let mut assertions: Vec<_> =
+        held.flat_map(|fact: Fact| reasoner.assertions(fact, |node| reasoner.term(node))).collect();
+    assertions.sort_unstable();
+    assertions
+}
+
+fn present(ontology: &Ontology, reasoner: &Reasoner) -> Vec<Assertion> {
+    (0..).zip(&ontology.told).filter(|(id, _)| reasoner.is_present(*id)).map(|(_, told)| *told).collect()
+}
+
+fn is_subsumed(
+    reasoner: &Reasoner,
+    ontology: &Ontology,
+    sub: crate::model::Term,
+    sup: crate::model::Term,
+) -> bool {
+    let concept = |name| reasoner.cache.program.concepts[&ontology.symbols.find_class(name).unwrap()];
+    let denial =
+        concept(sup).refuter.map_or(Assumption::SubjectLacks(concept(sup).atom), Assumption::SubjectHas);
+    let assumptions = [Assumption::AllThawed, Assumption::SubjectHas(concept(sub).atom), denial];
+    let model = Model::default();
+    matches!(
+        Tableau::test(reasoner.ground(), &model, &assumptions, &mut Stats::default()).unwrap(),
+        Outcome::Refuted(_)
+    )
+}
+
+proptest! {
+    #![proptest_config(seeded(150))]
+
+    /// Theorem 1 of the BACK report, and the same for every answer.
+    #[test]
+    fn a_random_walk_matches_a_fresh_reasoner_at_every_step(seed: u64) {
+        let mut author = Author::new(seed, RECIPE);
+        let text = author.knowledge_base();
+        let (_, ontology) = load(&text);
+        let mut warm = reasoner(&ontology, &ontology.told);
+        let mut checkpoints = Vec::new();
+        for _ in 0..8 {
+            let told = present(&ontology, &warm);
+            let mut fresh = reasoner(&ontology, &told);
+            prop_assert_eq!(cached(&warm), cached(&fresh), "{}\n{:?}", text, told);
+            let consistent = !fresh.plainly_entails(Goal::Conflict);
+            prop_assert_eq!(warm.is_consistent().unwrap(), consistent, "{}\n{:?}", text, told);
+            for assertion in all_assertions(&ontology).into_iter().filter(|_| consistent && author.below(3) == 0) {
+                let (asked, plain) = (warm.goal_of(&ontology, assertion), fresh.goal_of(&ontology, assertion));
+                prop_assert_eq!(warm.entails(asked).unwrap(), fresh.plainly_entails(plain), "{}\n{:?}\n{:?}", text, told, assertion);
+            }
+            let some: Vec<AssertionId> = (0..=author.below(2)).map(|_| author.below(ontology.told.len()) as u32).collect();
+            match author.below(6) {
+                0 if !checkpoints.is_empty() => warm.roll_back(checkpoints.pop().unwrap()),
+                1 => warm.insert(&some).unwrap(),
+                _ => {
+                    checkpoints.push(warm.checkpoint());
+                    warm.retract(&some).unwrap();
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn the_list_of_entailments_is_what_single_tests_find(seed: u64) {
+        let text = Author::new(seed, RECIPE).knowledge_base();
+        let (_, mut ontology) = load(&text);
+        let mut reasoner = reasoner(&ontology, &ontology.told);
+        if reasoner.is_consistent().unwrap() {
+            let listed = reasoner.entailed(&mut ontology.symbols.terms).unwrap();
+            let mut questions = all_assertions(&ontology);
+            for value in ["0", "1", "2", "3"] {
+                let value = ontology.symbols.terms.intern(crate::model::TermRef::Typed(value, crate::model::vocab::XSD_INTEGER));
+                let (n, individuals) = (ontology.signature.data_properties[0], &ontology.signature.individuals);
+                questions.extend(individuals.iter().map(|&a| Assertion::Data(n, a, value)));
+            }
+            for assertion in questions {
+                let goal = reasoner.goal_of(&ontology, assertion);
+                prop_assert_eq!(listed.contains(&assertion), reasoner.plainly_entails(goal), "{}\n{:?}", text, assertion);
+            }
+        }
+    }
+
+    #[test]
+    fn the_taxonomy_is_what_single_tests_find(seed: u64) {
+        let recipe = Recipe { classes: 7, assertions: seed as usize % 2 * 3, ..RECIPE };
+        let text = Author::new(seed, recipe).knowledge_base();
+        let (_, ontology) = load(&text);
+        check_taxonomy(&ontology, &text)?;
+    }
+
+    #[test]
+    fn the_structural_classifier_agrees_with_the_tableau(seed: u64) {
+        let mut author = Author::new(seed, RECIPE);
+        let mut text = String::new();
+        for defined in 0..8 {
+            let mut part = || {
+                let filler = if defined == 0 { "owl:Thing".into() } else { format!(":C{}", author.below(defined)) };
+                let (role, count) = (author.property(), author.below(3));
+                match author.below(6) {
+                    0 | 1 => format!("ObjectAllValuesFrom({role} {filler})"),
+                    2 => format!("ObjectMinCardinality({count} {role})"),
+                    3 => format!("ObjectMaxCardinality({count} {role})"),
+                    _ => filler,
+                }
+            };
+            let parts = format!("ObjectIntersectionOf({} {})", part(), part());
+            let kind = if author.below(3) == 0 { "SubClassOf" } else { "EquivalentClasses" };
+            text += &format!("Declaration(Class(:C{defined})) {kind}(:C{defined} {parts})\n");
+        }
+        text += "Declaration(ObjectProperty(:r)) Declaration(ObjectProperty(:s)) Declaration(ObjectProperty(:t))";
+        text += if seed % 4 == 0 { "SubObjectPropertyOf(:r :s)" } else { "" };
+        check_taxonomy(&load(&text).1, &text)?;
+    }
+}
+
+fn check_taxonomy(ontology: &Ontology, text: &str) -> Result<(), TestCaseError> {
+    let mut warm = reasoner(ontology, &ontology.told);
+    let taxonomy = Taxonomy::new(ontology, &Control::default(), || Ok(&mut warm)).unwrap();
+    prop_assert_eq!(taxonomy.consistent, !warm.plainly_entails(Goal::Conflict));
+    let classes = &ontology.signature.classes;
+    let taxon = |class| taxonomy.taxa.iter().position(|taxon| taxon.classes.contains(class));
+    for (sub, sup) in classes
+        .iter()
+        .flat_map(|sub| classes.iter().map(move |sup| (sub, sup)))
+        .filter(|_| taxonomy.consistent)
+    {
+        let mut above = Vec::from_iter(taxon(sub));
+        for next in 0.. {
+            let Some(&known) = above.get(next) else { break };
+            above.extend(&taxonomy.taxa[known].parents);
+        }
+        let listed =
+            taxonomy.unsatisfiable.contains(sub) || taxon(sup).is_some_and(|taxon| above.contains(&taxon));
+        prop_assert_eq!(listed, is_subsumed(&warm, ontology, *sub, *sup), "{}\n{:?} {:?}", text, sub, sup);
+    }
+    Ok(())
+}
