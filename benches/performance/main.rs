@@ -1,0 +1,67 @@
+//! Times the product beside its peers, as whole processes in one run, and checks every answer.
+//!
+//! `cargo bench --features measure -- [SECTION...]` prints the tables of `docs/performance.md`.
+//! `UNASSERT_SHARED` names the folder with `corpus/` and `referee/`; it is `../shared` by default.
+
+mod konclude;
+mod process;
+mod referee;
+mod scale;
+
+use std::path::PathBuf;
+
+type Outcome<T = ()> = Result<T, Box<dyn std::error::Error>>;
+
+/// Where the inputs are.
+struct Setting {
+    shared: PathBuf,
+    /// Generated inputs are kept here between runs.
+    scratch: PathBuf,
+}
+
+impl Setting {
+    fn ontology(&self, name: &str) -> String {
+        self.shared.join("corpus/ontologies").join(name).display().to_string()
+    }
+
+    /// The file that a command prints, made on first use.
+    fn generated(&self, name: &str, command: &[&str]) -> Outcome<String> {
+        let path = self.scratch.join(name);
+        if !path.exists() {
+            std::fs::write(&path, process::run(command)?.output)?;
+        }
+        Ok(path.display().to_string())
+    }
+}
+
+type Section = fn(&Setting) -> Outcome;
+
+const SECTIONS: [(&str, Section); 5] = [
+    ("scale", scale::deletions),
+    ("retraction", scale::retractions),
+    ("konclude", konclude::ontologies),
+    ("terminology", konclude::terminologies),
+    ("referee", referee::deletions),
+];
+
+fn main() -> Outcome {
+    let arguments: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    if let [mode, file] = &arguments[..]
+        && mode == scale::LOAD_STORE
+    {
+        return scale::load_store(file);
+    }
+    let shared = std::env::var_os("UNASSERT_SHARED").map_or("../shared".into(), PathBuf::from);
+    let setting = Setting { shared, scratch: env!("CARGO_TARGET_TMPDIR").into() };
+    std::fs::create_dir_all(&setting.scratch)?;
+    if let Some(unknown) = arguments.iter().find(|word| SECTIONS.iter().all(|section| section.0 != *word)) {
+        return Err(format!("no section {unknown}; there are {:?}", SECTIONS.map(|section| section.0)).into());
+    }
+    for (name, section) in SECTIONS {
+        if arguments.is_empty() || arguments.iter().any(|word| word == name) {
+            println!("\n## {name}\n");
+            section(&setting)?;
+        }
+    }
+    Ok(())
+}

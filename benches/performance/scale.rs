@@ -1,0 +1,84 @@
+//! Deletions on large inputs, against the time L that Oxigraph takes to load a million triples.
+
+use std::fs::File;
+
+use oxigraph::io::RdfFormat;
+use oxigraph::store::Store;
+
+use crate::process::{self, Run, UNASSERT, verdict};
+use crate::{Outcome, Setting};
+
+/// The benchmark runs itself with this word to time Oxigraph as a process of its own.
+pub const LOAD_STORE: &str = "load-store";
+pub const PROFESSOR: &str = "Professor(<http://www.Department0.University0.edu/AssociateProfessor11>)";
+
+pub fn load_store(file: &str) -> Outcome {
+    let store = Store::new()?;
+    store.load_from_reader(RdfFormat::NTriples, File::open(file)?)?;
+    // Freeing the store is no part of loading it.
+    std::process::exit(i32::from(store.is_empty()?));
+}
+
+pub fn input(setting: &Setting, kind: &str, size: usize) -> Outcome<String> {
+    let generator = setting.shared.join("corpus/scale").display().to_string();
+    setting.generated(&format!("{kind}-{size}.nt"), &[&generator, kind, &size.to_string()])
+}
+
+pub fn lubm_schema(setting: &Setting) -> [String; 2] {
+    ["lubm/univ-bench.owl", "lubm/metaproperties.ttl"].map(|name| setting.ontology(name))
+}
+
+/// Plans a deletion and checks that it is complete, optimal and of the right size.
+fn delete(setting: &Setting, kind: &str, size: usize, target: &str, removed: usize) -> Outcome<Run> {
+    let (file, schema) = (input(setting, kind, size)?, lubm_schema(setting));
+    let mut command = vec![UNASSERT, "delete", &file, target, "--format", "json"];
+    command.extend(schema.iter().filter(|_| kind == "lubm").flat_map(|file| ["--with", file]));
+    let run = process::median(3, &command)?;
+    let plan: serde_json::Value = serde_json::from_str(&run.output)?;
+    let found = plan["alternatives"][0]["removed"].as_array().map(Vec::len);
+    if found != Some(removed) || plan["complete"] != true || plan["optimal"] != true {
+        return Err(format!("{kind} {size}: wrong answer, with {found:?} removed").into());
+    }
+    Ok(run)
+}
+
+pub fn deletions(setting: &Setting) -> Outcome {
+    let own = std::env::current_exe()?.display().to_string();
+    let load = process::median(3, &[&own, LOAD_STORE, &input(setting, "lubm", 120)?])?;
+    println!("L = {:.2} s ({:.0} MB)\n", load.seconds, load.megabytes);
+    println!("| Work | Removed | Time | Memory | Ratio | Target | |\n|---|---|---|---|---|---|---|");
+    let row = |work: &str, removed: usize, run: &Run, ratio: String, target: &str, met: bool| {
+        let (seconds, megabytes) = (run.seconds, run.megabytes);
+        println!("| `{work}` | {removed} | {seconds:.2} s | {megabytes:.0} MB | {ratio} | {target} | {} |", verdict(met));
+    };
+    let in_loads = |run: &Run| format!("{:.2} L", run.seconds / load.seconds);
+    let small = delete(setting, "lubm", 120, PROFESSOR, 119)?;
+    row("lubm 120", 119, &small, in_loads(&small), "L, 500 MB", small.seconds <= load.seconds && small.megabytes <= 500.0);
+    let large = delete(setting, "lubm", 1200, PROFESSOR, 119)?;
+    let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
+    row("lubm 1200", 119, &large, format!("{time:.1}× time, {memory:.1}× memory"), "12× `lubm 120`", time.max(memory) <= 12.0);
+    for (kind, size, target, removed, loads) in [
+        ("tree", 100_000, "Product(p0)", 200_001, 1.0),
+        ("chain", 100_000, "Product(p0)", 200_001, 1.0),
+        ("choices", 1000, "Powered(m)", 1000, 1.0),
+        ("tree-by-cases", 100_000, "Product(p0)", 200_001, 3.0),
+    ] {
+        let run = delete(setting, kind, size, target, removed)?;
+        let met = run.seconds <= loads * load.seconds;
+        row(&format!("{kind} {size}"), removed, &run, in_loads(&run), &format!("{loads} L"), met);
+    }
+    Ok(())
+}
+
+pub fn retractions(setting: &Setting) -> Outcome {
+    let (file, schema) = (input(setting, "lubm", 120)?, lubm_schema(setting).map(Into::into));
+    let measured = unassert::measure::retractions(file.as_ref(), &schema, 1001)?;
+    let (build, median) = (measured.build.as_secs_f64(), measured.median.as_secs_f64());
+    println!("| Building the cache | Median retraction | Ratio | Target | |\n|---|---|---|---|---|");
+    let met = verdict(median * 1000.0 <= build);
+    println!("| {build:.2} s | {:.1} µs | 1/{:.0} | 1/1000 | {met} |\n", median * 1e6, build / median);
+    println!("| Strategy | Objects recomputed, mean |\n|---|---|");
+    println!("| All | {:.0} |\n| Naive: all related objects | {:.0} |", measured.all, measured.naive);
+    println!("| Labelled links | {:.2} |", measured.labelled);
+    Ok(())
+}
