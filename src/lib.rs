@@ -44,6 +44,9 @@ mod document;
 mod error;
 mod justify;
 mod knowledge_base;
+#[cfg(feature = "measure")]
+#[doc(hidden)]
+pub mod measure;
 mod model;
 mod reasoner;
 mod report;
