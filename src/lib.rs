@@ -31,8 +31,7 @@
         clippy::panic,
         clippy::todo,
         clippy::unimplemented,
-        clippy::unwrap_used,
-        clippy::expect_used
+        clippy::unwrap_used
     )
 )]
 
