@@ -41,14 +41,19 @@ pub fn retractions(main: &Path, with: &[PathBuf], samples: usize) -> Result<Retr
         }
     }
     let mut sizes: FxHashMap<u32, usize> = FxHashMap::default();
-    ontology.signature.individuals.iter().for_each(|term| *sizes.entry(related.find(term.0)).or_default() += 1);
+    ontology
+        .signature
+        .individuals
+        .iter()
+        .for_each(|term| *sizes.entry(related.find(term.0)).or_default() += 1);
 
     let (mut times, mut naive) = (Vec::new(), 0);
     for sample in 0..samples as u64 {
         let id = (sample.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 20).checked_rem(ontology.told.len() as u64);
         let Some(id) = id else { break };
         let mut subject = None;
-        ontology.told[id as usize].individuals(&ontology.symbols, &mut |term| _ = subject.get_or_insert(term));
+        ontology.told[id as usize]
+            .individuals(&ontology.symbols, &mut |term| _ = subject.get_or_insert(term));
         naive += subject.map_or(0, |term| sizes[&related.find(term.0)]);
         times.push(reasoner.tentatively(|reasoner| {
             let start = Instant::now();

@@ -14,20 +14,26 @@ type Pairs = BTreeSet<(String, String)>;
 /// Konclude's answer is in the run's output, as OWL/XML.
 fn konclude(setting: &Setting, task: &str, file: &str, runs: usize) -> Outcome<Run> {
     let answer = setting.scratch.join("konclude.owx").display().to_string();
-    let run = process::median(runs, &["timeout", PATIENCE, "Konclude", task, "-w", "2", "-i", file, "-o", &answer])?;
+    let run = process::median(
+        runs,
+        &["timeout", PATIENCE, "Konclude", task, "-w", "2", "-i", file, "-o", &answer],
+    )?;
     Ok(Run { output: std::fs::read_to_string(answer)?, ..run })
 }
 
 /// The IRIs in each element of one kind.
 fn elements<'a>(xml: &'a str, name: &str) -> Vec<Vec<&'a str>> {
     let (open, close) = (format!("<{name}>"), format!("</{name}>"));
-    let iris = |body: &'a str| body.split("IRI=\"").skip(1).filter_map(|rest| rest.split('"').next()).collect();
+    let iris =
+        |body: &'a str| body.split("IRI=\"").skip(1).filter_map(|rest| rest.split('"').next()).collect();
     xml.split(&open).skip(1).filter_map(|rest| rest.split(&close).next()).map(iris).collect()
 }
 
 /// The subjects and objects of the N-Triples whose predicate has this local name.
 fn triples<'a>(text: &'a str, predicate: &str) -> Vec<Vec<&'a str>> {
-    let terms = text.lines().map(|line| line.split(' ').map(|term| term.trim_matches(['<', '>'])).collect::<Vec<_>>());
+    let terms = text
+        .lines()
+        .map(|line| line.split(' ').map(|term| term.trim_matches(['<', '>'])).collect::<Vec<_>>());
     terms.filter(|terms| terms[1].ends_with(predicate)).map(|terms| vec![terms[0], terms[2]]).collect()
 }
 
@@ -45,7 +51,9 @@ fn subsumptions(subclasses: Vec<Vec<&str>>, equivalents: Vec<Vec<&str>>) -> Pair
             pending.extend(parents.get(next).into_iter().flatten().filter(|&&parent| above.insert(parent)));
         }
         let unsatisfiable = above.contains(&*nothing);
-        above.retain(|&other| if unsatisfiable { other == nothing } else { other != class && !other.starts_with(OWL) });
+        above.retain(|&other| {
+            if unsatisfiable { other == nothing } else { other != class && !other.starts_with(OWL) }
+        });
         pairs.extend(above.into_iter().map(|other| (class.to_owned(), other.to_owned())));
     }
     pairs
@@ -53,7 +61,12 @@ fn subsumptions(subclasses: Vec<Vec<&str>>, equivalents: Vec<Vec<&str>>) -> Pair
 
 fn is_same_taxonomy(ours: &Run, theirs: &Run) -> bool {
     let own = subsumptions(triples(&ours.output, "#subClassOf"), triples(&ours.output, "#equivalentClass"));
-    !own.is_empty() && own == subsumptions(elements(&theirs.output, "SubClassOf"), elements(&theirs.output, "EquivalentClasses"))
+    !own.is_empty()
+        && own
+            == subsumptions(
+                elements(&theirs.output, "SubClassOf"),
+                elements(&theirs.output, "EquivalentClasses"),
+            )
 }
 
 /// Whether we find every type that Konclude does.
@@ -68,21 +81,35 @@ pub fn ontologies(setting: &Setting) -> Outcome {
     let brick = ["brick/Brick.ttl", "brick/soda_brick.ttl"].map(|name| setting.ontology(name));
     // Konclude takes one file, so both read the two as one.
     let brick = setting.generated("soda-hall.ttl", &["cat", &brick[0], &brick[1]])?;
-    let [wine, tsars, galen, pizza] = ["wine", "tsars", "galen", "pizza"].map(|name| setting.ontology(&format!("{name}/{name}.owl")));
-    let works = [("infer", "wine", &wine), ("infer", "tsars", &tsars), ("infer", "brick", &brick)].into_iter();
+    let [wine, tsars, galen, pizza] =
+        ["wine", "tsars", "galen", "pizza"].map(|name| setting.ontology(&format!("{name}/{name}.owl")));
+    let works =
+        [("infer", "wine", &wine), ("infer", "tsars", &tsars), ("infer", "brick", &brick)].into_iter();
     println!("| Work | unassert | Konclude | Ratio | Answers agree |\n|---|---|---|---|---|");
     let mut ratios = Vec::new();
-    for (command, name, file) in works.chain([("classify", "galen", &galen), ("classify", "pizza", &pizza), ("classify", "wine", &wine)]) {
+    for (command, name, file) in works.chain([
+        ("classify", "galen", &galen),
+        ("classify", "pizza", &pizza),
+        ("classify", "wine", &wine),
+    ]) {
         let ours = process::median(5, &[UNASSERT, command, file, "--format", "ntriples"])?;
-        let theirs = konclude(setting, if command == "infer" { "realization" } else { "classification" }, file, 5)?;
-        let agree = if command == "infer" { has_all_types(&ours, &theirs) } else { is_same_taxonomy(&ours, &theirs) };
+        let theirs =
+            konclude(setting, if command == "infer" { "realization" } else { "classification" }, file, 5)?;
+        let agree =
+            if command == "infer" { has_all_types(&ours, &theirs) } else { is_same_taxonomy(&ours, &theirs) };
         let ratio = ours.seconds / theirs.seconds;
-        println!("| `{command}` {name} | {:.3} s | {:.3} s | {ratio:.2} | {agree} |", ours.seconds, theirs.seconds);
+        println!(
+            "| `{command}` {name} | {:.3} s | {:.3} s | {ratio:.2} | {agree} |",
+            ours.seconds, theirs.seconds
+        );
         ratios.push(ratio);
     }
     let mean = ratios.iter().product::<f64>().powf(1.0 / ratios.len() as f64);
     let worst = ratios.iter().copied().fold(0.0, f64::max);
-    println!("\nGeometric mean {mean:.2} (target 1), worst {worst:.2} (target 3): {}", verdict(mean <= 1.0 && worst <= 3.0));
+    println!(
+        "\nGeometric mean {mean:.2} (target 1), worst {worst:.2} (target 3): {}",
+        verdict(mean <= 1.0 && worst <= 3.0)
+    );
     Ok(())
 }
 
@@ -90,7 +117,8 @@ pub fn terminologies(setting: &Setting) -> Outcome {
     println!("| Concepts | unassert | Konclude | Same taxonomy |\n|---|---|---|---|");
     let mut times = Vec::new();
     for size in ["10000", "100000"] {
-        let file = setting.generated(&format!("terminology-{size}.ofn"), &["python3", "evaluation/terminology.py", size])?;
+        let file = setting
+            .generated(&format!("terminology-{size}.ofn"), &["python3", "evaluation/terminology.py", size])?;
         let ours = process::median(3, &[UNASSERT, "classify", &file, "--format", "ntriples"])?;
         let (theirs, same) = match konclude(setting, "classification", &file, 1) {
             Ok(theirs) => (format!("{:.2} s", theirs.seconds), is_same_taxonomy(&ours, &theirs).to_string()),
@@ -100,6 +128,9 @@ pub fn terminologies(setting: &Setting) -> Outcome {
         times.push(ours.seconds);
     }
     let growth = times[1] / times[0];
-    println!("\nTen times the concepts cost {growth:.1} times as much (target 15): {}", verdict(growth <= 15.0));
+    println!(
+        "\nTen times the concepts cost {growth:.1} times as much (target 15): {}",
+        verdict(growth <= 15.0)
+    );
     Ok(())
 }

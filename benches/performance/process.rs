@@ -20,7 +20,8 @@ pub struct Run {
 pub fn run(command: &[&str]) -> Outcome<Run> {
     let mut file = tempfile::tempfile()?;
     let start = Instant::now();
-    let child = Command::new(command[0]).args(&command[1..]).stdout(file.try_clone()?).stderr(Stdio::null()).spawn();
+    let child =
+        Command::new(command[0]).args(&command[1..]).stdout(file.try_clone()?).stderr(Stdio::null()).spawn();
     let usage = child.map_err(|error| format!("{}: {error}", command[0]))?.wait4()?;
     let seconds = start.elapsed().as_secs_f64();
     if !usage.status.success() {

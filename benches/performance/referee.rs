@@ -11,7 +11,12 @@ const CASES: [(&str, &[&str], &str, &str); 5] = [
         "http://cohse.semanticweb.org/ontologies/people#white+van+man",
         "http://cohse.semanticweb.org/ontologies/people#Mick",
     ),
-    ("family/family.owl", &[], "http://www.example.org/family#Person", "http://www.example.org/family#father"),
+    (
+        "family/family.owl",
+        &[],
+        "http://www.example.org/family#Person",
+        "http://www.example.org/family#father",
+    ),
     (
         "fmea/asset.ttl",
         &["fmea/fmea-iso.ttl", "fmea/functional-system-ontology.ttl", "fmea/LIS-14.ttl"],
@@ -41,22 +46,30 @@ pub fn deletions(setting: &Setting) -> Outcome {
         let metaproperties = setting.ontology(&format!("{name}/metaproperties.ttl"));
         let common = ["delete", &file, &target, "--with", &metaproperties];
         let ours = process::median(5, &[&[UNASSERT], &common[..], &["--all", "--format", "json"]].concat())?;
-        let imports: Vec<String> = imports.iter().map(|import| format!("--with={}", setting.ontology(import))).collect();
+        let imports: Vec<String> =
+            imports.iter().map(|import| format!("--with={}", setting.ontology(import))).collect();
         let mut command = [&[&*referee], &common[..], &["--reasoner", "openllet"]].concat();
         command.extend(imports.iter().map(String::as_str));
         let theirs = process::run(&command)?;
 
         let plan: serde_json::Value = serde_json::from_str(&ours.output)?;
         let size = |list: &serde_json::Value| list.as_array().map_or(0, Vec::len);
-        let mut found: Vec<usize> = plan["alternatives"].as_array().into_iter().flatten().map(|a| size(&a["removed"])).collect();
-        let mut expected: Vec<usize> = serde_json::from_str::<Vec<_>>(&theirs.output)?.iter().map(size).collect();
+        let mut found: Vec<usize> =
+            plan["alternatives"].as_array().into_iter().flatten().map(|a| size(&a["removed"])).collect();
+        let mut expected: Vec<usize> =
+            serde_json::from_str::<Vec<_>>(&theirs.output)?.iter().map(size).collect();
         found.sort_unstable();
         expected.sort_unstable();
         if found != expected {
             return Err(format!("{name}: alternatives of sizes {found:?}, not {expected:?}").into());
         }
         let ratio = theirs.seconds / ours.seconds;
-        println!("| {name} | {:.3} s | {:.1} s | {ratio:.0}× | {} |", ours.seconds, theirs.seconds, verdict(ratio >= 20.0));
+        println!(
+            "| {name} | {:.3} s | {:.1} s | {ratio:.0}× | {} |",
+            ours.seconds,
+            theirs.seconds,
+            verdict(ratio >= 20.0)
+        );
     }
     Ok(())
 }

@@ -49,14 +49,31 @@ pub fn deletions(setting: &Setting) -> Outcome {
     println!("| Work | Removed | Time | Memory | Ratio | Target | |\n|---|---|---|---|---|---|---|");
     let row = |work: &str, removed: usize, run: &Run, ratio: String, target: &str, met: bool| {
         let (seconds, megabytes) = (run.seconds, run.megabytes);
-        println!("| `{work}` | {removed} | {seconds:.2} s | {megabytes:.0} MB | {ratio} | {target} | {} |", verdict(met));
+        println!(
+            "| `{work}` | {removed} | {seconds:.2} s | {megabytes:.0} MB | {ratio} | {target} | {} |",
+            verdict(met)
+        );
     };
     let in_loads = |run: &Run| format!("{:.2} L", run.seconds / load.seconds);
     let small = delete(setting, "lubm", 120, PROFESSOR, 119)?;
-    row("lubm 120", 119, &small, in_loads(&small), "L, 500 MB", small.seconds <= load.seconds && small.megabytes <= 500.0);
+    row(
+        "lubm 120",
+        119,
+        &small,
+        in_loads(&small),
+        "L, 500 MB",
+        small.seconds <= load.seconds && small.megabytes <= 500.0,
+    );
     let large = delete(setting, "lubm", 1200, PROFESSOR, 119)?;
     let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
-    row("lubm 1200", 119, &large, format!("{time:.1}× time, {memory:.1}× memory"), "12× `lubm 120`", time.max(memory) <= 12.0);
+    row(
+        "lubm 1200",
+        119,
+        &large,
+        format!("{time:.1}× time, {memory:.1}× memory"),
+        "12× `lubm 120`",
+        time.max(memory) <= 12.0,
+    );
     for (kind, size, target, removed, loads) in [
         ("tree", 100_000, "Product(p0)", 200_001, 1.0),
         ("chain", 100_000, "Product(p0)", 200_001, 1.0),

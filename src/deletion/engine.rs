@@ -13,7 +13,7 @@ use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::justify::{self, Set};
 use crate::model::{Assertion, AssertionId, Ontology};
-use crate::reasoner::{Gap, Goal, Input, Layers, Reasoner, Settings, Stats, Taxonomy};
+use crate::reasoner::{Checkpoint, Gap, Goal, Input, Layers, Reasoner, Settings, Stats, Taxonomy};
 
 /// The state of all obligations, which stays true for as long as the assertions do.
 #[derive(Debug, Clone)]
@@ -36,8 +36,8 @@ impl Survey {
 }
 
 #[derive(Debug, Clone)]
-struct Warm {
-    reasoner: Reasoner,
+pub(super) struct Warm {
+    pub reasoner: Reasoner,
     /// How many assertions the ontology had.
     told: usize,
     mentions: OnceLock<Mentions>,
@@ -50,11 +50,13 @@ pub(crate) struct Engine {
     settings: Settings,
     control: Control,
     warm: Option<Warm>,
+    /// The removals that have been committed, each with the state before it.
+    committed: Vec<(Vec<AssertionId>, Checkpoint)>,
 }
 
 impl Engine {
     pub fn new(settings: Settings, control: Control) -> Self {
-        Self { settings, control, warm: None }
+        Self { settings, control, warm: None, committed: Vec::new() }
     }
 
     pub fn gaps(&self) -> &[Gap] {
@@ -70,7 +72,7 @@ impl Engine {
     }
 
     /// A reasoner that can be asked about some assertions, and their goals.
-    fn warm_up(
+    pub(super) fn warm_up(
         &mut self,
         ontology: &Ontology,
         questions: &[Assertion],
@@ -87,7 +89,11 @@ impl Engine {
             None => {
                 self.control.begin("reason");
                 let input = Input { goals: questions, ..Input::new(ontology, self.settings) };
-                let reasoner = Reasoner::new(&input, &self.control)?;
+                let mut reasoner = Reasoner::new(&input, &self.control)?;
+                for (removed, before) in &mut self.committed {
+                    *before = reasoner.checkpoint();
+                    reasoner.retract(removed)?;
+                }
                 Warm { reasoner, told: ontology.told.len(), mentions: OnceLock::new(), survey: None }
             }
         });
@@ -99,6 +105,24 @@ impl Engine {
             goals.push((warm.reasoner.goal(terms, asked).ok_or_else(unusable)?, asked));
         }
         Ok((warm, goals))
+    }
+
+    /// From now on these assertions count as absent, though the ontology still lists them.
+    pub fn commit(&mut self, ontology: &Ontology, removed: Vec<AssertionId>) -> Result<()> {
+        let (warm, _) = self.warm_up(ontology, &[])?;
+        let before = warm.reasoner.checkpoint();
+        warm.reasoner.retract(&removed).inspect_err(|_| warm.reasoner.roll_back(before))?;
+        warm.survey = None;
+        self.committed.push((removed, before));
+        Ok(())
+    }
+
+    /// Takes back the last commit, if there is one.
+    pub fn revert(&mut self) {
+        if let (Some((_, before)), Some(warm)) = (self.committed.pop(), &mut self.warm) {
+            warm.reasoner.roll_back(before);
+            warm.survey = None;
+        }
     }
 
     /// Changes nothing, whatever it returns.
@@ -119,8 +143,10 @@ impl Engine {
         for (id, told) in
             (0..).zip(&ontology.told).filter(|_| !kept.is_empty()).filter(|(_, told)| kept.contains(told))
         {
-            protected.insert(id);
-            guards.retain(|guard| guard.1 != *told);
+            if reasoner.is_present(id) {
+                protected.insert(id);
+                guards.retain(|guard| guard.1 != *told);
+            }
         }
         control.begin("check");
         reasoner.tentatively(|reasoner| {

@@ -81,10 +81,11 @@ impl Clausifier {
             || clause.head[0] == Atom::TOP
             || clause.body.iter().any(|atom| clause.head.binary_search(atom).is_ok());
         if !trivial && self.clauses.insert(clause.clone()) {
-            // A model that avoids named classes leaves fewer memberships to test.
-            clause.head.sort_by_key(|&atom| match &self.program[atom] {
-                info if info.class.is_some() => 2,
-                info => u8::from(matches!(info.meaning, Meaning::AtLeast(_))),
+            // A model that avoids named classes leaves fewer memberships to test, but that is not
+            // worth more than one successor.
+            clause.head.sort_by_key(|&atom| match self.program[atom].meaning {
+                Meaning::AtLeast(bound) => 2 * u64::from(bound.count) - 1,
+                _ => 2 * u64::from(self.program[atom].class.is_some()),
             });
             self.program.add_clause(clause);
         }

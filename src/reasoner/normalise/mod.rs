@@ -134,7 +134,8 @@ impl Translator<'_> {
 
     fn finish(mut self, input: &Input<'_>) -> Result<(Program, Nodes)> {
         let names = self.out.program.roles.names();
-        let mut probes = Vec::new();
+        let (mut probes, shared) = (Vec::new(), self.out.atom());
+        self.out.program.shared_probe = shared;
         for &(name, role) in &names {
             let known = self.out.program.role_names.entry(role.forward()).or_default();
             known.push((name, role.is_inverse()));
@@ -143,6 +144,9 @@ impl Translator<'_> {
                     let (start, end) = (self.out.atom(), self.out.atom());
                     self.out.for_all(start, role, end);
                     probes.push((role, (start, end)));
+                    if self.out.program.roles[role].complex && !role.is_inverse() {
+                        self.out.for_all(shared, role, end);
+                    }
                 }
             }
         }

@@ -12,7 +12,7 @@ use crate::model::{Assertion, ClassId, RangeId, Term};
 use crate::reasoner::datatypes::ValueSet;
 use crate::reasoner::join::JoinRule;
 
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Atom(pub u32);
 
 impl Atom {
@@ -145,6 +145,8 @@ pub(crate) struct Program {
     pub told_atoms: FxHashMap<ClassId, Atom>,
     /// A negative assertion of a complex role gives one atom to each of its individuals.
     pub denials: FxHashMap<Assertion, (Atom, Atom)>,
+    /// A start atom for the probes of all complex forward roles, whose automata share their states.
+    pub shared_probe: Atom,
     /// The datatypes that the schema defines.
     pub datatypes: FxHashMap<Term, RangeId>,
     /// The facts that the schema states.

@@ -57,7 +57,7 @@ pub(super) struct Agenda {
     pub thaws: Queue<VertexId>,
     /// Frozen vertices whose label in the stored model is larger than in the cache.
     pub frozen: Queue<VertexId>,
-    /// The existentials of vertices that are never blocked.
+    /// The existentials that need no look at blocking: those of roots, and those of data values.
     pub roots: Queue<(VertexId, Atom)>,
     /// The existentials that the last look at blocking found open.
     pub wave: Queue<(VertexId, Atom)>,

@@ -26,13 +26,13 @@ impl Tableau<'_> {
         let (cache, program) = (self.ground.cache, self.program);
         let literal = cache.nodes.is_literal(node);
         let kind = if literal { Kind::Literal(node) } else { Kind::Individual(node) };
-        if let Some(vertex) = self.graph.root(kind) {
+        if let Some(vertex) = self.graph.constant(kind) {
             return vertex;
         }
         let label =
             cache.facts.label(node).map(|(atom, id)| (atom, Why::cached(id), is_bound(program, atom)));
         let vertex =
-            self.graph.add_vertex(kind, if literal { Status::Active } else { Status::Frozen }, label);
+            self.graph.add_constant(kind, if literal { Status::Active } else { Status::Frozen }, label);
         if literal {
             return vertex;
         }

@@ -94,8 +94,8 @@ impl<'a> Tableau<'a> {
                 .checked_add(u32::from(bound.count > 1))
                 .filter(|&next| next < UNIQUE_NAMES)
                 .ok_or_else(|| Error::Limit("the search for a model has gone on too long".into()))?;
-        for _ in 0..bound.count {
-            let successor = self.graph.add_vertex(kind, Status::Active, std::iter::empty());
+        for number in 0..bound.count {
+            let successor = self.graph.add_for(vertex, atom, number, kind);
             self.add_atom(successor, Atom::TOP, why)?;
             self.add_atom(successor, bound.filler, why)?;
             self.add_edge(vertex, bound.role, successor, why, false)?;
@@ -191,7 +191,10 @@ impl<'a> Tableau<'a> {
     ) -> Step<Option<Guess>> {
         let mut reasons = vec![why, stranger.1[0], stranger.1[1]];
         for number in 0..limit.count {
-            let (root, because) = self.root(Kind::Introduced(vertex, atom, number))?;
+            let known = self.graph.made_for(vertex, atom, number);
+            let root = known.unwrap_or_else(|| self.graph.add_for(vertex, atom, number, Kind::Introduced));
+            let (root, because) = self.survivor(root, Why::NOTHING);
+            self.add_atom(root, Atom::TOP, Why::NOTHING)?;
             reasons.push(because);
             match self.difference(stranger.0, root) {
                 Some(because) => reasons.extend(because),
@@ -216,7 +219,7 @@ impl<'a> Tableau<'a> {
         // Otherwise the older survives, which is the ancestor if either is.
         let rank = |vertex: VertexId| match self.graph[vertex].kind {
             Kind::Literal(_) | Kind::LocalLiteral(_) | Kind::Individual(_) => (0, vertex),
-            Kind::Introduced(..) | Kind::Subject => (1, vertex),
+            Kind::Introduced | Kind::Subject => (1, vertex),
             Kind::Anonymous(_) | Kind::Value(_) => (2, vertex),
         };
         let (into, from) = if rank(a) < rank(b) { (a, b) } else { (b, a) };

@@ -1,6 +1,7 @@
 //! The completion graph, with a trail that undoes every change.
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
+use rustc_hash::{FxBuildHasher, FxHashMap};
 use smallvec::SmallVec;
 
 use super::reasons::Why;
@@ -9,14 +10,25 @@ use crate::reasoner::normalise::{Atom, Node, Role};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct VertexId(pub u32);
 
+/// What a vertex stands for, in a form that outlives it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(super) struct Name(u32);
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
+enum Skolem {
+    Constant(Kind),
+    /// The n-th vertex that a restriction of another asks for.
+    Function(Name, Atom, u32),
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Kind {
     Literal(Node),
     /// A literal that the cache does not know, as a position in `Tableau::local_values`.
     LocalLiteral(u32),
     Individual(Node),
-    /// One of the n neighbours that `≤n R.B` allows a root: the root, the restriction, and a number.
-    Introduced(VertexId, Atom, u32),
+    /// One of the n neighbours that `≤n R.B` allows a root.
+    Introduced,
     /// The subject of a satisfiability test.
     Subject,
     Anonymous(VertexId),
@@ -66,6 +78,7 @@ pub(super) struct Arc {
 #[derive(Debug)]
 pub(super) struct Vertex {
     pub kind: Kind,
+    pub name: Name,
     pub status: Status,
     pub label: Vec<(Atom, Why)>,
     /// How many atoms at the start of the label come from the cache.
@@ -106,8 +119,8 @@ const DENIED: u32 = 1 << 31;
 #[derive(Debug, Default)]
 pub(super) struct Graph {
     vertices: Vec<Vertex>,
-    /// The vertices that have no parent, by what they stand for.
-    roots: FxHashMap<Kind, VertexId>,
+    /// Each name with the last vertex that had it, which may be gone.
+    names: IndexMap<Skolem, VertexId, FxBuildHasher>,
     atoms: FxHashMap<u64, Why>,
     pairs: FxHashMap<u64, u32>,
     trail: Vec<Undo>,
@@ -145,20 +158,42 @@ impl Graph {
         &mut self.vertices[id.0 as usize]
     }
 
-    pub fn root(&self, kind: Kind) -> Option<VertexId> {
-        self.roots.get(&kind).copied()
+    fn named(&self, name: Name) -> Option<VertexId> {
+        let id = self.names[name.0 as usize];
+        self.vertices.get(id.0 as usize).filter(|vertex| vertex.name == name).map(|_| id)
     }
 
-    pub fn add_vertex(
-        &mut self,
-        kind: Kind,
-        status: Status,
-        cached: impl Iterator<Item = (Atom, Why, bool)>,
-    ) -> VertexId {
+    fn find(&self, skolem: Skolem) -> Option<VertexId> {
+        self.named(Name(self.names.get_index_of(&skolem)? as u32))
+    }
+
+    /// The vertex of an individual, a literal or the subject. It may have been merged away.
+    pub fn constant(&self, kind: Kind) -> Option<VertexId> {
+        self.find(Skolem::Constant(kind))
+    }
+
+    /// The same for one that was made for a restriction of another vertex.
+    pub fn made_for(&self, owner: VertexId, restriction: Atom, number: u32) -> Option<VertexId> {
+        self.find(Skolem::Function(self[owner].name, restriction, number))
+    }
+
+    /// The vertex that stands for a name now. `merged` hears the reason of each merge on the way.
+    pub fn bearer(&self, name: Name, mut merged: impl FnMut(Why)) -> Option<VertexId> {
+        let mut id = self.named(name)?;
+        while let Status::Merged(into, why) = self[id].status {
+            merged(why);
+            id = into;
+        }
+        self[id].is_present().then_some(id)
+    }
+
+    fn add_vertex(&mut self, skolem: Skolem, kind: Kind, status: Status) -> VertexId {
         let id = VertexId(self.vertices.len() as u32);
+        let name = Name(self.names.insert_full(skolem, id).0 as u32);
         let (label, bounds, denied, arcs, groups, absorbed) = Default::default();
         self.vertices.push(Vertex {
             kind,
+            name,
             status,
             label,
             cached: 0,
@@ -171,14 +206,26 @@ impl Graph {
         });
         self.trail.push(Undo::Vertex);
         self.made += 1;
-        if kind.parent().is_none() {
-            self.roots.insert(kind, id);
-        }
+        id
+    }
+
+    /// Each cached atom comes with whether it is a number restriction.
+    pub fn add_constant(
+        &mut self,
+        kind: Kind,
+        status: Status,
+        cached: impl Iterator<Item = (Atom, Why, bool)>,
+    ) -> VertexId {
+        let id = self.add_vertex(Skolem::Constant(kind), kind, status);
         for (atom, why, is_bound) in cached {
             self.add_atom(id, atom, why, is_bound);
             self.vertex(id).cached += 1;
         }
         id
+    }
+
+    pub fn add_for(&mut self, owner: VertexId, restriction: Atom, number: u32, kind: Kind) -> VertexId {
+        self.add_vertex(Skolem::Function(self[owner].name, restriction, number), kind, Status::Active)
     }
 
     /// `TOP` holds of everything, and for no reason of its own.
@@ -274,7 +321,7 @@ impl Graph {
     pub fn restore(&mut self, mark: usize) {
         while self.trail.len() > mark {
             match self.trail.pop() {
-                Some(Undo::Vertex) => _ = self.vertices.pop().map(|vertex| self.roots.remove(&vertex.kind)),
+                Some(Undo::Vertex) => _ = self.vertices.pop(),
                 Some(Undo::Atom(id)) => {
                     let vertex = self.vertex(id);
                     let Some((atom, _)) = vertex.label.pop() else { continue };

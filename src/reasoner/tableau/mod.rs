@@ -10,6 +10,7 @@ mod border;
 mod counting;
 mod graph;
 mod model;
+mod nogoods;
 mod propagate;
 mod reading;
 mod reasons;
@@ -27,6 +28,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use self::agenda::Agenda;
 use self::graph::{Graph, Kind, Status, VertexId};
+use self::nogoods::Nogoods;
 use self::propagate::News;
 use self::reasons::{Reasons, Why};
 use self::search::Decision;
@@ -101,7 +103,8 @@ pub(crate) struct Tableau<'a> {
     global: bool,
     /// Individuals whose label in the stored model led to a clash.
     must_thaw: FxHashSet<Node>,
-    failures: FxHashMap<Atom, u32>,
+    nogoods: Nogoods,
+    failures: FxHashMap<(Node, Atom), u32>,
     /// Hashes of labels for which the saturation has no model.
     unsaturated: FxHashSet<u64>,
 }
@@ -129,6 +132,7 @@ impl<'a> Tableau<'a> {
             local_values: IndexSet::default(),
             global: model.is_tight() || ground.exactness.rules_open,
             must_thaw: FxHashSet::default(),
+            nogoods: Nogoods::default(),
             failures: FxHashMap::default(),
             unsaturated: FxHashSet::default(),
         });
@@ -180,10 +184,10 @@ impl<'a> Tableau<'a> {
 
     /// The vertex of a root that the cache does not know, made on first use.
     fn root(&mut self, kind: Kind) -> Step<(VertexId, Why)> {
-        if let Some(vertex) = self.graph.root(kind) {
+        if let Some(vertex) = self.graph.constant(kind) {
             return Ok(self.survivor(vertex, Why::NOTHING));
         }
-        let vertex = self.graph.add_vertex(kind, Status::Active, std::iter::empty());
+        let vertex = self.graph.add_constant(kind, Status::Active, std::iter::empty());
         self.add_atom(vertex, Atom::TOP, Why::NOTHING)?;
         Ok((vertex, Why::NOTHING))
     }

@@ -168,7 +168,7 @@ impl Tableau<'_> {
             let Kind::Individual(node) = graph[vertex].kind else { return None };
             let survivor = self.resolve(vertex);
             let thawed = graph[vertex].status != Status::Frozen;
-            let is_named = |other| matches!(graph[other].kind, Kind::Individual(_) | Kind::Introduced(..));
+            let is_named = |other| matches!(graph[other].kind, Kind::Individual(_) | Kind::Introduced);
             let mut extra =
                 graph.arcs(survivor).filter(|arc| !arc.cached && arc.role.forward() != Role::DIFFERENT);
             let extra_edges = extra.any(|arc| is_named(arc.to));

@@ -147,7 +147,7 @@ impl Tableau<'_> {
         }
         match program[atom].meaning {
             Meaning::Plain => {}
-            Meaning::AtLeast(_) if kind.parent().is_some() => {}
+            Meaning::AtLeast(bound) if kind.parent().is_some() && !program.roles[bound.role].data => {}
             Meaning::AtLeast(_) => self.agenda.roots.push((vertex, atom)),
             Meaning::AtMost(_) => self.agenda.limits.push(vertex),
             Meaning::Loop(role) => self.add_edge(vertex, role, vertex, why, false)?,

@@ -32,7 +32,7 @@ impl Tableau<'_> {
 
     fn own_vertex(&self, node: Node) -> Option<VertexId> {
         let (node, _) = self.ground.cache.representative(node);
-        self.graph.root(Kind::Individual(node)).or_else(|| self.graph.root(Kind::Literal(node)))
+        self.graph.constant(Kind::Individual(node)).or_else(|| self.graph.constant(Kind::Literal(node)))
     }
 
     pub(super) fn loaded(&self, node: Node) -> Option<VertexId> {
@@ -78,7 +78,7 @@ impl Tableau<'_> {
 
     /// The atoms of the subject of a satisfiability test.
     pub fn subject_atoms(&self) -> Vec<(Atom, bool)> {
-        self.graph.root(Kind::Subject).map(|subject| self.atoms_of(subject)).unwrap_or_default()
+        self.graph.constant(Kind::Subject).map(|subject| self.atoms_of(subject)).unwrap_or_default()
     }
 
     /// Whether this model shows that an individual need not have an atom.
@@ -89,7 +89,7 @@ impl Tableau<'_> {
         })
     }
 
-    /// Describes a thawed individual, with its edges of the given roles. Chains are followed by
+    /// Describes a thawed individual, with its edges of one role or of some forward roles, sorted. Chains are followed by
     /// sending each complex role's probe through the graph, which is taken back afterwards.
     pub fn describe(&mut self, node: Node, roles: &[Role]) -> Result<Description> {
         let program = self.program;
@@ -98,16 +98,20 @@ impl Tableau<'_> {
         let probes: Vec<(Role, (Atom, Atom))> = roles.iter().filter_map(probe).collect();
         let mut before = self.mark();
         // A probe can unblock a vertex. A clash there can jump back to before the probe was sent.
-        while let Some(&(_, (first, _))) = probes.first()
-            && self.loaded(node).is_some_and(|vertex| self.graph.has(vertex, first).is_none())
-        {
+        let start = match probes[..] {
+            [] => Atom::TOP,
+            [(_, (start, _))] => start,
+            _ => program.shared_probe,
+        };
+        while self.loaded(node).is_some_and(|vertex| self.graph.has(vertex, start).is_none()) {
             before = self.mark();
-            let start =
-                probes.iter().try_for_each(|&(_, (start, _))| self.assume(Assumption::Has(start, node)));
-            self.search(start)?;
+            let sent = self.assume(Assumption::Has(start, node));
+            self.search(sent)?;
         }
         let description = self.own_vertex(node).map(|own| self.read(own, roles, &probes, before.graph));
         self.restore(before);
+        // They may rest on reasons that have just gone.
+        self.nogoods = Default::default();
         Ok(description.unwrap_or_default())
     }
 

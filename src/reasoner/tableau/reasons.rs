@@ -10,16 +10,13 @@ use crate::reasoner::cache::FactId;
 pub(super) struct Why(u32);
 
 const CACHED: u32 = 1 << 31;
+const LEMMA: u32 = 1 << 30;
 
 impl Why {
     pub const NOTHING: Self = Self(u32::MAX);
 
     pub fn cached(fact: FactId) -> Self {
         Self(CACHED | fact.0)
-    }
-
-    fn is_leaf(self) -> bool {
-        self.0 >= CACHED
     }
 }
 
@@ -40,6 +37,10 @@ struct Union {
 #[derive(Debug, Default)]
 pub(super) struct Reasons {
     unions: Vec<Union>,
+    lemmas: Vec<Vec<Why>>,
+    /// For each union, the last walk that came by.
+    visited: Vec<u64>,
+    visit: u64,
 }
 
 impl Reasons {
@@ -75,23 +76,45 @@ impl Reasons {
         all.into_iter().fold(Why::NOTHING, |a, b| self.join(a, b))
     }
 
-    /// The parts of a set that survive truncation to `length`. Later decisions are left out.
-    pub fn older_parts(&self, why: Why, length: usize) -> Vec<Why> {
-        let (mut parts, mut pending) = (Vec::new(), vec![why]);
-        let mut seen = FxHashSet::from_iter([Why::NOTHING]);
+    /// A leaf for some parts that no backjump can take away.
+    pub fn lemma(&mut self, parts: Vec<Why>) -> Why {
+        self.lemmas.push(parts);
+        Why(LEMMA | (self.lemmas.len() as u32 - 1))
+    }
+
+    /// Splits a set into the parts that survive truncation to `length`, and the levels of the
+    /// decisions that do not.
+    pub fn parts_before(&mut self, why: Why, length: usize) -> (Vec<Why>, Vec<usize>) {
+        let (mut parts, mut levels, mut pending) = (Vec::new(), Vec::new(), vec![why]);
+        self.visit += 1;
+        self.visited.resize(self.unions.len().max(self.visited.len()), 0);
         while let Some(why) = pending.pop() {
-            if !seen.insert(why) {
-                continue;
-            } else if why.is_leaf() || (why.0 as usize) < length {
-                parts.push(why);
-            } else {
-                pending.extend(self.unions[why.0 as usize].parts);
+            let position = why.0 as usize;
+            match self.unions.get(position) {
+                _ if why == Why::NOTHING => {}
+                None => parts.push(why),
+                Some(_) if std::mem::replace(&mut self.visited[position], self.visit) == self.visit => {}
+                Some(_) if position < length => parts.push(why),
+                Some(union) if union.parts == [Why::NOTHING; 2] => levels.push(union.level as usize),
+                Some(union) => pending.extend(union.parts),
             }
         }
-        parts
+        parts.sort_unstable_by_key(|part| part.0);
+        parts.dedup();
+        (parts, levels)
     }
 
     pub fn cached_facts(&self, why: Why) -> Vec<FactId> {
-        self.older_parts(why, 0).into_iter().map(|leaf| FactId(leaf.0 & !CACHED)).collect()
+        let (mut facts, mut seen, mut pending) =
+            (Vec::new(), FxHashSet::from_iter([Why::NOTHING]), vec![why]);
+        while let Some(why) = pending.pop() {
+            match why.0 {
+                _ if !seen.insert(why) => {}
+                CACHED.. => facts.push(FactId(why.0 & !CACHED)),
+                LEMMA.. => pending.extend(&self.lemmas[(why.0 & !LEMMA) as usize]),
+                position => pending.extend(self.unions[position as usize].parts),
+            }
+        }
+        facts
     }
 }

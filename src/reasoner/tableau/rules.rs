@@ -162,7 +162,7 @@ impl Tableau<'_> {
     fn loaded_value(&self, value: &Value) -> Option<VertexId> {
         match self.ground.cache.nodes.find_value(value) {
             Some(node) => self.loaded(node),
-            None => self.graph.root(Kind::LocalLiteral(self.local_values.get_index_of(value)? as u32)),
+            None => self.graph.constant(Kind::LocalLiteral(self.local_values.get_index_of(value)? as u32)),
         }
     }
 

@@ -1,11 +1,13 @@
 //! The main loop: rule order, decisions with semantic branching, and backjumping.
 
+use smallvec::SmallVec;
+
 use super::agenda::{AgendaMark, Question};
 use super::graph::{Kind, Status, VertexId};
 use super::reasons::Why;
 use super::{Step, Stop, Tableau};
 use crate::error::Result;
-use crate::reasoner::normalise::{Atom, Role};
+use crate::reasoner::normalise::{Atom, Meaning, Role};
 
 /// A guess. If it fails, its opposite follows from the other causes of the failure.
 #[derive(Debug, Clone, Copy)]
@@ -20,15 +22,15 @@ pub(super) enum Guess {
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Mark {
     pub graph: usize,
-    reasons: usize,
+    pub reasons: usize,
     agenda: AgendaMark,
     level: usize,
 }
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Decision {
-    guess: Guess,
-    before: Mark,
+    pub guess: Guess,
+    pub before: Mark,
 }
 
 impl Tableau<'_> {
@@ -83,23 +85,47 @@ impl Tableau<'_> {
         if !graph[vertex].is_present() || clause.head.iter().any(|&atom| graph.has(vertex, atom).is_some()) {
             return Ok(false);
         }
-        let cases = clause.head.iter().copied().filter(|&atom| graph.denial(vertex, atom).is_none());
-        // Away from the individual in question, what worked before is the best guess.
-        let worked = |atom: Atom| match graph[vertex].kind {
-            Kind::Individual(node) => vertex.0 > 0 && self.model.has(node, atom),
+        let mut reasons = self.has_all(vertex, &clause.body).unwrap_or_default();
+        let mut cases: SmallVec<[Atom; 4]> = SmallVec::new();
+        for &atom in &clause.head {
+            match self.refutation(vertex, atom) {
+                Some(because) => reasons.extend(because),
+                None => cases.push(atom),
+            }
+        }
+        if let [_, _, ..] = cases[..]
+            && let Some(best) = cases.iter().copied().min_by_key(|&atom| self.reluctance(vertex, atom))
+        {
+            self.decide(Guess::Atom(vertex, best))?;
+        } else {
+            let why = self.reasons.join_all(reasons);
+            self.add_atom(vertex, cases.first().copied().unwrap_or(Atom::BOTTOM), why)?;
+        }
+        Ok(true)
+    }
+
+    /// Why a vertex cannot have an atom, if that is plain to see.
+    fn refutation(&mut self, vertex: VertexId, atom: Atom) -> Option<[Why; 3]> {
+        if let Some(why) = self.graph.denial(vertex, atom) {
+            return Some([why; 3]);
+        }
+        let Meaning::Is(node) = self.program[atom].meaning else { return None };
+        let [first, second] = self.difference(vertex, self.loaded(node).filter(|&other| other != vertex)?)?;
+        Some([first, second, self.vertex_of(node).1])
+    }
+
+    /// Orders the cases of a disjunction. Anonymous vertices with equal labels must choose alike,
+    /// or they would not block each other, so only individuals learn from their failures.
+    fn reluctance(&self, vertex: VertexId, atom: Atom) -> (bool, bool, u32) {
+        let is_met = match self.program[atom].meaning {
+            Meaning::Is(node) => self.loaded(node) == Some(vertex),
+            Meaning::AtLeast(bound) => self.is_satisfied(vertex, bound),
             _ => false,
         };
-        let failures = |atom: Atom| self.failures.get(&atom).copied().unwrap_or(0);
-        let best = cases.clone().min_by_key(|&atom| (!worked(atom), failures(atom)));
-        if let Some(atom) = best.filter(|_| cases.count() > 1) {
-            self.decide(Guess::Atom(vertex, atom))?;
-            return Ok(true);
-        }
-        let mut reasons = self.has_all(vertex, &clause.body).unwrap_or_default();
-        reasons.extend(clause.head.iter().filter_map(|&atom| graph.denial(vertex, atom)));
-        let why = self.reasons.join_all(reasons);
-        self.add_atom(vertex, best.unwrap_or(Atom::BOTTOM), why)?;
-        Ok(true)
+        let Kind::Individual(node) = self.graph[vertex].kind else { return (!is_met, false, 0) };
+        // Away from the individual in question, what worked before is the best guess.
+        let worked = vertex.0 > 0 && self.model.has(node, atom);
+        (!is_met, !worked, self.failures.get(&(node, atom)).copied().unwrap_or(0))
     }
 
     pub(super) fn mark(&self) -> Mark {
@@ -118,6 +144,9 @@ impl Tableau<'_> {
     /// There must be no news left to propagate.
     pub(super) fn decide(&mut self, guess: Guess) -> Step {
         debug_assert!(self.news.is_empty());
+        if let Some(why) = self.known_failure(guess) {
+            return self.reject(guess, why);
+        }
         self.decisions.push(Decision { guess, before: self.mark() });
         let why = self.reasons.decision(self.decisions.len());
         match guess {
@@ -131,12 +160,19 @@ impl Tableau<'_> {
     /// Takes back the latest decision that the clash rests on, and all after it.
     fn backjump(&mut self, clash: Why) -> Step {
         let Decision { guess, before } = self.decisions[self.reasons.level(clash) - 1];
-        let causes = self.reasons.older_parts(clash, before.reasons);
+        self.learn(clash);
+        let (causes, _) = self.reasons.parts_before(clash, before.reasons);
         self.restore(before);
         let why = self.reasons.join_all(causes);
+        self.reject(guess, why)
+    }
+
+    fn reject(&mut self, guess: Guess, why: Why) -> Step {
         match guess {
             Guess::Atom(vertex, atom) => {
-                *self.failures.entry(atom).or_default() += 1;
+                if let Kind::Individual(node) = self.graph[vertex].kind {
+                    *self.failures.entry((node, atom)).or_default() += 1;
+                }
                 self.deny(vertex, atom, why)
             }
             Guess::Same(a, b) => self.add_edge(a, Role::DIFFERENT, b, why, false),
