@@ -15,4 +15,13 @@ pub enum Error {
     Limit(String),
 }
 
+impl Error {
+    /// The same failure, with the place where it arose before its message.
+    pub(crate) fn at(mut self, place: &str) -> Self {
+        let (Self::Input(message) | Self::Impossible(message) | Self::Limit(message)) = &mut self;
+        *message = format!("{place}: {message}");
+        self
+    }
+}
+
 pub(crate) type Result<T> = std::result::Result<T, Error>;

@@ -2,15 +2,20 @@
 //! library facade both work on.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::control::Control;
-use crate::deletion::{Catalogue, Engine, Explanation, Metaproperties, Operator, Request};
+use crate::deletion::{Catalogue, Engine, Excerpts, Explanation, Metaproperties, Operator, Plan, Request};
 use crate::document::{self, Document, Kind};
 use crate::error::{Error, Result};
 use crate::model::{Assertion, Ontology};
 use crate::reasoner::Settings;
-use crate::report::Names;
 use crate::report::plan::PlanReport;
+use crate::report::review::Grounds;
+use crate::report::{Length, Names, Style};
+
+/// A summary works out the proofs of this many justifications.
+const PROOFS: usize = 30;
 
 /// How to read a knowledge base.
 #[derive(Debug, Clone, Default)]
@@ -26,6 +31,12 @@ pub struct LoadOptions {
     pub no_rules: bool,
     /// Makes it an error when an answer would be incomplete.
     pub strict: bool,
+}
+
+impl LoadOptions {
+    fn settings(&self) -> Settings {
+        Settings { unique_names: self.unique_names, rules: !self.no_rules }
+    }
 }
 
 /// How to delete. Assertions and names are written as on the command line.
@@ -55,6 +66,8 @@ pub(crate) struct Workspace {
     pub metaproperties: Metaproperties,
     pub engine: Engine,
     pub options: LoadOptions,
+    pub style: Arc<Style>,
+    control: Control,
 }
 
 impl Workspace {
@@ -63,15 +76,22 @@ impl Workspace {
         let (document, mut ontology) = document::load(file, &options.with, control)?;
         let catalogue = Catalogue::read(&document, &mut ontology)?;
         let metaproperties = catalogue.select(options.context.as_deref())?;
-        let settings = Settings { unique_names: options.unique_names, rules: !options.no_rules };
-        let engine = Engine::new(settings, control.clone());
-        let workspace = Self { document, ontology, catalogue, metaproperties, engine, options };
+        let engine = Engine::new(options.settings(), control.clone());
+        let (style, control) = (Arc::default(), control.clone());
+        let workspace =
+            Self { document, ontology, catalogue, metaproperties, engine, options, style, control };
         workspace.gaps(true)?;
         Ok(workspace)
     }
 
     pub fn names(&self) -> Names<'_> {
-        Names::new(&self.document, &self.ontology)
+        Names::new(&self.document, &self.ontology).styled(&self.style)
+    }
+
+    pub fn switch_context(&mut self, context: Option<String>) -> Result<()> {
+        self.metaproperties = self.catalogue.select(context.as_deref())?;
+        self.options.context = context;
+        Ok(())
     }
 
     /// Remarks on the files that leave answers complete.
@@ -121,7 +141,15 @@ impl Workspace {
     }
 
     pub fn plan(&mut self, request: &Request) -> Result<PlanReport<'_>> {
-        let plan = self.engine.plan(&self.ontology, &self.metaproperties, request)?;
+        let plan = self.solve(request)?;
+        self.report(plan, request)
+    }
+
+    pub fn solve(&mut self, request: &Request) -> Result<Plan> {
+        self.engine.plan(&self.ontology, &self.metaproperties, request)
+    }
+
+    pub fn report(&self, plan: Plan, request: &Request) -> Result<PlanReport<'_>> {
         let (context, gaps) = (self.options.context.as_deref(), self.gaps(true)?);
         Ok(PlanReport::new(self.names(), plan, request, &self.metaproperties, context, gaps))
     }
@@ -131,5 +159,17 @@ impl Workspace {
         let explanation = self.engine.explain(&self.ontology, targets)?;
         let gaps = self.gaps(explanation.exhaustive)?;
         Ok((explanation, gaps))
+    }
+
+    /// The explanation in words, with proofs, and its gaps.
+    pub fn grounds(&mut self, targets: &[Assertion], length: Length) -> Result<(Grounds, Vec<String>)> {
+        let (explanation, gaps) = self.explain(targets)?;
+        self.control.begin("prove");
+        let excerpts =
+            Excerpts { ontology: &self.ontology, settings: self.options.settings(), control: &self.control };
+        let proven =
+            explanation.justifications.iter().take(if length == Length::Full { usize::MAX } else { PROOFS });
+        let proofs = proven.map(|justification| excerpts.prove(justification)).collect::<Result<Vec<_>>>()?;
+        Ok((self.names().grounds(targets, &explanation, &proofs), gaps))
     }
 }

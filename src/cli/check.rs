@@ -5,10 +5,18 @@ use clap::Args;
 use super::options::{Detail, TextOrJson};
 use super::{Console, Source, Status, Task};
 use crate::error::Result;
+use crate::report::Length;
 use crate::report::diagnosis::DiagnosisReport;
+use crate::workspace::Workspace;
+
+const EXAMPLES: &str = "\
+Examples:
+  unassert check plant.ttl --with metaproperties.ttl --context pd
+  unassert check plant.ttl --strict --quiet --format json";
 
 /// Find contradictions and violated dependencies, and list the metaproperties in force
 #[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
 pub(super) struct Check {
     #[command(flatten)]
     source: Source,
@@ -20,23 +28,33 @@ pub(super) struct Check {
 }
 
 impl Task for Check {
-    fn source(&self) -> &Source {
-        &self.source
+    fn source(&self) -> Option<&Source> {
+        Some(&self.source)
     }
 
     fn run(&self, console: &Console) -> Result<Status> {
         let workspace = &mut *self.source.load_in_context(console)?;
-        let diagnosis = workspace.engine.check(&workspace.ontology, &workspace.metaproperties)?;
-        let gaps = workspace.gaps(diagnosis.exhaustive)?;
-        let in_force = workspace.catalogue.in_force(workspace.options.context.as_deref()).collect();
-        let report = DiagnosisReport::new(workspace.names(), &diagnosis, in_force);
-        console.answer(|out| match self.format {
-            TextOrJson::Text => report.text(out, self.detail.length()),
-            TextOrJson::Json => report.json(out, &gaps),
-        })?;
-        console.warn(&report.suspects());
-        self.source.conclude(console, workspace, &gaps);
-        let is_sound = diagnosis.conflicts.is_empty() && diagnosis.violations.is_empty();
-        Ok(if is_sound { Status::Done } else { Status::Faulty })
+        answer(&self.source, console, workspace, self.format, self.detail.length())
     }
+}
+
+pub(super) fn answer(
+    source: &Source,
+    console: &Console,
+    workspace: &mut Workspace,
+    format: TextOrJson,
+    length: Length,
+) -> Result<Status> {
+    let diagnosis = workspace.engine.check(&workspace.ontology, &workspace.metaproperties)?;
+    let gaps = workspace.gaps(diagnosis.exhaustive)?;
+    let in_force = workspace.catalogue.in_force(workspace.options.context.as_deref()).collect();
+    let report = DiagnosisReport::new(workspace.names(), &diagnosis, in_force);
+    console.answer(|out| match format {
+        TextOrJson::Text => report.text(out, length),
+        TextOrJson::Json => report.json(out, &gaps),
+    })?;
+    console.warn(&report.suspects());
+    source.conclude(console, workspace, &gaps);
+    let is_sound = diagnosis.conflicts.is_empty() && diagnosis.violations.is_empty();
+    Ok(if is_sound { Status::Done } else { Status::Faulty })
 }

@@ -9,6 +9,7 @@ use crate::report::taxonomy;
 
 /// Print the hierarchy of the named classes
 #[derive(Debug, Args)]
+#[command(after_help = "Example:\n  unassert classify plant.ttl --labels=en")]
 pub(super) struct Classify {
     #[command(flatten)]
     source: Source,
@@ -18,8 +19,8 @@ pub(super) struct Classify {
 }
 
 impl Task for Classify {
-    fn source(&self) -> &Source {
-        &self.source
+    fn source(&self) -> Option<&Source> {
+        Some(&self.source)
     }
 
     fn run(&self, console: &Console) -> Result<Status> {

@@ -4,12 +4,13 @@ use std::io::{self, BufWriter, ErrorKind, IsTerminal, StdoutLock, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
-
 use super::Status;
+use super::options::Manner;
+use super::progress::Progress;
 use crate::control::Control;
 use crate::document::printable;
 use crate::error::{Error, Result};
+use crate::report::Tone;
 
 /// Quick work shows no progress bar.
 const QUIET_TIME: Duration = Duration::from_millis(500);
@@ -22,6 +23,8 @@ pub(super) type Output = BufWriter<StdoutLock<'static>>;
 pub(super) enum Stage {
     /// Nothing has been written, so the process may end at any moment.
     Working,
+    /// As `Working`, but for the user, whose time does not count towards the timeout.
+    Waiting,
     /// Files are being written. The worker must tidy up itself.
     Writing,
     /// The answer stands, and only has to be printed.
@@ -31,21 +34,23 @@ pub(super) enum Stage {
 #[derive(Debug)]
 pub(super) struct State {
     pub stage: Stage,
+    /// When the work began, or the user last answered.
+    started: Instant,
     /// Why the work was stopped.
     stopped: Option<String>,
-    bar: Option<ProgressBar>,
+    /// Ctrl-C has been pressed since the work began.
+    pub interrupted: bool,
+    /// The process holds work that a stop must not lose, so the worker has to notice it by itself.
+    pub outlives_stops: bool,
+    /// Whether standard error has colour.
+    colour: bool,
+    bar: Option<Progress>,
 }
 
 impl State {
-    fn clear_bar(&mut self) {
-        if let Some(bar) = self.bar.take() {
-            bar.finish_and_clear();
-        }
-    }
-
     /// A closed standard error is no reason to fail.
     fn say(&mut self, text: &[u8]) {
-        self.clear_bar();
+        self.bar = None;
         let _ = io::stderr().write_all(text);
     }
 
@@ -54,7 +59,9 @@ impl State {
             (Error::Limit(_), Some(cause)) => format!("{cause}; nothing was written"),
             _ => error.to_string(),
         };
-        self.say(format!("error: {}\n", printable(&message)).as_bytes());
+        self.say(
+            format!("{}: {}\n", Tone::Danger.paint(self.colour, "error"), printable(&message)).as_bytes(),
+        );
         error.into()
     }
 }
@@ -62,15 +69,23 @@ impl State {
 #[derive(Debug)]
 pub(super) struct Console {
     pub control: Control,
-    started: Instant,
+    pub manner: Manner,
     timeout: Option<Duration>,
     state: Mutex<State>,
 }
 
 impl Console {
-    pub fn new(timeout: Option<Duration>) -> Self {
-        let state = Mutex::new(State { stage: Stage::Working, stopped: None, bar: None });
-        Self { control: Control::default(), started: Instant::now(), timeout, state }
+    pub fn new(timeout: Option<Duration>, manner: Manner) -> Self {
+        let state = Mutex::new(State {
+            stage: Stage::Working,
+            started: Instant::now(),
+            stopped: None,
+            interrupted: false,
+            outlives_stops: false,
+            colour: manner.colours(&io::stderr()),
+            bar: None,
+        });
+        Self { control: Control::default(), manner, timeout, state }
     }
 
     /// The stage cannot change while this is held.
@@ -85,26 +100,42 @@ impl Console {
     }
 
     pub fn stop_if_late(&self) {
-        if let Some(timeout) = self.timeout.filter(|&timeout| self.started.elapsed() >= timeout) {
-            self.stop(format!("the timeout of {} s ended the work", timeout.as_secs_f64()));
+        let mut state = self.state();
+        let is_late =
+            |timeout: &Duration| state.stage != Stage::Waiting && state.started.elapsed() >= *timeout;
+        if let Some(timeout) = self.timeout.filter(is_late) {
+            state.stopped.get_or_insert(format!("the timeout of {} s ended the work", timeout.as_secs_f64()));
+            self.control.set_cancelled(true);
         }
     }
 
-    pub fn show_progress(&self) {
-        let (mut state, elapsed) = (self.state(), self.started.elapsed());
-        if state.stage == Stage::Answering || elapsed < QUIET_TIME || !io::stderr().is_terminal() {
-            return;
+    pub fn outlive_stops(&self) {
+        self.state().outlives_stops = true;
+    }
+
+    /// Waits for input. The work after it has a timeout of its own.
+    pub fn wait<T>(&self, read: impl FnOnce() -> T) -> Result<T> {
+        let mut state = self.state();
+        (state.stage, state.bar) = (Stage::Waiting, None);
+        if state.outlives_stops || !state.interrupted {
+            state.stopped = None;
+            self.control.set_cancelled(false);
         }
-        let bar = state.bar.get_or_insert_with(|| {
-            let style = ProgressStyle::with_template("{spinner} {elapsed:>3}  {wide_msg}");
-            let style = style.unwrap_or_else(|_| ProgressStyle::default_spinner());
-            ProgressBar::new_spinner().with_style(style).with_elapsed(elapsed)
-        });
-        let phases = self.control.phases();
-        let mut names: Vec<_> = phases.iter().rev().take(6).rev().map(|phase| phase.0).collect();
-        names.dedup();
-        bar.set_message(names.join(" > "));
-        bar.tick();
+        drop(state);
+        let input = read();
+        let mut state = self.state();
+        (state.stage, state.started, state.interrupted) = (Stage::Working, Instant::now(), false);
+        self.control.check().map(|()| input)
+    }
+
+    pub fn show_progress(&self) {
+        let mut state = self.state();
+        let (elapsed, is_busy) =
+            (state.started.elapsed(), matches!(state.stage, Stage::Working | Stage::Writing));
+        if is_busy && elapsed >= QUIET_TIME && !self.manner.quiet && io::stderr().is_terminal() {
+            let phase = self.control.phases().last().map_or("load", |phase| phase.0);
+            state.bar.get_or_insert_with(|| Progress::new(elapsed)).show(phase);
+        }
     }
 
     /// Leaves `Stage::Working`, unless the work was stopped first.
@@ -128,7 +159,7 @@ impl Console {
         let has_written = self.state().stage == Stage::Writing;
         self.control.begin("print");
         self.advance(Stage::Answering)?;
-        self.state().clear_bar();
+        self.state().bar = None;
         let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
         let Some(error) = print(&mut out).and_then(|()| out.flush()).err() else { return Ok(()) };
         let message = format!("the answer could not be printed: {error}");
@@ -142,18 +173,29 @@ impl Console {
     }
 
     pub fn warn(&self, messages: &[String]) {
-        self.list("warning", messages);
+        self.list("warning", Tone::Caution, messages);
     }
 
     pub fn note(&self, messages: &[String]) {
-        self.list("note", messages);
+        if !self.manner.quiet {
+            self.list("note", Tone::Aside, messages);
+        }
     }
 
-    fn list(&self, kind: &str, messages: &[String]) {
+    fn list(&self, kind: &str, tone: Tone, messages: &[String]) {
+        let kind = tone.paint(self.state().colour, kind);
         let rest = (messages.len() > SHOWN_MESSAGES)
             .then(|| format!("and {} more", messages.len() - SHOWN_MESSAGES));
         for message in messages.iter().take(SHOWN_MESSAGES).chain(&rest) {
             self.aside(format!("{kind}: {}\n", printable(message)).as_bytes());
+        }
+    }
+
+    /// Writes a report to standard error.
+    pub fn show(&self, print: impl FnOnce(&mut Vec<u8>) -> io::Result<()>) {
+        let mut text = Vec::new();
+        if print(&mut text).is_ok() {
+            self.aside(&text);
         }
     }
 

@@ -4,7 +4,7 @@ use std::mem::ManuallyDrop;
 
 use clap::Args;
 
-use super::planning::{Delivery, Steering};
+use super::planning::{Answer, Delivery, Steering};
 use super::{Console, Source, Status, Task};
 use crate::error::Result;
 
@@ -12,6 +12,8 @@ const EXAMPLES: &str = "\
 Examples:
   unassert delete plant.ttl 'Pump(p1)' --with metaproperties.ttl
   unassert delete plant.ttl 'fits(s1, p1)' --operator minimal --all
+  unassert delete plant.ttl 'Pump(p1)' --format html > review.html
+  unassert delete plant.ttl 'Pump(p1)' --interactive --output new.ttl
   unassert delete plant.ttl --individual p1 --in-place --undo undo.ru";
 
 /// Plan what must go so that assertions no longer hold, and apply the plan if asked
@@ -30,17 +32,21 @@ pub(super) struct Delete {
 }
 
 impl Task for Delete {
-    fn source(&self) -> &Source {
-        &self.source
+    fn source(&self) -> Option<&Source> {
+        Some(&self.source)
     }
 
     fn run(&self, console: &Console) -> Result<Status> {
+        self.steering.check()?;
         self.delivery.check()?;
         let mut workspace = self.source.load_in_context(console)?;
-        let request = self.steering.request(&mut workspace, &self.targets)?;
-        let report = ManuallyDrop::new(workspace.plan(&request)?);
-        self.delivery.deliver(console, &report)?;
-        let gaps = report.gaps.clone();
+        let mut request = self.steering.request(&mut workspace, &self.targets)?;
+        let plan =
+            self.steering.solve(console, &mut workspace, &mut request, self.delivery.detail.length())?;
+        let answer =
+            ManuallyDrop::new(Answer::new(console, &mut workspace, &request, plan, self.delivery.format)?);
+        self.delivery.deliver(console, &answer, &self.steering)?;
+        let gaps = answer.report.gaps.clone();
         self.source.conclude(console, &workspace, &gaps);
         Ok(Status::Done)
     }

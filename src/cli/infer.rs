@@ -9,6 +9,7 @@ use crate::report::facts;
 
 /// Print every fact that follows about named individuals
 #[derive(Debug, Args)]
+#[command(after_help = "Example:\n  unassert infer plant.ttl > entailed.nt")]
 pub(super) struct Infer {
     #[command(flatten)]
     source: Source,
@@ -18,8 +19,8 @@ pub(super) struct Infer {
 }
 
 impl Task for Infer {
-    fn source(&self) -> &Source {
-        &self.source
+    fn source(&self) -> Option<&Source> {
+        Some(&self.source)
     }
 
     fn run(&self, console: &Console) -> Result<Status> {

@@ -6,8 +6,13 @@ mod console;
 mod delete;
 mod explain;
 mod infer;
+mod manual;
 mod options;
 mod planning;
+mod progress;
+mod prompts;
+mod review;
+mod shell;
 mod source;
 mod watchdog;
 
@@ -24,6 +29,7 @@ Examples:
   unassert explain plant.ttl 'Pump(p1)'            why does it hold?
   unassert delete plant.ttl 'Pump(p1)'             show what would go
   unassert delete plant.ttl 'Pump(p1)' --in-place  remove it
+  unassert shell plant.ttl                         try deletions, with undo
 
 Exit codes:
   0 done   1 check found a fault   2 bad input   3 the deletion is impossible   4 a limit was reached";
@@ -34,15 +40,20 @@ Exit codes:
 struct Arguments {
     #[command(subcommand)]
     command: Command,
+    #[command(flatten)]
+    manner: options::Manner,
 }
 
 #[derive(Debug, Subcommand)]
 enum Command {
     Delete(delete::Delete),
     Explain(explain::Explain),
+    Shell(shell::Shell),
     Check(check::Check),
     Infer(infer::Infer),
     Classify(classify::Classify),
+    Completions(manual::Completions),
+    Man(manual::Manual),
 }
 
 impl Command {
@@ -50,6 +61,9 @@ impl Command {
         match self {
             Self::Delete(task) => task,
             Self::Explain(task) => task,
+            Self::Shell(task) => task,
+            Self::Completions(task) => task,
+            Self::Man(task) => task,
             Self::Check(task) => task,
             Self::Infer(task) => task,
             Self::Classify(task) => task,
@@ -59,7 +73,9 @@ impl Command {
 
 /// A command with its arguments.
 trait Task {
-    fn source(&self) -> &Source;
+    fn source(&self) -> Option<&Source> {
+        None
+    }
 
     fn run(&self, console: &Console) -> Result<Status>;
 }
@@ -88,7 +104,7 @@ impl From<&Error> for Status {
 
 /// The body of the `unassert` binary. It is no part of the library's interface.
 pub fn run_command_line() -> ExitCode {
-    let command = Arguments::parse().command;
-    let timeout = command.task().source().timeout;
-    ExitCode::from(watchdog::supervise(timeout, move |console| command.task().run(console)) as u8)
+    let Arguments { command, manner } = Arguments::parse();
+    let console = Console::new(command.task().source().and_then(|source| source.timeout), manner);
+    ExitCode::from(watchdog::supervise(console, move |console| command.task().run(console)) as u8)
 }

@@ -1,19 +1,21 @@
 //! What the commands that make a plan share: steering it, showing it and applying it.
 
 use std::fs;
-use std::io::Write;
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum};
 
 use super::console::Console;
-use super::options::Detail;
-use crate::deletion::{Operator, Request};
-use crate::document::{Change, Destination, write_text};
+use super::options::{Detail, TextOrJson};
+use super::{prompts, review};
+use crate::deletion::{Operator, Plan, Request};
+use crate::document::{Change, Destination, Document, write_text};
 use crate::error::{Error, Result};
 use crate::report::plan::{self, PlanReport, operator_name};
-use crate::report::{Names, counted};
+use crate::report::review::{Layout, Review};
+use crate::report::{Length, Names, counted};
 use crate::workspace::{DeleteOptions, Workspace};
 
 const STEERING: &str = "Choosing the plan";
@@ -54,6 +56,9 @@ pub(super) struct Steering {
     /// Take another option of a choice that the plan shows, such as 1=2 (repeatable)
     #[arg(long, value_name = "CHOICE=OPTION", value_parser = choice, value_delimiter = ',', help_heading = STEERING)]
     choose: Vec<(usize, usize)>,
+    /// Ask about each choice, and before anything is written
+    #[arg(long, short, conflicts_with_all = ["all", "choose"], help_heading = STEERING)]
+    interactive: bool,
     /// List every alternative, best first
     #[arg(long, help_heading = STEERING)]
     all: bool,
@@ -76,6 +81,31 @@ fn choice(text: &str) -> std::result::Result<(usize, usize), &'static str> {
 }
 
 impl Steering {
+    /// Refuses before the work what would only be refused after it.
+    pub fn check(&self) -> Result<()> {
+        if self.interactive { prompts::require_terminal() } else { Ok(()) }
+    }
+
+    /// The user's answers, if any are asked for, become part of the request.
+    pub fn solve(
+        &self,
+        console: &Console,
+        workspace: &mut Workspace,
+        request: &mut Request,
+        length: Length,
+    ) -> Result<Plan> {
+        self.check()?;
+        if self.interactive {
+            prompts::choose(console, workspace, request, length)
+        } else {
+            workspace.solve(request)
+        }
+    }
+
+    pub fn confirm(&self, console: &Console, question: &str) -> Result<()> {
+        if self.interactive { prompts::confirm(console, question) } else { Ok(()) }
+    }
+
     pub fn request(&self, workspace: &mut Workspace, targets: &[String]) -> Result<Request> {
         let options = DeleteOptions {
             operator: self.operator.0,
@@ -90,19 +120,85 @@ impl Steering {
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum PlanFormat {
+pub(super) enum PlanFormat {
     Text,
     Json,
     Sparql,
+    Html,
+    #[value(alias = "md")]
+    Markdown,
+    Dot,
+}
+
+impl From<TextOrJson> for PlanFormat {
+    fn from(format: TextOrJson) -> Self {
+        if format == TextOrJson::Json { Self::Json } else { Self::Text }
+    }
+}
+
+/// A plan with all that its format needs, so that only printing can still fail.
+pub(super) struct Answer<'a> {
+    pub report: PlanReport<'a>,
+    body: Body,
+}
+
+enum Body {
+    Text,
+    Json,
+    Sparql(String),
+    Review(Review, Layout),
+}
+
+impl<'a> Answer<'a> {
+    pub fn new(
+        console: &Console,
+        workspace: &'a mut Workspace,
+        request: &Request,
+        plan: Plan,
+        format: PlanFormat,
+    ) -> Result<Self> {
+        let mut reviewed = |layout| {
+            review::of_deletion(console, workspace, request, &plan, layout)
+                .map(|review| Some(Body::Review(review, layout)))
+        };
+        let body = match format {
+            PlanFormat::Text => Some(Body::Text),
+            PlanFormat::Json => Some(Body::Json),
+            PlanFormat::Sparql => None,
+            PlanFormat::Html => reviewed(Layout::Html)?,
+            PlanFormat::Markdown => reviewed(Layout::Markdown)?,
+            PlanFormat::Dot => reviewed(Layout::Dot)?,
+        };
+        console.control.begin("report");
+        let report = workspace.report(plan, request)?;
+        let Names { document, ontology, .. } = report.names;
+        let body =
+            body.map_or_else(|| plan::sparql(document, ontology, &report.change()).map(Body::Sparql), Ok)?;
+        Ok(Self { report, body })
+    }
+
+    pub fn print(&self, console: &Console, length: Length) -> Result<()> {
+        console.note(&self.report.idle_targets());
+        console.answer(|out| match &self.body {
+            Body::Text => self.report.text(out, length),
+            Body::Json => self.report.json(out),
+            Body::Sparql(update) => out.write_all(update.as_bytes()),
+            Body::Review(review, layout) => review.write(out, *layout, length),
+        })?;
+        if !matches!(self.body, Body::Text) {
+            console.note(&self.report.notes());
+        }
+        Ok(())
+    }
 }
 
 #[derive(Debug, Args)]
 pub(super) struct Delivery {
     /// How to print the plan
     #[arg(long, default_value = "text")]
-    format: PlanFormat,
+    pub format: PlanFormat,
     #[command(flatten)]
-    detail: Detail,
+    pub detail: Detail,
     /// Write the result to this file; its extension may name another syntax
     #[arg(long, short, value_name = "FILE", help_heading = APPLYING)]
     output: Option<PathBuf>,
@@ -132,25 +228,28 @@ impl Delivery {
     }
 
     /// Writes the files before it prints, so that a plan on standard output has been applied.
-    pub fn deliver(&self, console: &Console, report: &PlanReport<'_>) -> Result<()> {
-        console.control.begin("report");
-        let Names { document, ontology, .. } = report.names;
-        let needs_triples =
-            self.format == PlanFormat::Sparql || self.destination().is_some() || self.undo.is_some();
-        let change = if needs_triples { report.change() } else { Change::default() };
-        let sparql = (self.format == PlanFormat::Sparql)
-            .then(|| plan::sparql(document, ontology, &change))
-            .transpose()?;
+    pub fn deliver(&self, console: &Console, answer: &Answer<'_>, steering: &Steering) -> Result<()> {
+        let (report, length) = (&answer.report, self.detail.length());
+        let (destination, has_steps) = (self.destination(), !report.chosen().steps.is_empty());
+        let asked = destination.as_ref().filter(|_| steering.interactive);
+        if let Some(destination) = asked {
+            console.show(|out| writeln!(out).and_then(|()| report.text(out, length)));
+            if !report.gaps.is_empty() {
+                console.warn(&["this plan may be incomplete".into()]);
+            }
+            steering.confirm(
+                console,
+                &format!("Write this to {}?", file_name(report.names.document, destination)),
+            )?;
+        }
+        let change =
+            if destination.is_some() || self.undo.is_some() { report.change() } else { Change::default() };
         let remarks = self.apply(console, &report.names, &change)?;
-        console.note(&report.idle_targets());
-        console.answer(|out| match (sparql, self.format) {
-            (Some(sparql), _) => out.write_all(sparql.as_bytes()),
-            (None, PlanFormat::Json) => report.json(out),
-            (None, _) => report.text(out, self.detail.length()),
-        })?;
-        if self.format != PlanFormat::Text {
-            console.note(&report.notes());
-        } else if self.destination().is_none() && !report.chosen().steps.is_empty() {
+        let is_text = self.format == PlanFormat::Text;
+        if !(asked.is_some() && is_text && io::stdout().is_terminal()) {
+            answer.print(console, length)?;
+        }
+        if is_text && destination.is_none() && has_steps {
             console.note(&["this is only the plan; --output FILE or --in-place applies it".into()]);
         }
         console.note(&remarks);
@@ -172,20 +271,32 @@ impl Delivery {
         if undo.is_some() || self.destination().is_some() {
             console.begin_writing()?;
         }
-        let written = undo.map(|(path, text)| UndoFile::write(path, &text, self.force)).transpose()?;
+        let undo = undo.map(|(path, text)| UndoFile::write(path, &text, self.force)).transpose()?;
         let Some(destination) = self.destination() else { return Ok(Vec::new()) };
-        let mut remarks = document.write(ontology, change, destination).inspect_err(|_| {
-            written.into_iter().for_each(UndoFile::withdraw);
+        let mut remarks = document.write(ontology, change, destination.clone()).inspect_err(|_| {
+            undo.into_iter().for_each(UndoFile::withdraw);
         })?;
-        let name = self.output.as_ref().map_or(document.file_name(0).into(), |path| path.to_string_lossy());
-        remarks.push(match (change.removed().len(), change.added().len()) {
-            (0, 0) if self.in_place => format!("{name} is unchanged"),
-            (removed, 0) => format!("wrote {name}, with {} removed", counted(removed, "triple")),
-            (removed, added) => {
-                format!("wrote {name}, with {} removed and {added} added", counted(removed, "triple"))
-            }
-        });
+        remarks.push(written(document, &destination, change));
         Ok(remarks)
+    }
+}
+
+fn file_name(document: &Document, destination: &Destination) -> String {
+    match destination {
+        Destination::Output { path, .. } => path.display().to_string(),
+        Destination::InPlace => document.file_name(0).into(),
+    }
+}
+
+/// The note that follows writing a change.
+pub(super) fn written(document: &Document, destination: &Destination, change: &Change) -> String {
+    let name = file_name(document, destination);
+    match (change.removed().len(), change.added().len()) {
+        (0, 0) if *destination == Destination::InPlace => format!("{name} is unchanged"),
+        (removed, 0) => format!("wrote {name}, with {} removed", counted(removed, "triple")),
+        (removed, added) => {
+            format!("wrote {name}, with {} removed and {added} added", counted(removed, "triple"))
+        }
     }
 }
 
@@ -194,7 +305,7 @@ fn refusal(path: &Path, cause: &str) -> Error {
 }
 
 /// Where a path leads, whether or not the file exists yet.
-fn location(path: &Path) -> PathBuf {
+pub(super) fn location(path: &Path) -> PathBuf {
     let future = || {
         let absolute = std::path::absolute(path).ok()?;
         Some(absolute.parent()?.canonicalize().ok()?.join(absolute.file_name()?))

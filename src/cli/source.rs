@@ -1,14 +1,16 @@
 //! The arguments of every command that reads a knowledge base, and loading it.
 
+use std::io;
 use std::mem::ManuallyDrop;
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use clap::Args;
 
 use super::console::Console;
 use crate::error::Result;
-use crate::report::statistics;
+use crate::report::{Style, statistics};
 use crate::workspace::{LoadOptions, Workspace};
 
 const HEADING: &str = "Reading and reasoning";
@@ -23,6 +25,9 @@ pub(super) struct Source {
     /// Use the metaproperties of this context
     #[arg(long, value_name = "NAME", help_heading = HEADING)]
     context: Option<String>,
+    /// Show rdfs:label instead of names; --labels=de picks a language
+    #[arg(long, value_name = "LANGUAGE", num_args = 0..=1, require_equals = true, default_missing_value = "", help_heading = HEADING)]
+    labels: Option<String>,
     /// Take individuals with different IRIs to be different
     #[arg(long, help_heading = HEADING)]
     unique_names: bool,
@@ -57,7 +62,8 @@ impl Source {
             no_rules: self.no_rules,
             strict: self.strict,
         };
-        let workspace = ManuallyDrop::new(Workspace::load(&self.file, options, &console.control)?);
+        let mut workspace = ManuallyDrop::new(Workspace::load(&self.file, options, &console.control)?);
+        workspace.style = Arc::new(Style::new(self.labels.clone(), console.manner.colours(&io::stdout())));
         console.warn(&workspace.warnings());
         console.warn(&workspace.ontology.gaps);
         Ok(workspace)
@@ -81,11 +87,11 @@ impl Source {
         if !gaps.is_empty() {
             console.warn(&["this answer may be incomplete; --strict makes that an error".into()]);
         }
-        let (engine, mut text) = (&workspace.engine, Vec::new());
-        if self.stats
-            && statistics::text(&mut text, &console.control.phases(), engine.stats(), engine.layers()).is_ok()
-        {
-            console.aside(&text);
+        let engine = &workspace.engine;
+        if self.stats {
+            console.show(|out| {
+                statistics::text(out, &console.control.phases(), engine.stats(), engine.layers())
+            });
         }
     }
 }

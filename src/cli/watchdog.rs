@@ -20,10 +20,10 @@ enum Event {
 }
 
 pub(super) fn supervise(
-    timeout: Option<Duration>,
+    console: Console,
     work: impl FnOnce(&Console) -> Result<Status> + Send + 'static,
 ) -> Status {
-    let console = Arc::new(Console::new(timeout));
+    let console = Arc::new(console);
     let (sender, events) = mpsc::channel();
     let (interrupts, own) = (sender.clone(), Arc::clone(&console));
     // Without a handler Ctrl-C still ends the process, and files are still replaced whole or not at all.
@@ -46,7 +46,6 @@ fn no_thread(cause: impl std::fmt::Display) -> Error {
 }
 
 fn watch(console: &Console, events: &Receiver<Event>) -> Status {
-    let mut interrupted = false;
     loop {
         match events.recv_timeout(TICK) {
             Ok(Event::Finished(Ok(outcome))) => {
@@ -55,18 +54,24 @@ fn watch(console: &Console, events: &Receiver<Event>) -> Status {
             Ok(Event::Finished(Err(_))) | Err(RecvTimeoutError::Disconnected) => {
                 return console.state().fail(&Error::Limit("an internal fault ended the work".into()));
             }
-            Ok(Event::Interrupt) if interrupted || console.state().stage == Stage::Answering => {
-                return Status::Interrupted;
-            }
             Ok(Event::Interrupt) => {
-                interrupted = true;
+                let mut state = console.state();
+                let is_repeated = std::mem::replace(&mut state.interrupted, true);
+                match (state.stage, state.outlives_stops) {
+                    (Stage::Waiting, true) => continue,
+                    (Stage::Answering, false) => return Status::Interrupted,
+                    _ if is_repeated => return Status::Interrupted,
+                    _ => drop(state),
+                }
                 console.stop("Ctrl-C ended the work".into());
             }
             Err(RecvTimeoutError::Timeout) => console.show_progress(),
         }
         console.stop_if_late();
         let mut state = console.state();
-        if let (Stage::Working, Err(error)) = (state.stage, console.control.check()) {
+        if let (Stage::Working | Stage::Waiting, false, Err(error)) =
+            (state.stage, state.outlives_stops, console.control.check())
+        {
             // The worker needs this lock to begin writing, so it is held until the process is gone.
             std::process::exit(state.fail(&error) as i32);
         }

@@ -13,9 +13,7 @@ use crate::reasoner::{Goal, Input, Reasoner, Settings};
 const REMEMBERED: usize = 16;
 
 pub(super) struct Explainer<'a> {
-    ontology: &'a Ontology,
-    settings: Settings,
-    control: &'a Control,
+    excerpts: Excerpts<'a>,
     /// The names in each axiom of the schema.
     names: Vec<Vec<Term>>,
     recent: Vec<Vec<usize>>,
@@ -24,7 +22,7 @@ pub(super) struct Explainer<'a> {
 impl<'a> Explainer<'a> {
     pub fn new(ontology: &'a Ontology, settings: Settings, control: &'a Control) -> Self {
         let names = ontology.schema.iter().map(|axiom| axiom.names(&ontology.symbols)).collect();
-        Self { ontology, settings, control, names, recent: Vec::new() }
+        Self { excerpts: Excerpts { ontology, settings, control }, names, recent: Vec::new() }
     }
 
     /// `assertions` must entail the target, or be inconsistent if there is none. They are shrunk
@@ -67,9 +65,9 @@ impl<'a> Explainer<'a> {
         target: Option<Assertion>,
         assertions: &[u32],
     ) -> Vec<usize> {
-        let symbols = &self.ontology.symbols;
+        let symbols = &self.excerpts.ontology.symbols;
         let mut at_hand: FxHashSet<Term> = FxHashSet::default();
-        for assertion in assertions.iter().map(|&id| self.ontology.told[id as usize]).chain(target) {
+        for assertion in self.excerpts.told(assertions).into_iter().chain(target) {
             at_hand.extend(Axiom::Assertion(assertion).names(symbols));
             assertion.individuals(symbols, &mut |individual| {
                 at_hand.extend(reasoner.names_at(symbols, individual))
@@ -84,24 +82,61 @@ impl<'a> Explainer<'a> {
     }
 
     fn entails(&self, axioms: &[usize], assertions: &[u32], target: Option<Assertion>) -> Result<bool> {
-        let Ontology { symbols, schema, told, .. } = self.ontology;
+        self.excerpts.entails(axioms, &self.excerpts.told(assertions), target)
+    }
+}
+
+/// Reasons with a few assertions and a few axioms, which are positions in the schema.
+#[derive(Clone, Copy)]
+pub(crate) struct Excerpts<'a> {
+    pub ontology: &'a Ontology,
+    pub settings: Settings,
+    pub control: &'a Control,
+}
+
+impl Excerpts<'_> {
+    pub(super) fn told(self, ids: &[u32]) -> Vec<Assertion> {
+        ids.iter().map(|&id| self.ontology.told[id as usize]).collect()
+    }
+
+    /// Without a target, whether they are inconsistent.
+    pub(super) fn entails(
+        self,
+        axioms: &[usize],
+        told: &[Assertion],
+        target: Option<Assertion>,
+    ) -> Result<bool> {
+        match target {
+            Some(target) => Ok(self.answers(axioms, told, &[target])? == [true]),
+            None => self.reasoner(axioms, told, &[])?.entails(Goal::Conflict),
+        }
+    }
+
+    /// Whether each goal follows.
+    pub(super) fn answers(
+        self,
+        axioms: &[usize],
+        told: &[Assertion],
+        goals: &[Assertion],
+    ) -> Result<Vec<bool>> {
+        let mut reasoner = self.reasoner(axioms, told, goals)?;
+        let answer = |&asked: &Assertion| {
+            let goal = reasoner.goal(&self.ontology.symbols.terms, asked);
+            reasoner.entails(goal.unwrap_or(Goal::Conflict))
+        };
+        goals.iter().map(answer).collect()
+    }
+
+    fn reasoner(self, axioms: &[usize], told: &[Assertion], goals: &[Assertion]) -> Result<Reasoner> {
+        let Self { ontology: Ontology { symbols, schema, .. }, settings, control } = self;
         let schema: Vec<Axiom> = axioms.iter().map(|&axiom| schema[axiom].clone()).collect();
-        let told: Vec<Assertion> = assertions.iter().map(|&id| told[id as usize]).collect();
         let mut signature = Signature::default();
         told.iter().for_each(|assertion| {
             assertion.individuals(symbols, &mut |term| signature.individuals.push(term))
         });
-        let goals = target.as_slice();
-        let input = Input {
-            symbols,
-            schema: &schema,
-            told: &told,
-            signature: &signature,
-            goals,
-            settings: self.settings,
-        };
-        let mut reasoner = Reasoner::new(&input, self.control)?;
-        let goal = target.and_then(|target| reasoner.goal(&symbols.terms, target));
-        reasoner.entails(goal.unwrap_or(Goal::Conflict))
+        Reasoner::new(
+            &Input { symbols, schema: &schema, told, signature: &signature, goals, settings },
+            control,
+        )
     }
 }

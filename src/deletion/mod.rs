@@ -12,12 +12,15 @@ mod monitor;
 mod outcome;
 mod plan;
 mod planner;
+mod proof;
 mod round;
 
 pub(crate) use engine::Engine;
+pub(crate) use explain::Excerpts;
 pub(crate) use metaproperties::{Catalogue, Declaration, Form, Metaproperty};
 pub use plan::Operator;
 pub(crate) use plan::*;
+pub(crate) use proof::Inference;
 
 #[cfg(test)]
 mod tests;

@@ -172,7 +172,9 @@ impl<'a> DiagnosisReport<'a> {
             let (least, count) =
                 (if *exhaustive { "" } else { "at least " }, counted(conflicts.len(), "conflict"));
             writeln!(out, "The knowledge base is inconsistent: it has {least}{count}.")?;
-            return reasons(out, &self.names, "Conflict", &Vec::from_iter(conflicts), length);
+            let worded =
+                Vec::from_iter(conflicts.iter().map(|conflict| self.names.justification(conflict, &[])));
+            return reasons(out, &self.names, "Conflict", &worded, length);
         }
         if violations.is_empty() {
             return writeln!(out, "The knowledge base is consistent, and no dependency is violated.");

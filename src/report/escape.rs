@@ -1,7 +1,7 @@
-//! Keeps characters that could drive a terminal out of the machine formats.
+//! Keeps characters that could drive a terminal out of the machine formats, and markup out of pages.
 
 use std::borrow::Cow;
-use std::fmt::Write;
+use std::fmt::{self, Write};
 
 use crate::document::printable;
 
@@ -20,4 +20,13 @@ pub(super) fn controls(text: &str) -> Cow<'_, str> {
         }
     }
     escaped.into()
+}
+
+/// Text as the content of an HTML or SVG element.
+pub(super) struct Markup<'a>(pub &'a str);
+
+impl fmt::Display for Markup<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        formatter.write_str(&quick_xml::escape::partial_escape(self.0))
+    }
 }

@@ -2,15 +2,14 @@
 
 use std::io::{self, Write};
 
-use indexmap::IndexMap;
-use rustc_hash::FxHashSet;
 use serde::Serialize;
 
 use super::json::{self, Completeness, Lazy};
-use super::{Length, Names, counted, left_out};
+use super::review::{Grounds, ProofStep, Reason};
+use super::{Length, Names, Tone, left_out};
 use crate::deletion::{Explanation, Justification};
 use crate::document::functional;
-use crate::model::{Assertion, AssertionId, Ontology};
+use crate::model::Ontology;
 
 /// A justification in functional syntax.
 #[derive(Serialize)]
@@ -61,58 +60,42 @@ pub(crate) fn json(
 pub(crate) fn text(
     out: &mut impl Write,
     names: &Names<'_>,
-    targets: &[Assertion],
-    explanation: &Explanation,
+    grounds: &Grounds,
     length: Length,
 ) -> io::Result<()> {
-    let mut groups: IndexMap<_, Vec<_>> = IndexMap::new();
-    for justification in &explanation.justifications {
-        groups.entry(justification.target).or_default().push(justification);
+    for (at, claim) in grounds.claims.iter().enumerate() {
+        writeln!(out, "{}{}", if at > 0 { "\n" } else { "" }, names.paint(Tone::Heading, &claim.sentence))?;
+        reasons(out, names, "Reason", &claim.reasons, length)?;
     }
-    for (at, (target, group)) in groups.iter().enumerate() {
-        let claim = match target {
-            Some(target) => format!("{} holds", names.assertion(*target)),
-            None => "The knowledge base contradicts itself, so anything follows from it".into(),
-        };
-        let least = if explanation.exhaustive { "" } else { "at least " };
-        let gap = if at > 0 { "\n" } else { "" };
-        writeln!(out, "{gap}{claim}, for {least}{}.", counted(group.len(), "reason"))?;
-        reasons(out, names, "Reason", group, length)?;
-    }
-    let idle: FxHashSet<_> = explanation.not_entailed.iter().collect();
-    let unlisted: Vec<_> = targets.iter().filter(|&&target| !groups.contains_key(&Some(target))).collect();
-    if !groups.is_empty() && !unlisted.is_empty() {
+    if !grounds.claims.is_empty() && !grounds.verdicts.is_empty() {
         writeln!(out)?;
     }
-    for target in unlisted {
-        let verdict = match idle.contains(target) {
-            true => "does not follow from the knowledge base",
-            false => "holds too, but each of its reasons includes one of those above",
-        };
-        writeln!(out, "{} {verdict}.", names.assertion(*target))?;
-    }
-    Ok(())
+    grounds.verdicts.iter().try_for_each(|verdict| writeln!(out, "{verdict}"))
 }
 
-/// Numbered justifications, each with its facts and the axioms that it needs.
+/// Numbered justifications, each with its facts, the axioms that it needs and its proof.
 pub(super) fn reasons(
     out: &mut impl Write,
     names: &Names<'_>,
     heading: &str,
-    justifications: &[&Justification],
+    reasons: &[Reason],
     length: Length,
 ) -> io::Result<()> {
-    let shown = length.shown(justifications.len(), 15);
-    for (number, Justification { target, assertions, axioms }) in (1..).zip(&justifications[..shown]) {
-        let is_stated = |id: AssertionId| Some(names.ontology.told[id as usize]) == *target;
-        let summary = match assertions[..] {
-            [] => "the schema alone".into(),
-            [only] if is_stated(only) => "it is stated".into(),
-            _ => counted(assertions.len(), "stated fact"),
-        };
+    let shown = length.shown(reasons.len(), 15);
+    let margin = |word: &str| format!("  {}", names.paint(Tone::Aside, &format!("{word:<8}")));
+    for (number, Reason { summary, facts, axioms, proof }) in (1..).zip(&reasons[..shown]) {
         writeln!(out, "\n{heading} {number}: {summary}")?;
-        length.list(out, "  fact    ", assertions, |&id| names.told(id))?;
-        length.list(out, "  schema  ", axioms, |&at| names.axiom(&names.ontology.schema[at]))?;
+        length.list(out, &margin("fact"), facts, String::clone)?;
+        length.list(out, &margin("schema"), axioms, String::clone)?;
+        if let [only] = &proof[..] {
+            writeln!(out, "{}{}", margin("so"), only.conclusion)?;
+            continue;
+        }
+        for (number, ProofStep { conclusion, premises, axioms }) in (1..).zip(proof) {
+            writeln!(out, "{}{}", margin(&format!("step {number}")), names.paint(Tone::Heading, conclusion))?;
+            length.list(out, "            from  ", premises, String::clone)?;
+            length.list(out, "            by    ", axioms, String::clone)?;
+        }
     }
-    left_out(out, "\n", justifications.len() - shown)
+    left_out(out, "\n", reasons.len() - shown)
 }

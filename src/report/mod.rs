@@ -4,16 +4,20 @@ pub(crate) mod diagnosis;
 mod escape;
 pub(crate) mod explanation;
 pub(crate) mod facts;
+mod grounds;
 mod json;
 mod manchester;
 mod names;
 pub(crate) mod plan;
+pub(crate) mod review;
 mod sentences;
 pub(crate) mod statistics;
+mod style;
 pub(crate) mod taxonomy;
 
 pub(crate) use names::Names;
 pub(crate) use sentences::counted;
+pub(crate) use style::{Style, Tone};
 
 /// How much of a long answer a text report shows.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -24,8 +28,16 @@ pub(crate) enum Length {
 
 impl Length {
     /// How many of `total` items to show. Leaving out only a few would save nothing.
-    fn shown(self, total: usize, summary: usize) -> usize {
+    pub fn shown(self, total: usize, summary: usize) -> usize {
         if self == Self::Full || total <= 2 * summary { total } else { summary }
+    }
+
+    /// The leading items on one line, and the number of the others.
+    pub fn inline<T>(self, items: &[T], word: impl Fn(&T) -> String) -> String {
+        let shown = self.shown(items.len(), 4);
+        let rest =
+            (shown < items.len()).then(|| format!("and {} more", sentences::grouped(items.len() - shown)));
+        items[..shown].iter().map(word).chain(rest).collect::<Vec<_>>().join(", ")
     }
 
     /// Writes the leading items, one a line, and the number of the others.

@@ -1,10 +1,11 @@
 //! Terms and assertions as short as they can be typed back in.
 
 use std::borrow::Cow;
-use std::cell::OnceCell;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::{Style, Tone};
 use crate::document::{Document, local_name, printable};
 use crate::model::{Assertion, AssertionId, Ontology, Signature, Term, TermRef, vocab};
 
@@ -12,13 +13,20 @@ use crate::model::{Assertion, AssertionId, Ontology, Signature, Term, TermRef, v
 pub(crate) struct Names<'a> {
     pub document: &'a Document,
     pub ontology: &'a Ontology,
-    /// The entities that share their local name with another of their kind.
-    ambiguous: OnceCell<FxHashSet<Term>>,
+    style: Arc<Style>,
 }
 
 impl<'a> Names<'a> {
     pub fn new(document: &'a Document, ontology: &'a Ontology) -> Self {
-        Self { document, ontology, ambiguous: OnceCell::new() }
+        Self { document, ontology, style: Arc::default() }
+    }
+
+    pub fn styled(self, style: &Arc<Style>) -> Self {
+        Self { style: Arc::clone(style), ..self }
+    }
+
+    pub(super) fn paint<'t>(&self, tone: Tone, text: &'t str) -> Cow<'t, str> {
+        self.style.paint(tone, text)
     }
 
     fn find_ambiguous(&self) -> FxHashSet<Term> {
@@ -40,7 +48,7 @@ impl<'a> Names<'a> {
     fn entity(&self, term: Term, iri: &'a str) -> Cow<'a, str> {
         let local = local_name(iri);
         let is_word = !local.is_empty() && local.chars().all(|c| c.is_alphanumeric() || "_-.%+~".contains(c));
-        if is_word && !self.ambiguous.get_or_init(|| self.find_ambiguous()).contains(&term) {
+        if is_word && !self.style.ambiguous.get_or_init(|| self.find_ambiguous()).contains(&term) {
             return local.into();
         }
         let space = iri.strip_suffix(local).filter(|_| is_word);
@@ -50,7 +58,28 @@ impl<'a> Names<'a> {
         }
     }
 
+    /// Its label if labels are wanted, with its name too if another entity has that label.
     pub fn term(&self, term: Term) -> Cow<'a, str> {
+        match self.label(term) {
+            None => self.name(term),
+            Some((label, false)) => label.into(),
+            Some((label, true)) => format!("{label}[{}]", self.name(term)).into(),
+        }
+    }
+
+    /// The ways in which it can be typed.
+    pub fn spellings(&self, term: Term) -> impl Iterator<Item = String> + use<> {
+        self.label(term).map(|(label, _)| label).into_iter().chain([self.name(term).into_owned()])
+    }
+
+    /// In quotes, and whether it is shared.
+    fn label(&self, term: Term) -> Option<(String, bool)> {
+        let label = self.style.label(self.ontology, term)?;
+        let text = self.ontology.symbols.terms.text(label.literal).replace('\\', "\\\\").replace('\'', "\\'");
+        Some((format!("'{}'", printable(&text)), label.shared))
+    }
+
+    fn name(&self, term: Term) -> Cow<'a, str> {
         let quoted =
             |text: &str| format!("\"{}\"", printable(&text.replace('\\', "\\\\").replace('"', "\\\"")));
         match self.ontology.symbols.terms.get(term) {

@@ -1,7 +1,7 @@
 //! Causes, violations and notices as sentences for a reader who knows no logic.
 
-use super::Names;
-use crate::deletion::{Cause, Dependency, Notice, Step, Violation, Witness};
+use super::{Length, Names};
+use crate::deletion::{Cause, Dependency, Notice, Request, Step, Violation, Witness};
 use crate::document::printable;
 use crate::model::{Assertion, ClassId, RangeId, Term};
 use crate::reasoner::{Gap, Statement};
@@ -21,9 +21,9 @@ pub(crate) fn counted(number: usize, noun: &str) -> String {
 
 /// Whether a name ends in a preposition and does not begin like `isPartOf` or `belongsTo`.
 fn lacks_verb(name: &str) -> bool {
-    let is_boundary = |c: char| c.is_uppercase() || c == '_' || c == '-';
+    let is_boundary = |c: char| c.is_uppercase() || "_- ".contains(c);
     let (Some(first), Some(last)) = (name.find(is_boundary), name.rfind(is_boundary)) else { return false };
-    let (first, last) = (&name[..first], name[last..].trim_start_matches(['_', '-']));
+    let (first, last) = (&name[..first], name[last..].trim_start_matches(['_', '-', ' ']));
     let prepositions = ["of", "by", "to", "in", "on", "at", "for", "with", "from"];
     prepositions.iter().any(|word| word.eq_ignore_ascii_case(last))
         && !(first.ends_with('s') || ["", "can", "may", "must", "had"].contains(&first))
@@ -33,14 +33,15 @@ impl Names<'_> {
     /// `a Manifold` or `an ExhaustPipe`.
     pub(super) fn instance(&self, class: ClassId) -> String {
         let name = self.operand(class);
-        let vowel = name.starts_with(|c: char| "aeio".contains(c.to_ascii_lowercase()));
+        let vowel =
+            name.trim_start_matches('\'').starts_with(|c: char| "aeio".contains(c.to_ascii_lowercase()));
         [if vowel { "an " } else { "a " }, &name].concat()
     }
 
     /// A property as the verb of a sentence: `hasPart`, but `is partOf`.
     fn verb(&self, property: Term) -> String {
         let name = self.term(property);
-        [if lacks_verb(&name) { "is " } else { "" }, &name].concat()
+        [if lacks_verb(name.trim_matches('\'')) { "is " } else { "" }, &name].concat()
     }
 
     /// What a dependency along a data property asks for: `mass value (decimal)`.
@@ -119,6 +120,17 @@ impl Names<'_> {
                 )
             }
             Cause::Forget { individual, .. } => format!("you asked to forget {}", self.term(individual)),
+        }
+    }
+
+    /// `Delete Petrol(superplus) and forget pte`.
+    pub fn request(&self, request: &Request) -> String {
+        let targets = Length::Summary.inline(&request.targets, |&target| self.assertion(target));
+        let individuals = Length::Summary.inline(&request.individuals, |&name| self.term(name).into());
+        match (targets.is_empty(), individuals.is_empty()) {
+            (_, true) => format!("Delete {targets}"),
+            (true, false) => format!("Forget {individuals}"),
+            (false, false) => format!("Delete {targets} and forget {individuals}"),
         }
     }
 

@@ -61,7 +61,7 @@ impl PlanReport<'_> {
         let whole = Whole {
             operator: operator_name(self.operator),
             context: self.context,
-            alternatives: Lazy(self.plan.alternatives.iter().map(|alternative| self.way(alternative))),
+            alternatives: Lazy(self.plan.alternatives.iter().map(|alternative| self.spelt(alternative))),
             lost: Lazy(self.plan.lost.iter().map(|&lost| functional::assertion(symbols, lost))),
             notices: [self.idle_targets(), self.notes()].concat(),
             optimal: self.plan.optimal,
@@ -79,7 +79,7 @@ impl PlanReport<'_> {
         }
     }
 
-    fn way(&self, alternative: &Alternative) -> impl Serialize {
+    fn spelt(&self, alternative: &Alternative) -> impl Serialize {
         let ontology = self.names.ontology;
         let removed = alternative.steps.iter().enumerate().flat_map(move |(at, step)| {
             let reason = self.names.reason(step);

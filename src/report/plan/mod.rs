@@ -2,13 +2,15 @@
 
 mod json;
 mod outline;
+mod question;
+mod review;
 mod text;
 
 use rustc_hash::FxHashSet;
 
 use super::{Names, escape};
 use crate::deletion::{Alternative, Metaproperties, Notice, Operator, Plan, Request};
-use crate::document::{Change, Document};
+use crate::document::{Change, Document, printable};
 use crate::error::Result;
 use crate::model::{Assertion, AssertionId, ClassId, Ontology, Term};
 
@@ -45,9 +47,19 @@ impl<'a> PlanReport<'a> {
 
     /// What the chosen alternative does to the main file's triples.
     pub fn change(&self) -> Change {
+        self.change_of(self.chosen())
+    }
+
+    fn change_of(&self, alternative: &Alternative) -> Change {
         let (removed, forgotten): (Vec<_>, Vec<_>) =
-            (self.chosen().removed().collect(), self.chosen().forgotten().collect());
+            (alternative.removed().collect(), alternative.forgotten().collect());
         self.names.document.change(self.names.ontology, &removed, &forgotten)
+    }
+
+    /// `operator cascade, context pd`.
+    fn setting(&self) -> String {
+        let context = self.context.map(|name| format!(", context {}", printable(name)));
+        format!("operator {}{}", operator_name(self.operator), context.unwrap_or_default())
     }
 
     fn is_rigid(&self, id: AssertionId) -> bool {

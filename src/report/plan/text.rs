@@ -4,15 +4,16 @@ use std::cmp::Reverse;
 use std::io::{self, Write};
 
 use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use rustc_hash::FxBuildHasher;
 
+use super::PlanReport;
 use super::outline::{Outline, Row};
-use super::{PlanReport, operator_name};
+use super::review::only_in;
 use crate::deletion::{Alternative, Cause, Step};
-use crate::document::printable;
 use crate::model::{Assertion, AssertionId, ClassId, Term};
+use crate::report::review::Fact;
 use crate::report::sentences::{counted, grouped};
-use crate::report::{Length, left_out};
+use crate::report::{Length, Tone, left_out};
 
 /// Deeper steps are indented no further, and name the step that caused them instead.
 const INDENTED_LEVELS: usize = 12;
@@ -36,9 +37,7 @@ impl PlanReport<'_> {
         if chosen.steps.is_empty() {
             writeln!(out, "Nothing to remove.")?;
         } else {
-            let context =
-                self.context.map(|name| format!(", context {}", printable(name))).unwrap_or_default();
-            writeln!(out, "Plan (operator {}{context})", operator_name(self.operator))?;
+            writeln!(out, "{}", self.names.paint(Tone::Heading, &format!("Plan ({})", self.setting())))?;
             self.steps(out, &outline, length)?;
         }
         self.choices(out, &outline, length)?;
@@ -50,16 +49,17 @@ impl PlanReport<'_> {
         let notes = self.notes();
         if !notes.is_empty() {
             writeln!(out, "\nNotes:")?;
-            length.list(out, "  ", &notes, |note| format!("{note}."))?;
+            length.list(out, "  ", &notes, |note| format!("{}.", self.names.paint(Tone::Caution, note)))?;
         }
         if !chosen.steps.is_empty() {
             let lost = counted(self.plan.lost.len(), "inferred fact");
-            writeln!(out, "\nTotal: {}, {lost} lost.", self.totals(chosen))?;
+            let total = format!("Total: {}, {lost} lost.", self.totals(chosen));
+            writeln!(out, "\n{}", self.names.paint(Tone::Heading, &total))?;
         }
         Ok(())
     }
 
-    fn totals(&self, alternative: &Alternative) -> String {
+    pub(super) fn totals(&self, alternative: &Alternative) -> String {
         let rigid = match alternative.removed().filter(|&id| self.is_rigid(id)).count() {
             0 => String::new(),
             rigid => format!(" ({} rigid)", grouped(rigid)),
@@ -91,8 +91,9 @@ impl PlanReport<'_> {
         }
         if abridged {
             writeln!(out, "\nRemoved facts by class or property:")?;
+            let tally = self.tally(self.chosen().removed());
             length
-                .list(out, "  ", &self.tally(), |(name, count)| format!("{:>9}  {name}", grouped(*count)))?;
+                .list(out, "  ", &tally, |(name, count)| format!("{:>9}  {}", grouped(*count), name.text))?;
         }
         Ok(())
     }
@@ -121,7 +122,13 @@ impl PlanReport<'_> {
             }
             let (margin, shown) = (&spaces[..width + indent + 4], step.removed.len().min(budget));
             for &id in &step.removed[..shown] {
-                writeln!(out, "{margin}- {}{}", self.names.told(id), self.remark(step, id))?;
+                let removal = format!("- {}", self.names.told(id));
+                writeln!(
+                    out,
+                    "{margin}{}{}",
+                    self.names.paint(Tone::Danger, &removal),
+                    self.remark(step, id)
+                )?;
             }
             left_out(out, margin, step.removed.len() - shown)?;
             budget = budget.saturating_sub(shown + 1);
@@ -146,10 +153,10 @@ impl PlanReport<'_> {
         }
     }
 
-    /// The most frequent first.
-    fn tally(&self) -> Vec<(String, usize)> {
+    /// The classes and properties of some facts, the most frequent first.
+    pub(super) fn tally(&self, ids: impl Iterator<Item = AssertionId>) -> Vec<(Fact, usize)> {
         let mut counts: IndexMap<Predicate, usize, FxBuildHasher> = IndexMap::default();
-        for id in self.chosen().removed() {
+        for id in ids {
             let predicate = match self.names.ontology.told[id as usize] {
                 Assertion::Class(class, _) => Predicate::Class(class),
                 Assertion::Object(property, ..) | Assertion::Data(property, ..) => {
@@ -163,19 +170,18 @@ impl PlanReport<'_> {
         }
         counts.sort_by_key(|_, &count| Reverse(count));
         let name = |predicate| match predicate {
-            Predicate::Class(class) => self.names.operand(class).into(),
-            Predicate::Property(property) => self.names.term(property).into(),
-            Predicate::Other(name) => name.into(),
+            Predicate::Class(class) => {
+                Fact { text: self.names.operand(class).into(), rigid: self.rigid.contains(&class) }
+            }
+            Predicate::Property(property) => Fact::plain(self.names.term(property).into()),
+            Predicate::Other(name) => Fact::plain(name.into()),
         };
         counts.into_iter().map(|(predicate, count)| (name(predicate), count)).collect()
     }
 
     /// Several facts on one line, with the rigid ones marked.
-    fn inline(&self, ids: &[AssertionId], length: Length) -> String {
-        let shown = length.shown(ids.len(), 4);
-        let word = |&id: &AssertionId| self.names.told(id) + if self.is_rigid(id) { " [rigid]" } else { "" };
-        let rest = (shown < ids.len()).then(|| format!("and {} more", grouped(ids.len() - shown)));
-        ids[..shown].iter().map(word).chain(rest).collect::<Vec<_>>().join(", ")
+    pub(super) fn inline(&self, ids: &[AssertionId], length: Length) -> String {
+        length.inline(ids, |&id| self.names.told(id) + if self.is_rigid(id) { " [rigid]" } else { "" })
     }
 
     fn choices(&self, out: &mut impl Write, outline: &Outline, length: Length) -> io::Result<()> {
@@ -219,12 +225,9 @@ impl PlanReport<'_> {
             "\nThat is the first of {} alternatives. The others differ from it:",
             grouped(others.len() + 1)
         )?;
-        let chosen: FxHashSet<_> = self.chosen().removed().collect();
         for (number, other) in (2..).zip(others) {
             writeln!(out, "  Alternative {number}: {}", self.totals(other))?;
-            let own: FxHashSet<_> = other.removed().collect();
-            let kept: Vec<_> = self.chosen().removed().filter(|id| !own.contains(id)).collect();
-            let instead: Vec<_> = other.removed().filter(|id| !chosen.contains(id)).collect();
+            let (kept, instead) = (only_in(self.chosen(), other), only_in(other, self.chosen()));
             for (verb, ids) in
                 [("keeps", kept), ("removes", instead)].iter().filter(|(_, ids)| !ids.is_empty())
             {

@@ -1,0 +1,49 @@
+//! A bar over the phases of a command.
+
+use std::time::Duration;
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+const PHASES: u64 = 6;
+
+/// How many phases of a deletion lie before this one, and what to call it. Other commands skip some.
+fn place(phase: &'static str) -> (u64, &'static str) {
+    match phase {
+        "load" => (0, "reading the files"),
+        "reason" => (1, "drawing conclusions"),
+        "check" => (2, "checking consistency and dependencies"),
+        "plan" => (3, "searching for the best plan"),
+        "justify" => (3, "finding justifications"),
+        "verify" => (4, "verifying the plan"),
+        "prove" => (4, "writing proofs"),
+        "report" => (5, "preparing the report"),
+        "write" => (5, "writing the result"),
+        other => (3, other),
+    }
+}
+
+/// It is on standard error for as long as it lives.
+#[derive(Debug)]
+pub(super) struct Progress(ProgressBar);
+
+impl Progress {
+    pub fn new(elapsed: Duration) -> Self {
+        let style = ProgressStyle::with_template("{spinner} [{bar:24}] {pos}/{len} {elapsed:>3}  {wide_msg}");
+        let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).progress_chars("=> ");
+        Self(ProgressBar::new(PHASES).with_style(style).with_elapsed(elapsed))
+    }
+
+    /// The bar never moves back, though a command that makes several plans repeats phases.
+    pub fn show(&self, phase: &'static str) {
+        let (done, name) = place(phase);
+        self.0.set_position(done.max(self.0.position()));
+        self.0.set_message(name);
+        self.0.tick();
+    }
+}
+
+impl Drop for Progress {
+    fn drop(&mut self) {
+        self.0.finish_and_clear();
+    }
+}

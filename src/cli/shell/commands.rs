@@ -1,0 +1,72 @@
+//! What can be typed in the shell.
+
+use std::path::PathBuf;
+
+use clap::{Args, Parser};
+
+use crate::cli::explain::ExplanationFormat;
+use crate::cli::options::{Detail, TextOrJson};
+use crate::cli::planning::{PlanFormat, Steering};
+
+const ADVICE: &str = "\
+`help COMMAND` lists its options. Write Pump(p1) or fits(s1, p1) as it is, and a Turtle triple in quotes.";
+
+#[derive(Debug, Parser)]
+#[command(multicall = true, about = None, help_template = "{all-args}{after-help}", after_help = ADVICE)]
+pub(super) enum Command {
+    /// Show what would go
+    Plan(Deletion),
+    /// Show what goes, and remove it from the loaded knowledge base
+    Delete(Deletion),
+    /// Show why assertions hold or, without any, why the knowledge base is inconsistent
+    Explain {
+        #[arg(value_name = "ASSERTION")]
+        targets: Vec<String>,
+        #[arg(long)]
+        format: Option<ExplanationFormat>,
+        #[command(flatten)]
+        detail: Detail,
+    },
+    /// Find contradictions and violated dependencies
+    Check {
+        #[arg(long)]
+        format: Option<TextOrJson>,
+        #[command(flatten)]
+        detail: Detail,
+    },
+    /// Switch to a context, or list the contexts
+    Context {
+        name: Option<String>,
+        /// Use only the metaproperties that name no context
+        #[arg(long, conflicts_with = "name")]
+        none: bool,
+    },
+    /// Take back the last deletion
+    Undo,
+    /// Write the knowledge base back to its file, or to another
+    Save {
+        file: Option<PathBuf>,
+        /// Overwrite FILE if it exists
+        #[arg(long)]
+        force: bool,
+    },
+    /// Leave the shell
+    #[command(alias = "exit")]
+    Quit {
+        /// Discard unsaved deletions without a warning
+        #[arg(long)]
+        force: bool,
+    },
+}
+
+#[derive(Debug, Args)]
+pub(super) struct Deletion {
+    #[arg(value_name = "ASSERTION", required_unless_present = "individual")]
+    pub targets: Vec<String>,
+    #[arg(long)]
+    pub format: Option<PlanFormat>,
+    #[command(flatten)]
+    pub detail: Detail,
+    #[command(flatten)]
+    pub steering: Steering,
+}

@@ -1,0 +1,61 @@
+//! Splits a line into arguments. Unlike in a Unix shell, `fits(s1, 'the pump')` needs no quotes.
+
+use crate::error::{Error, Result};
+
+/// Spaces inside brackets and quotes do not split. Quotes around a whole word are taken off.
+pub(super) fn split(line: &str) -> Result<Vec<&str>> {
+    let (mut words, mut rest) = (Vec::new(), line.trim_start_matches('\u{feff}').trim());
+    while !rest.is_empty() && !rest.starts_with('#') {
+        let (mut end, mut depth, mut is_quoted) = (0, 0_usize, false);
+        while let Some(c) = rest[end..].chars().next().filter(|c| depth > 0 || !c.is_whitespace()) {
+            let begins_name = end == 0 || rest[..end].ends_with(['(', ',', ' ', '=']);
+            let closer = Some(if c == '<' { '>' } else { c }).filter(|_| begins_name && "'\"<".contains(c));
+            is_quoted = end == 0 && closer == Some(c);
+            match (closer, c) {
+                (Some(closer), _) => end += 1 + closing(&rest[end + 1..], closer)?,
+                (_, '(') => depth += 1,
+                (_, ')') => depth = depth.saturating_sub(1),
+                _ => {}
+            }
+            end += c.len_utf8();
+        }
+        if depth > 0 {
+            return Err(missing(')'));
+        }
+        words.push(if is_quoted { &rest[1..end - 1] } else { &rest[..end] });
+        rest = rest[end..].trim_start();
+    }
+    Ok(words)
+}
+
+fn closing(text: &str, closer: char) -> Result<usize> {
+    let mut escaped = false;
+    let closes = |c| {
+        !std::mem::replace(&mut escaped, false) && (c == closer || std::mem::replace(&mut escaped, c == '\\'))
+    };
+    text.find(closes).ok_or_else(|| missing(closer))
+}
+
+fn missing(closer: char) -> Error {
+    Error::Input(format!("a closing {closer} is missing"))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::split;
+
+    #[test]
+    fn assertions_stay_whole() {
+        let line = r#" delete fits(s1, 'a) \' ü') 'a b'(<x:#(>) ":s a :P" 'Pump(p)' o'k --all # why"#;
+        let expected =
+            ["delete", r"fits(s1, 'a) \' ü')", "'a b'(<x:#(>)", ":s a :P", "Pump(p)", "o'k", "--all"];
+        assert_eq!(split(line).unwrap(), expected);
+    }
+
+    #[test]
+    fn what_is_left_open_is_an_error() {
+        for line in ["plan P(a", "plan 'P", "plan P(<a)", "plan \"a\\"] {
+            assert!(split(line).unwrap_err().to_string().contains("is missing"), "{line}");
+        }
+    }
+}

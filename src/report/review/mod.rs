@@ -1,0 +1,209 @@
+//! Plans and explanations worded for a reviewer, and their layout as HTML, Markdown or Graphviz.
+//!
+//! Every string here is plain text without control characters. Each format escapes it itself.
+
+mod dot;
+mod html;
+mod markdown;
+mod svg;
+
+use std::io::{self, Write};
+
+use super::{Length, counted};
+use crate::document::printable;
+use crate::error::Error;
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Layout {
+    Html,
+    Markdown,
+    Dot,
+}
+
+pub(crate) struct Review {
+    pub title: String,
+    /// What makes the answer incomplete. Only these may still hold control characters.
+    pub gaps: Vec<String>,
+    pub parts: Vec<Part>,
+    /// The effect of all parts together, where no alternative carries its own.
+    pub sparql: Option<String>,
+}
+
+impl Review {
+    pub fn write(&self, out: &mut impl Write, layout: Layout, length: Length) -> io::Result<()> {
+        match layout {
+            Layout::Html => html::write(out, self),
+            Layout::Markdown => markdown::write(out, self, length),
+            Layout::Dot => dot::write(out, self),
+        }
+    }
+}
+
+/// The answer to one request.
+#[derive(Default)]
+pub(crate) struct Part {
+    /// The file, the operator and the like.
+    pub setting: String,
+    /// The first is the chosen one. An explanation has none.
+    pub ways: Vec<Way>,
+    /// Sentences about what this part leaves out.
+    pub omissions: Vec<String>,
+    pub grounds: Option<Grounds>,
+}
+
+impl Part {
+    pub fn omit(&mut self, what: &str, cause: &Error) {
+        self.omissions.push(format!("{what}: {}.", printable(&cause.to_string())));
+    }
+}
+
+/// One alternative.
+pub(crate) struct Way {
+    /// The options that select it, where there are any.
+    pub selector: Option<String>,
+    pub(super) totals: String,
+    /// Each comes right before those that it causes.
+    pub(super) steps: Vec<StepRow>,
+    /// The titles of the groups of like steps. A short plan has none.
+    pub(super) groups: Vec<String>,
+    pub(super) drawing: Drawing,
+    /// What it does otherwise than the chosen alternative.
+    pub(super) keeps: Vec<Fact>,
+    pub(super) removes: Vec<Fact>,
+    /// None if they were not worked out.
+    pub(super) lost: Option<Vec<String>>,
+    pub(super) notes: Vec<String>,
+    pub sparql: Option<String>,
+}
+
+pub(super) struct StepRow {
+    pub reason: String,
+    pub kind: Kind,
+    /// The number of the step that caused it. Steps count from 1.
+    pub after: Option<usize>,
+    /// It goes back to a fault that predates the request.
+    pub existing: bool,
+    pub group: usize,
+    pub facts: Vec<Fact>,
+}
+
+#[derive(Clone)]
+pub(super) struct Fact {
+    pub text: String,
+    pub rigid: bool,
+}
+
+impl Fact {
+    pub fn plain(text: String) -> Self {
+        Self { text, rigid: false }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Kind {
+    Request,
+    Conflict,
+    Violation,
+    Forget,
+    Inference,
+}
+
+impl Kind {
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Request => "request",
+            Self::Conflict => "contradiction",
+            Self::Violation => "dependency",
+            Self::Forget => "forgotten",
+            Self::Inference => "inference",
+        }
+    }
+
+    /// The fill and the outline of its boxes.
+    fn colours(self) -> (&'static str, &'static str) {
+        match self {
+            Self::Request => ("#e7f0fd", "#1f5fbf"),
+            Self::Conflict => ("#f4eafc", "#7236a8"),
+            Self::Violation => ("#fff6e0", "#8a6100"),
+            Self::Forget => ("#fdebea", "#b3261e"),
+            Self::Inference => ("#f3f5f7", "#57606a"),
+        }
+    }
+}
+
+/// Why the targets hold.
+pub(crate) struct Grounds {
+    pub(super) claims: Vec<Claim>,
+    /// Sentences about the targets that have no reason of their own.
+    pub(super) verdicts: Vec<String>,
+    pub(super) drawing: Drawing,
+}
+
+impl Grounds {
+    pub fn is_empty(&self) -> bool {
+        self.claims.is_empty()
+    }
+}
+
+pub(super) struct Claim {
+    pub sentence: String,
+    pub reasons: Vec<Reason>,
+}
+
+pub(super) struct Reason {
+    pub summary: String,
+    pub facts: Vec<String>,
+    pub axioms: Vec<String>,
+    pub proof: Vec<ProofStep>,
+}
+
+pub(super) struct ProofStep {
+    pub conclusion: String,
+    pub premises: Vec<String>,
+    pub axioms: Vec<String>,
+}
+
+/// A forest of boxes that is small enough to take in.
+#[derive(Default)]
+pub(super) struct Drawing {
+    /// Parents come first.
+    pub nodes: Vec<Node>,
+    /// The arrows lead from children to parents.
+    pub upwards: bool,
+    /// How many boxes there was no room for.
+    pub undrawn: usize,
+}
+
+pub(super) struct Node {
+    pub parent: Option<usize>,
+    pub kind: Kind,
+    /// A few words above the title.
+    pub caption: String,
+    pub title: String,
+    pub lines: Vec<Fact>,
+    /// The ancestors, or the node itself, that it sets off again.
+    pub repeats: Vec<usize>,
+}
+
+impl Drawing {
+    const MOST_NODES: usize = 60;
+    const MOST_LINES: usize = 6;
+
+    pub fn new(nodes: impl IntoIterator<Item = Node>, upwards: bool) -> Self {
+        let mut all = nodes.into_iter();
+        let mut nodes: Vec<Node> = all.by_ref().take(Self::MOST_NODES).collect();
+        for node in nodes.iter_mut().filter(|node| node.lines.len() > Self::MOST_LINES) {
+            let rest = node.lines.split_off(Self::MOST_LINES - 1).len();
+            node.lines.push(Fact::plain(format!("... and {}", counted(rest, "more line"))));
+        }
+        Self { nodes, upwards, undrawn: all.count() }
+    }
+
+    fn omission(&self) -> Option<String> {
+        (self.undrawn > 0).then(|| format!("The drawing leaves out {}.", counted(self.undrawn, "more node")))
+    }
+}
+
+const INCOMPLETE: &str = "This answer may be incomplete";
+const OLD_FAULT: &str = "fault that was there before";
+const LOST_UNKNOWN: &str = "They are worked out for the chosen alternative only.";
