@@ -7,6 +7,7 @@ mod konclude;
 mod process;
 mod referee;
 mod scale;
+mod shell;
 
 use std::path::PathBuf;
 
@@ -36,9 +37,10 @@ impl Setting {
 
 type Section = fn(&Setting) -> Outcome;
 
-const SECTIONS: [(&str, Section); 5] = [
+const SECTIONS: [(&str, Section); 6] = [
     ("scale", scale::deletions),
     ("retraction", scale::retractions),
+    ("shell", shell::plans),
     ("konclude", konclude::ontologies),
     ("terminology", konclude::terminologies),
     ("referee", referee::deletions),

@@ -29,7 +29,7 @@ pub fn lubm_schema(setting: &Setting) -> [String; 2] {
 }
 
 /// Plans a deletion and checks that it is complete, optimal and of the right size.
-fn delete(setting: &Setting, kind: &str, size: usize, target: &str, removed: usize) -> Outcome<Run> {
+pub fn delete(setting: &Setting, kind: &str, size: usize, target: &str, removed: usize) -> Outcome<Run> {
     let (file, schema) = (input(setting, kind, size)?, lubm_schema(setting));
     let mut command = vec![UNASSERT, "delete", &file, target, "--format", "json"];
     command.extend(schema.iter().filter(|_| kind == "lubm").flat_map(|file| ["--with", file]));

@@ -7,4 +7,8 @@ mod library;
 mod metaproperties;
 mod paper;
 mod process;
+mod review;
+mod shell;
 mod support;
+#[cfg(unix)]
+mod terminal;

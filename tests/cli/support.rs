@@ -1,6 +1,7 @@
 //! Running the binary in a scratch folder, and reading its answers.
 
 use std::fs;
+use std::io::{Seek, Write};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
@@ -55,7 +56,15 @@ impl Folder {
 
     #[track_caller]
     pub fn exits(&self, code: i32, line: &str) -> Answer {
-        let output = self.command(line).output().unwrap();
+        self.script(code, line, "")
+    }
+
+    /// As `exits`, with text on standard input.
+    #[track_caller]
+    pub fn script(&self, code: i32, line: &str, input: &str) -> Answer {
+        let mut file = tempfile::tempfile().unwrap();
+        file.write_all(input.as_bytes()).and_then(|()| file.rewind()).unwrap();
+        let output = self.command(line).stdin(file).output().unwrap();
         let [out, err] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
         assert_eq!(output.status.code(), Some(code), "{line}\n{out}\n{err}");
         Answer { out, err }

@@ -131,6 +131,11 @@ impl PlanReport<'_> {
         let facts = |ids: Vec<AssertionId>| ids.into_iter().map(|id| self.fact(id)).collect();
         let lost = self.plan.lost.iter().map(|&lost| self.names.assertion(lost));
         let mut notes = if position == 0 { [self.idle_targets(), self.notes()].concat() } else { Vec::new() };
+        let old = steps.iter().filter(|row| row.existing).map(|row| row.facts.len()).sum();
+        if steps.iter().any(|row| row.existing && row.after.is_none() && row.kind == Kind::Violation) {
+            let old = counted(old, "removal");
+            notes.push(format!("faults that were there before cause {old}; see --keep-existing-violations"));
+        }
         let update = sparql(self.names.document, self.names.ontology, &self.change_of(alternative));
         notes.extend(
             update

@@ -63,8 +63,7 @@ fn part(out: &mut impl Write, id: &str, part: &Part) -> io::Result<()> {
 fn comparison(out: &mut impl Write, id: &str, ways: &[Way]) -> io::Result<()> {
     writeln!(
         out,
-        "<h2>Alternatives</h2>\n<table class=\"alternatives\"><thead><tr><th>Show<th>Keeps, unlike the first\
-         <th>Removes instead</thead>"
+        "<h2>Alternatives</h2>\n<table class=\"alternatives\"><thead><tr><th>Show<th>Unlike the first, it</thead>"
     )?;
     for (number, way) in (1..).zip(ways) {
         let (checked, name) = if number == 1 { (" checked", " (chosen)") } else { ("", "") };
@@ -75,11 +74,15 @@ fn comparison(out: &mut impl Write, id: &str, ways: &[Way]) -> io::Result<()> {
             Markup(&way.totals)
         )?;
         way.selector.iter().try_for_each(|flags| write!(out, "<br><kbd>{}</kbd>", Markup(flags)))?;
-        for differing in [&way.keeps, &way.removes] {
-            write!(out, "<td>")?;
-            facts(out, differing, 5)?;
+        write!(out, "<td><dl>")?;
+        let removes = if way.keeps.is_empty() { "also removes" } else { "removes" };
+        for (verb, differing) in [("keeps", &way.keeps), (removes, &way.removes)] {
+            if !differing.is_empty() {
+                write!(out, "<dt>{verb} <dd>")?;
+                facts(out, differing, 5)?;
+            }
         }
-        writeln!(out)?;
+        writeln!(out, "</dl>")?;
     }
     writeln!(out, "</table>")
 }

@@ -9,6 +9,7 @@ mod svg;
 
 use std::io::{self, Write};
 
+use super::sentences::grouped;
 use super::{Length, counted};
 use crate::document::printable;
 use crate::error::Error;
@@ -194,7 +195,7 @@ impl Drawing {
         let mut nodes: Vec<Node> = all.by_ref().take(Self::MOST_NODES).collect();
         for node in nodes.iter_mut().filter(|node| node.lines.len() > Self::MOST_LINES) {
             let rest = node.lines.split_off(Self::MOST_LINES - 1).len();
-            node.lines.push(Fact::plain(format!("... and {}", counted(rest, "more line"))));
+            node.lines.push(Fact::plain(format!("and {} more", grouped(rest))));
         }
         Self { nodes, upwards, undrawn: all.count() }
     }

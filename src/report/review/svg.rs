@@ -19,8 +19,11 @@ const INDENTED_LEVELS: usize = 9;
 const GAP: usize = 24;
 const PADDING: usize = 10;
 const LINE: usize = 17;
-/// In tenths of a pixel. No font is at hand to measure, so this is generous.
-const CHARACTER: usize = 74;
+/// The widths of a character, in tenths of a pixel. No font is at hand to measure, so they are generous.
+const CODE_CHARACTER: usize = 73;
+const TITLE_CHARACTER: usize = 70;
+/// Where the later lines of a fact begin. SVG would drop ordinary spaces.
+const HANG: &str = "\u{a0}\u{a0}";
 /// Longer texts are cut short. The tables have them in full.
 const WRAPPED_LINES: usize = 4;
 const RIGID: &str = " ◆ rigid";
@@ -37,14 +40,19 @@ struct Frame {
 
 impl Frame {
     fn new(node: &Node, width: usize) -> Self {
-        let columns = (width - 2 * PADDING) * 10 / CHARACTER;
+        let columns = |character: usize| (width - 2 * PADDING) * 10 / character;
         let mut lines = Vec::new();
         for fact in &node.lines {
-            let wrapped = wrap(&fact.text, columns - if fact.rigid { RIGID.width() } else { 0 });
-            let last = wrapped.len();
-            lines.extend((1..).zip(wrapped).map(|(number, line)| (line, fact.rigid && number == last)));
+            let margins = HANG.width() + if fact.rigid { RIGID.width() } else { 0 };
+            let wrapped = wrap(&fact.text, columns(CODE_CHARACTER) - margins);
+            for (at, line) in wrapped.iter().enumerate() {
+                lines.push((
+                    [if at == 0 { "•\u{a0}" } else { HANG }, line].concat(),
+                    fact.rigid && at + 1 == wrapped.len(),
+                ));
+            }
         }
-        Self { x: 0, y: 0, title: wrap(&node.title, columns), lines }
+        Self { x: 0, y: 0, title: wrap(&node.title, columns(TITLE_CHARACTER)), lines }
     }
 
     fn height(&self) -> usize {
@@ -52,7 +60,7 @@ impl Frame {
     }
 }
 
-/// Breaks at spaces where it can.
+/// Breaks after a space where it can, and else between the words of a name.
 fn wrap(text: &str, columns: usize) -> Vec<String> {
     let (mut lines, mut rest) = (Vec::<String>::new(), text);
     while !rest.is_empty() {
@@ -67,9 +75,14 @@ fn wrap(text: &str, columns: usize) -> Vec<String> {
                 lines.push(format!("{}…", &rest[..at]));
                 break;
             }
-            Some((at, _)) => rest[..at].rfind(' ').filter(|&space| space > at / 3).unwrap_or(at),
+            Some((at, _)) => {
+                let after = |marks: &[char]| {
+                    rest[..at].rfind(marks).filter(|&mark| mark > at / 4).map(|mark| mark + 1)
+                };
+                after(&[' ']).or_else(|| after(&['(', '_', '/', '-'])).unwrap_or(at)
+            }
         };
-        lines.push(rest[..end].into());
+        lines.push(rest[..end].trim_end().into());
         rest = rest[end..].trim_start();
     }
     lines

@@ -1,0 +1,147 @@
+//! The formats for review, proofs, labels, colour and the generated manuals.
+
+use crate::support::{ENGINE, Folder, chain};
+
+const LABELLED: &str = r#":C1 rdfs:subClassOf :C2 ; rdfs:label "pump"@en, "Pumpe"@de-CH . :C2 rdfs:label "part" .
+    :i1 a :C1 ; rdfs:label "Bob's" . :i2 a :C1 ; rdfs:label "spare" . :i3 a :C1 ; rdfs:label "spare" ."#;
+
+/// The conclusions of the numbered steps.
+fn steps(text: &str) -> Vec<&str> {
+    text.lines().filter_map(|line| Some(line.strip_prefix("  step ")?.split_once(' ')?.1.trim())).collect()
+}
+
+#[test]
+fn a_proof_goes_through_the_intermediate_facts() {
+    let kb = Folder::new(
+        ":seals rdfs:subPropertyOf :fits . :fits rdfs:range :Pump . :Pump rdfs:subClassOf :Part . :s :seals :p .",
+    );
+    let answer = kb.run("explain kb.ttl Part(p)");
+    assert_eq!(steps(&answer.out), ["fits(s, p)", "Pump(p)", "Part(p)"]);
+    answer.prints("Part(p)\n            from  Pump(p)\n            by    Pump SubClassOf Part\n");
+}
+
+#[test]
+fn reasoning_by_cases_is_one_step_of_a_proof() {
+    let kb = Folder::new(
+        ":Seal rdfs:subClassOf [ owl:unionOf (:Ring :Cord) ] . :Ring rdfs:subClassOf :Part .
+         :Cord rdfs:subClassOf :Part . :Part rdfs:subClassOf :Item . :s a :Seal .",
+    );
+    assert_eq!(steps(&kb.run("explain kb.ttl Item(s)").out), ["Part(s)", "Item(s)"]);
+}
+
+#[test]
+fn explain_without_an_assertion_proves_the_contradiction() {
+    let kb = Folder::new(":Ring rdfs:subClassOf :Seal . :Seal owl:disjointWith :Pump . :x a :Ring, :Pump .");
+    assert_eq!(steps(&kb.run("explain kb.ttl").out), ["Seal(x)", "a contradiction"]);
+    Folder::new(ENGINE).exits(2, "explain kb.ttl").says("name an ASSERTION");
+}
+
+#[test]
+fn labels_follow_the_language_and_can_be_typed_back() {
+    let kb = Folder::new(LABELLED);
+    kb.run("explain kb.ttl C2(i1)").prints("C1 SubClassOf C2");
+    kb.run("explain --labels kb.ttl C2(i1)").prints("'pump' SubClassOf 'part'").prints(r"'pump'('Bob\'s')");
+    kb.run(r"explain kb.ttl 'part'('Bob\'s') --labels=de").prints("'Pumpe' SubClassOf 'part'");
+    kb.run("delete kb.ttl C2(i2) --labels=fr").prints("- C1('spare'[i2])");
+}
+
+#[test]
+fn control_characters_reach_no_terminal() {
+    let kb = Folder::new(
+        r#":Pump rdfs:subClassOf :Part ; ua:rigid true ; rdfs:label "a\u001B[2Jb" ; rdfs:comment "dependOn Part w.r.t. fits" .
+           :Part rdfs:label "c\u009B\u202E\rd" . :fits a owl:ObjectProperty ; rdfs:label "\u0007" .
+           :p a :Pump ; rdfs:label "e\u001B]0;f" ; :note "g\u001Bh" . :note a owl:DatatypeProperty ."#,
+    );
+    let formats = |line: &str, formats: &str| {
+        Vec::from_iter(formats.split(' ').map(|format| format!("{line} --format {format}")))
+    };
+    let lines = [
+        formats("delete kb.ttl Part(p)", "text json sparql html markdown dot"),
+        formats("explain kb.ttl Part(p) fits(p,p)", "text json html markdown dot"),
+        formats("check kb.ttl", "text json"),
+        formats("classify kb.ttl", "text json"),
+        formats("infer kb.ttl", "text json"),
+    ];
+    for line in lines.concat() {
+        let answer = kb.exits(i32::from(line.starts_with("check")), &format!("{line} --labels"));
+        let is_risky = |c: char| c.is_control() && !"\n\t".contains(c) || c == '\u{202e}';
+        assert!(!answer.out.is_empty() && !(answer.out + &answer.err).contains(is_risky), "{line}");
+    }
+}
+
+#[test]
+fn markdown_has_the_steps_the_other_options_and_the_update() {
+    Folder::new(ENGINE)
+        .run("delete kb.ttl PetrolEngine(pte) --operator minimal --context pd --format markdown")
+        .prints("## Delete PetrolEngine(pte)\n")
+        .prints("   - `PetrolEngine(pte)` (rigid)\n")
+        .prints("- keeps `canBeFueledBy(pte, superplus)`\n- removes `Petrol(superplus)` (rigid)\n")
+        .prints("- schema `PetrolEngine EquivalentTo canBeFueledBy some Petrol`")
+        .prints("```sparql\n");
+}
+
+#[test]
+fn markup_in_a_label_is_escaped() {
+    let kb = Folder::new(r#":p a :Pump ; rdfs:label "`<b>\"*" ."#);
+    let run = |format: &str| kb.run(&format!("delete kb.ttl Pump(p) --labels --format {format}"));
+    run("markdown").prints(r#"## Delete Pump('\`\<b\>"\*')"#).prints(r#"- `` Pump('`<b>"*') ``"#);
+    run("dot").prints(r#"Pump('`<b>\"*')\l"#);
+    assert!(!run("html").prints("Pump('`&lt;b&gt;\"*')").out.contains("`<b>"));
+}
+
+#[test]
+fn dot_has_a_node_for_each_step_or_each_group() {
+    let count = |dot: &str| (dot.matches("fillcolor").count(), dot.matches(" -> ").count());
+    let engine = Folder::new(ENGINE).run("delete kb.ttl Petrol(superplus) --context pd --format dot");
+    assert_eq!(count(&engine.prints("Petrol(superplus) [rigid]").out), (10, 9));
+    let deep = Folder::new(&chain(1_000)).run("delete kb.ttl Product(p0) --format dot");
+    assert_eq!(count(&deep.prints("1,000 × Part [rigid]").prints("n1_3 -> n1_2 [style=dashed").out), (4, 4));
+}
+
+#[test]
+fn a_review_says_what_it_lacks() {
+    let links = (0..20).map(|n| format!(":m :uses :f{n} . :f{n} a :Fuel .")).collect::<String>();
+    let kb = Folder::new(&format!(
+        "<http://example.org/t> a owl:Ontology ; owl:imports <http://example.org/absent> . {links}
+         [ owl:onProperty :uses ; owl:someValuesFrom :Fuel ] rdfs:subClassOf :Powered ."
+    ));
+    for format in ["html", "markdown", "dot"] {
+        let answer =
+            kb.run(&format!("delete kb.ttl Powered(m) --format {format}")).prints("may be incomplete");
+        assert_eq!(answer.out.contains("leaves out 9 further options"), format != "dot");
+    }
+}
+
+#[test]
+fn colour_is_for_terminals_unless_it_is_asked_for() {
+    let kb = Folder::new(ENGINE);
+    assert!(!kb.run("delete kb.ttl Petrol(superplus)").out.contains('\x1b'));
+    kb.run("delete kb.ttl Petrol(superplus) --color always").prints("\x1b[31m- Petrol(superplus)\x1b[0m");
+    assert!(!kb.run("delete kb.ttl Petrol(superplus) --color always --format json").out.contains('\x1b'));
+}
+
+#[test]
+fn quiet_drops_notes_but_keeps_warnings() {
+    assert_eq!(Folder::new(ENGINE).run("delete kb.ttl Petrol(superplus) --quiet").prints("Total").err, "");
+    let kb = Folder::new("<http://example.org/t> a owl:Ontology ; owl:imports <http://example.org/absent> .");
+    kb.run("-q check kb.ttl").says("may be incomplete");
+}
+
+#[test]
+fn every_command_has_examples_completions_and_a_place_in_the_man_page() {
+    let kb = Folder::new("");
+    let [help, man, completions] = ["--help", "man", "completions zsh"].map(|line| kb.run(line).out);
+    let listed = help
+        .lines()
+        .skip_while(|line| *line != "Commands:")
+        .skip(1)
+        .map_while(|line| line.split_whitespace().next());
+    let commands: Vec<_> = listed.filter(|&command| command != "help").collect();
+    assert!(commands.contains(&"shell"), "{help}");
+    for command in commands {
+        kb.run(&format!("{command} --help")).prints(&format!("\n  unassert {command}"));
+        assert!(man.contains(&format!(".SH \"UNASSERT {}\"", command.to_uppercase())), "{command}");
+        assert!(completions.contains(&format!("({command})")), "{command}");
+    }
+    assert!(man.contains(r"\-\-in\-place") && completions.contains("--in-place"));
+}

@@ -1,0 +1,69 @@
+//! The shell, running scripts from standard input.
+
+use crate::support::{ENGINE, Folder};
+
+#[test]
+fn deletions_add_up_and_are_saved_as_delete_would_write_them() {
+    let kb = Folder::new(ENGINE);
+    kb.run("delete kb.ttl Manifold(mf) --context pd --output one.ttl");
+    kb.run("delete one.ttl Petrol(superplus) --context pd --output two.ttl");
+    let script = "# a comment\n\ndelete Manifold(mf)\ndelete \":superplus a :Petrol\"\nsave out.ttl\n";
+    let answer = kb.script(0, "shell kb.ttl --context pd", script);
+    assert!(!answer.err.contains("not saved"), "{}", answer.err);
+    assert_eq!(kb.read("out.ttl"), kb.read("two.ttl"));
+}
+
+#[test]
+fn plan_changes_nothing_and_undo_takes_a_deletion_back() {
+    let ask = "explain canBeFueledBy(pte, superplus)";
+    let script = format!("plan Petrol(superplus)\n{ask}\ndelete Petrol(superplus)\n{ask}\nundo\n{ask}");
+    let answer = Folder::new(ENGINE).script(0, "shell kb.ttl --context pd --format json", &script);
+    let entailed =
+        answer.out.lines().filter_map(|line| line.strip_prefix("{\"entailed\":")?.split(',').next());
+    assert_eq!(Vec::from_iter(entailed), ["true", "false", "true"]);
+}
+
+#[test]
+fn the_context_can_be_switched() {
+    let script = "context pd\nplan Petrol(superplus)\ncontext\ncontext --none\nplan Petrol(superplus)";
+    let answer = Folder::new(ENGINE).script(0, "shell kb.ttl", script);
+    answer.prints("Total: 9 facts").prints("* pd\n").prints("Total: 1 fact");
+}
+
+#[test]
+fn work_goes_on_after_saving_in_place() {
+    let kb = Folder::new(ENGINE);
+    kb.script(
+        0,
+        "shell kb.ttl",
+        "context pd\ndelete Petrol(v-power)\nsave\ndelete Manifold(mf)\nsave kb.ttl\ncheck",
+    );
+    let text = kb.read("kb.ttl");
+    assert!(!text.contains(":v-power") && !text.contains(":cc ") && text.contains(":pte "), "{text}");
+}
+
+#[test]
+fn a_script_ends_at_its_first_error_and_warns_of_unsaved_work() {
+    let kb = Folder::new(ENGINE);
+    for (bad, code, cause) in [
+        ("delete Petrol(superpluss)", 2, "did you mean superplus"),
+        ("delte Petrol(superplus)", 2, "delete"),
+        ("context absent", 2, "crs"),
+        ("delete Petrol(superplus) --interactive", 2, "needs a terminal"),
+        ("delete Petrol(superplus) --max-removed 0", 3, "at most 0"),
+    ] {
+        let answer = kb.script(code, "shell kb.ttl", &format!("delete Petrol(v-power)\n{bad}\nsave out.ttl"));
+        answer.says("line 2").says(cause).says("1 deletion not saved");
+    }
+    kb.script(0, "shell kb.ttl", "delete Petrol(v-power)").says("1 deletion not saved");
+    kb.script(2, "shell kb.ttl", "undo").says("no deletion to undo");
+    assert_eq!(kb.files(), ["kb.ttl"]);
+}
+
+#[test]
+fn a_check_that_finds_a_fault_sets_the_exit_code() {
+    let kb = Folder::new(":Seal owl:disjointWith :Pump . :x a :Seal, :Pump .");
+    kb.script(1, "shell kb.ttl", "check\nexplain\ndelete Seal(x)\ncheck")
+        .prints("a contradiction")
+        .prints("is consistent");
+}
