@@ -13,12 +13,18 @@ pub enum Error {
     /// A limit, a timeout or a cancellation ended the work before a verified answer.
     #[error("{0}")]
     Limit(String),
+    /// An update was sent to a store, which could not be shown to hold the planned result.
+    #[error("{0}")]
+    Unconfirmed(String),
 }
 
 impl Error {
     /// The same failure, with the place where it arose before its message.
     pub(crate) fn at(mut self, place: &str) -> Self {
-        let (Self::Input(message) | Self::Impossible(message) | Self::Limit(message)) = &mut self;
+        let (Self::Input(message)
+        | Self::Impossible(message)
+        | Self::Limit(message)
+        | Self::Unconfirmed(message)) = &mut self;
         *message = format!("{place}: {message}");
         self
     }

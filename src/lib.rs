@@ -49,6 +49,7 @@ pub mod measure;
 mod model;
 mod reasoner;
 mod report;
+mod sparql;
 #[cfg(test)]
 mod testing;
 mod workspace;

@@ -6,13 +6,14 @@ use std::sync::Arc;
 
 use crate::control::Control;
 use crate::deletion::{Catalogue, Engine, Excerpts, Explanation, Metaproperties, Operator, Plan, Request};
-use crate::document::{self, Document, Kind};
+use crate::document::{self, Document, Kind, Remote};
 use crate::error::{Error, Result};
 use crate::model::{Assertion, Ontology};
 use crate::reasoner::Settings;
 use crate::report::plan::PlanReport;
 use crate::report::review::Grounds;
 use crate::report::{Length, Names, Style};
+use crate::sparql::{self, Answer, Base, Outcome, Rules, Scope, Text};
 
 /// A summary works out the proofs of this many justifications.
 const PROOFS: usize = 30;
@@ -73,7 +74,20 @@ pub(crate) struct Workspace {
 impl Workspace {
     pub fn load(file: &Path, options: LoadOptions, control: &Control) -> Result<Self> {
         control.begin("load");
-        let (document, mut ontology) = document::load(file, &options.with, control)?;
+        Self::new(document::load(file, &options.with, control)?, options, control)
+    }
+
+    /// Reads a SPARQL store in the place of the main file.
+    pub fn fetch(remote: Remote, options: LoadOptions, control: &Control) -> Result<Self> {
+        control.begin("fetch");
+        Self::new(sparql::store::load(remote, &options.with, control)?, options, control)
+    }
+
+    fn new(
+        (document, mut ontology): (Document, Ontology),
+        options: LoadOptions,
+        control: &Control,
+    ) -> Result<Self> {
         let catalogue = Catalogue::read(&document, &mut ontology)?;
         let metaproperties = catalogue.select(options.context.as_deref())?;
         let engine = Engine::new(options.settings(), control.clone());
@@ -107,6 +121,10 @@ impl Workspace {
         if !exhaustive {
             gaps.push("a limit cut the list of justifications short".into());
         }
+        self.unless_strict(gaps)
+    }
+
+    fn unless_strict(&self, gaps: Vec<String>) -> Result<Vec<String>> {
         match gaps.first().filter(|_| self.options.strict) {
             None => Ok(gaps),
             Some(first) => {
@@ -152,6 +170,43 @@ impl Workspace {
     pub fn report(&self, plan: Plan, request: &Request) -> Result<PlanReport<'_>> {
         let (context, gaps) = (self.options.context.as_deref(), self.gaps(true)?);
         Ok(PlanReport::new(self.names(), plan, request, &self.metaproperties, context, gaps))
+    }
+
+    /// Ask for `gaps` afterwards.
+    pub fn query(&mut self, text: Text<'_>, scope: Scope) -> Result<Answer> {
+        let Self { document, ontology, engine, .. } = self;
+        sparql::query(Base { document, ontology, engine }, text, scope)
+    }
+
+    /// Plans an update. The request steers it and has no targets.
+    /// The outcome's ontology also words the plan of an `earlier` one.
+    pub fn update(
+        &mut self,
+        text: Text<'_>,
+        scope: Scope,
+        request: &Request,
+        earlier: Option<&Outcome>,
+    ) -> Result<Outcome> {
+        let Self { document, ontology, engine, metaproperties, options, .. } = self;
+        let rules = Rules { request, metaproperties, context: options.context.as_deref(), scope };
+        sparql::update(Base { document, ontology, engine }, text, rules, earlier)
+    }
+
+    pub fn report_update<'a>(
+        &'a self,
+        outcome: &'a Outcome,
+        plan: Plan,
+        request: &Request,
+    ) -> Result<PlanReport<'a>> {
+        let (names, mut gaps) = (
+            Names::new(&self.document, &outcome.ontology).styled(&self.style),
+            outcome.ontology.gaps.clone(),
+        );
+        gaps.extend(outcome.gaps.iter().map(|gap| names.gap(gap)));
+        let (context, gaps) = (self.options.context.as_deref(), self.unless_strict(gaps)?);
+        let mut report = PlanReport::new(names, plan, request, &self.metaproperties, context, gaps);
+        report.effects = Some(&outcome.effects);
+        Ok(report)
     }
 
     /// The explanation and its gaps.

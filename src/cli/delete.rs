@@ -38,11 +38,11 @@ impl Task for Delete {
 
     fn run(&self, console: &Console) -> Result<Status> {
         self.steering.check()?;
-        self.delivery.check()?;
+        self.delivery.check(&self.source)?;
         let mut workspace = self.source.load_in_context(console)?;
         let mut request = self.steering.request(&mut workspace, &self.targets)?;
         let plan =
-            self.steering.solve(console, &mut workspace, &mut request, self.delivery.detail.length())?;
+            self.steering.solve(console, &mut *workspace, &mut request, self.delivery.detail.length())?;
         let answer =
             ManuallyDrop::new(Answer::new(console, &mut workspace, &request, plan, self.delivery.format)?);
         self.delivery.deliver(console, &answer, &self.steering)?;

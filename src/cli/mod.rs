@@ -11,9 +11,13 @@ mod options;
 mod planning;
 mod progress;
 mod prompts;
+mod query;
 mod review;
+mod script;
 mod shell;
 mod source;
+mod sparql_updater;
+mod update;
 mod watchdog;
 
 use std::process::ExitCode;
@@ -32,7 +36,8 @@ Examples:
   unassert shell plant.ttl                         try deletions, with undo
 
 Exit codes:
-  0 done   1 check found a fault   2 bad input   3 the deletion is impossible   4 a limit was reached";
+  0 done   1 check found a fault   2 bad input   3 the deletion is impossible   4 a limit was reached
+  5 an update was sent to a store, but its result could not be confirmed";
 
 /// Exact, cascading deletion of facts from OWL knowledge bases.
 #[derive(Debug, Parser)]
@@ -47,8 +52,10 @@ struct Arguments {
 #[derive(Debug, Subcommand)]
 enum Command {
     Delete(delete::Delete),
+    Update(update::Update),
     Explain(explain::Explain),
     Shell(shell::Shell),
+    Query(query::Query),
     Check(check::Check),
     Infer(infer::Infer),
     Classify(classify::Classify),
@@ -60,10 +67,12 @@ impl Command {
     fn task(&self) -> &(dyn Task + Sync) {
         match self {
             Self::Delete(task) => task,
+            Self::Update(task) => task,
             Self::Explain(task) => task,
             Self::Shell(task) => task,
             Self::Completions(task) => task,
             Self::Man(task) => task,
+            Self::Query(task) => task,
             Self::Check(task) => task,
             Self::Infer(task) => task,
             Self::Classify(task) => task,
@@ -88,6 +97,8 @@ enum Status {
     BadInput = 2,
     Impossible = 3,
     Limit = 4,
+    /// An update was sent to a store, with an unknown or unplanned result.
+    Unconfirmed = 5,
     /// Ctrl-C came too late to promise that nothing was written.
     Interrupted = 130,
 }
@@ -98,13 +109,16 @@ impl From<&Error> for Status {
             Error::Input(_) => Self::BadInput,
             Error::Impossible(_) => Self::Impossible,
             Error::Limit(_) => Self::Limit,
+            Error::Unconfirmed(_) => Self::Unconfirmed,
         }
     }
 }
 
 /// The body of the `unassert` binary. It is no part of the library's interface.
 pub fn run_command_line() -> ExitCode {
-    let Arguments { command, manner } = Arguments::parse();
+    let (words, notes) = sparql_updater::translate(std::env::args_os().collect());
+    let Arguments { command, manner } = Arguments::parse_from(words);
     let console = Console::new(command.task().source().and_then(|source| source.timeout), manner);
+    console.note(&notes);
     ExitCode::from(watchdog::supervise(console, move |console| command.task().run(console)) as u8)
 }

@@ -9,6 +9,7 @@ use clap::{Args, ValueEnum};
 
 use super::console::Console;
 use super::options::{Detail, TextOrJson};
+use super::source::Source;
 use super::{prompts, review};
 use crate::deletion::{Operator, Plan, Request};
 use crate::document::{Change, Destination, Document, write_text};
@@ -16,6 +17,7 @@ use crate::error::{Error, Result};
 use crate::report::plan::{self, PlanReport, operator_name};
 use crate::report::review::{Layout, Review};
 use crate::report::{Length, Names, counted};
+use crate::sparql::store::Transaction;
 use crate::workspace::{DeleteOptions, Workspace};
 
 const STEERING: &str = "Choosing the plan";
@@ -80,6 +82,23 @@ fn choice(text: &str) -> std::result::Result<(usize, usize), &'static str> {
     pair.ok_or("give two numbers counted from 1, such as 1=2")
 }
 
+/// What turns a request into a plan: a workspace, or an update on one.
+pub(super) trait Solver {
+    fn solve(&mut self, request: &Request) -> Result<Plan>;
+
+    fn report(&self, plan: Plan, request: &Request) -> Result<PlanReport<'_>>;
+}
+
+impl Solver for Workspace {
+    fn solve(&mut self, request: &Request) -> Result<Plan> {
+        Workspace::solve(self, request)
+    }
+
+    fn report(&self, plan: Plan, request: &Request) -> Result<PlanReport<'_>> {
+        Workspace::report(self, plan, request)
+    }
+}
+
 impl Steering {
     /// Refuses before the work what would only be refused after it.
     pub fn check(&self) -> Result<()> {
@@ -90,15 +109,15 @@ impl Steering {
     pub fn solve(
         &self,
         console: &Console,
-        workspace: &mut Workspace,
+        solver: &mut impl Solver,
         request: &mut Request,
         length: Length,
     ) -> Result<Plan> {
         self.check()?;
         if self.interactive {
-            prompts::choose(console, workspace, request, length)
+            prompts::choose(console, solver, request, length)
         } else {
-            workspace.solve(request)
+            solver.solve(request)
         }
     }
 
@@ -130,6 +149,17 @@ pub(super) enum PlanFormat {
     Dot,
 }
 
+impl PlanFormat {
+    pub fn layout(self) -> Option<Layout> {
+        match self {
+            Self::Html => Some(Layout::Html),
+            Self::Markdown => Some(Layout::Markdown),
+            Self::Dot => Some(Layout::Dot),
+            Self::Text | Self::Json | Self::Sparql => None,
+        }
+    }
+}
+
 impl From<TextOrJson> for PlanFormat {
     fn from(format: TextOrJson) -> Self {
         if format == TextOrJson::Json { Self::Json } else { Self::Text }
@@ -157,23 +187,22 @@ impl<'a> Answer<'a> {
         plan: Plan,
         format: PlanFormat,
     ) -> Result<Self> {
-        let mut reviewed = |layout| {
-            review::of_deletion(console, workspace, request, &plan, layout)
-                .map(|review| Some(Body::Review(review, layout)))
-        };
-        let body = match format {
-            PlanFormat::Text => Some(Body::Text),
-            PlanFormat::Json => Some(Body::Json),
-            PlanFormat::Sparql => None,
-            PlanFormat::Html => reviewed(Layout::Html)?,
-            PlanFormat::Markdown => reviewed(Layout::Markdown)?,
-            PlanFormat::Dot => reviewed(Layout::Dot)?,
-        };
+        let review =
+            format.layout().map(|layout| review::of_deletion(console, workspace, request, &plan, layout));
+        let review = review.transpose()?;
         console.control.begin("report");
-        let report = workspace.report(plan, request)?;
+        Self::of_report(workspace.report(plan, request)?, format, review)
+    }
+
+    /// A format with a layout needs the review.
+    pub fn of_report(report: PlanReport<'a>, format: PlanFormat, review: Option<Review>) -> Result<Self> {
         let Names { document, ontology, .. } = report.names;
-        let body =
-            body.map_or_else(|| plan::sparql(document, ontology, &report.change()).map(Body::Sparql), Ok)?;
+        let body = match (review.zip(format.layout()), format) {
+            (Some((review, layout)), _) => Body::Review(review, layout),
+            (None, PlanFormat::Sparql) => Body::Sparql(plan::sparql(document, ontology, &report.change())?),
+            (None, PlanFormat::Json) => Body::Json,
+            (None, _) => Body::Text,
+        };
         Ok(Self { report, body })
     }
 
@@ -205,6 +234,9 @@ pub(super) struct Delivery {
     /// Replace the knowledge base with the result
     #[arg(long, conflicts_with = "output", help_heading = APPLYING)]
     in_place: bool,
+    /// Where --in-place sends the plan if the knowledge base is a store
+    #[arg(long, value_name = "URL", requires = "in_place", help_heading = APPLYING)]
+    update_endpoint: Option<String>,
     /// Write a SPARQL update that reverses the plan to this file
     #[arg(long, value_name = "FILE", help_heading = APPLYING)]
     undo: Option<PathBuf>,
@@ -215,7 +247,12 @@ pub(super) struct Delivery {
 
 impl Delivery {
     /// Refuses before the work what would only be refused after it.
-    pub fn check(&self) -> Result<()> {
+    pub fn check(&self, source: &Source) -> Result<()> {
+        if self.in_place && source.remote().is_some() != self.update_endpoint.is_some() {
+            return Err(Error::Input(
+                "--in-place needs --update-endpoint for a store, and takes none for a file".into(),
+            ));
+        }
         match self.output.iter().chain(&self.undo).find(|path| !self.force && path.is_file()) {
             Some(path) => Err(refusal(path, "already exists; add --force to overwrite it")),
             None => Ok(()),
@@ -230,7 +267,7 @@ impl Delivery {
     /// Writes the files before it prints, so that a plan on standard output has been applied.
     pub fn deliver(&self, console: &Console, answer: &Answer<'_>, steering: &Steering) -> Result<()> {
         let (report, length) = (&answer.report, self.detail.length());
-        let (destination, has_steps) = (self.destination(), !report.chosen().steps.is_empty());
+        let (destination, has_steps) = (self.destination(), report.changes_anything());
         let asked = destination.as_ref().filter(|_| steering.interactive);
         if let Some(destination) = asked {
             console.show(|out| writeln!(out).and_then(|()| report.text(out, length)));
@@ -268,13 +305,16 @@ impl Delivery {
             Ok((path, plan::sparql(document, ontology, &change.inverse())?))
         });
         let undo = undo.transpose()?;
+        let prepare = |url| Transaction::prepare(document, ontology, change, url, &console.control);
+        let transaction = self.update_endpoint.as_deref().map(prepare).transpose()?;
         if undo.is_some() || self.destination().is_some() {
             console.begin_writing()?;
         }
         let undo = undo.map(|(path, text)| UndoFile::write(path, &text, self.force)).transpose()?;
         let Some(destination) = self.destination() else { return Ok(Vec::new()) };
-        let mut remarks = document.write(ontology, change, destination.clone()).inspect_err(|_| {
-            undo.into_iter().for_each(UndoFile::withdraw);
+        let write = || document.write(ontology, change, destination.clone());
+        let mut remarks = transaction.map_or_else(write, Transaction::commit).inspect_err(|error| {
+            undo.into_iter().filter(|_| !matches!(error, Error::Unconfirmed(_))).for_each(UndoFile::withdraw);
         })?;
         remarks.push(written(document, &destination, change));
         Ok(remarks)

@@ -3,12 +3,12 @@
 use std::io::{self, IsTerminal};
 
 use super::Console;
+use super::planning::Solver;
 use super::review::{choose_option, choosing, unless_stopped};
 use crate::deletion::{Plan, Request};
 use crate::document::printable;
 use crate::error::{Error, Result};
 use crate::report::Length;
-use crate::workspace::Workspace;
 
 /// Each option that is offered costs a plan.
 const OFFERED_OPTIONS: usize = 6;
@@ -40,21 +40,21 @@ fn ask(console: &Console, question: &str) -> Result<String> {
 /// Adds the user's picks to the request, and returns the plan that they lead to.
 pub(super) fn choose(
     console: &Console,
-    workspace: &mut Workspace,
+    solver: &mut impl Solver,
     request: &mut Request,
     length: Length,
 ) -> Result<Plan> {
-    let (mut plan, mut position) = (workspace.solve(request)?, 0);
+    let (mut plan, mut position) = (solver.solve(request)?, 0);
     while let Some(choice) = plan.alternatives[0].choices.get(position) {
         let (best, offered) = (choice.taken, length.shown(choice.options.len(), OFFERED_OPTIONS));
         let mut answers = Vec::new();
         for option in 0..offered.max(best + 1) {
             answers.push(match option == best {
                 true => Ok(plan.clone()),
-                false => unless_stopped(console, workspace.solve(&choosing(request, (position, option))))?,
+                false => unless_stopped(console, solver.solve(&choosing(request, (position, option))))?,
             });
         }
-        let report = workspace.report(plan.clone(), request)?;
+        let report = solver.report(plan.clone(), request)?;
         console.show(|out| report.question(out, position, &answers));
         let Some(option) = pick(console, best, &answers)? else { break };
         // Even the best is pinned, or a later pick could make the search revise it.

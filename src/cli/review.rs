@@ -3,16 +3,17 @@
 use rustc_hash::FxHashSet;
 
 use super::Console;
+use super::planning::Solver;
 use crate::deletion::{Alternative, Plan, Request};
 use crate::error::Result;
-use crate::model::AssertionId;
+use crate::model::{Assertion, AssertionId};
 use crate::report::review::{Layout, Part, Review};
 use crate::report::{Length, counted};
 use crate::workspace::Workspace;
 
 /// Each alternative is shown whole, so a page has room for only so many, and for so many removals.
-const MOST_WAYS: usize = 12;
-const MOST_REMOVALS: usize = 30_000;
+pub(super) const MOST_WAYS: usize = 12;
+pub(super) const MOST_REMOVALS: usize = 30_000;
 
 /// The request with one more option picked.
 pub(super) fn choosing(request: &Request, pick: (usize, usize)) -> Request {
@@ -44,18 +45,28 @@ pub(super) fn of_deletion(
         if !request.all {
             add_options(console, workspace, request, &plan.alternatives[0], &mut part)?;
         }
-        match unless_stopped(console, workspace.grounds(&request.targets, Length::Summary))? {
-            Ok((grounds, _)) => part.grounds = (!grounds.is_empty()).then_some(grounds),
-            Err(error) => part.omit("The justifications are left out", &error),
-        }
+        add_grounds(console, workspace, &request.targets, &mut part)?;
     }
     Ok(Review { title, gaps, parts: vec![part], sparql: None })
 }
 
-/// Adds the plans that differ from the chosen one in the option of one choice.
-fn add_options(
+pub(super) fn add_grounds(
     console: &Console,
     workspace: &mut Workspace,
+    targets: &[Assertion],
+    part: &mut Part,
+) -> Result<()> {
+    match unless_stopped(console, workspace.grounds(targets, Length::Summary))? {
+        Ok((grounds, _)) => part.grounds = (!grounds.is_empty()).then_some(grounds),
+        Err(error) => part.omit("The justifications are left out", &error),
+    }
+    Ok(())
+}
+
+/// Adds the plans that differ from the chosen one in the option of one choice.
+pub(super) fn add_options(
+    console: &Console,
+    solver: &mut impl Solver,
     request: &Request,
     chosen: &Alternative,
     part: &mut Part,
@@ -71,7 +82,7 @@ fn add_options(
     let (mut seen, mut removals) = (FxHashSet::from_iter([removal(chosen)]), chosen.removed().count());
     for pick in picks.by_ref().take(MOST_WAYS - 1) {
         let other = choosing(request, pick);
-        match unless_stopped(console, workspace.plan(&other))? {
+        match unless_stopped(console, solver.solve(&other).and_then(|plan| solver.report(plan, &other)))? {
             Ok(report) if seen.insert(removal(report.chosen())) => {
                 removals += report.chosen().removed().count();
                 let mut way = report.way(0, chosen);

@@ -9,19 +9,27 @@ use std::time::Duration;
 use clap::Args;
 
 use super::console::Console;
-use crate::error::Result;
+use crate::document::Remote;
+use crate::error::{Error, Result};
 use crate::report::{Style, statistics};
+use crate::sparql::store;
 use crate::workspace::{LoadOptions, Workspace};
 
 const HEADING: &str = "Reading and reasoning";
 
 #[derive(Debug, Args)]
 pub(super) struct Source {
-    /// The knowledge base, in any RDF or OWL syntax
+    /// The knowledge base, in any RDF or OWL syntax, or the URL of a SPARQL query endpoint
     file: PathBuf,
     /// Read this file too, as part of the schema (repeatable)
     #[arg(long, value_name = "FILE", help_heading = HEADING)]
     with: Vec<PathBuf>,
+    /// Read only this graph of a store, or `default`; insertions go to the first (repeatable)
+    #[arg(long, value_name = "IRI", help_heading = HEADING)]
+    graph: Vec<String>,
+    /// Give up on a store that is silent for this many seconds
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, default_value = "300", help_heading = HEADING)]
+    store_timeout: Duration,
     /// Use the metaproperties of this context
     #[arg(long, value_name = "NAME", help_heading = HEADING)]
     context: Option<String>,
@@ -53,6 +61,13 @@ fn seconds(text: &str) -> std::result::Result<Duration, &'static str> {
 }
 
 impl Source {
+    /// None if the knowledge base is a file.
+    pub fn remote(&self) -> Option<Remote> {
+        let url = self.file.to_str().filter(|name| store::is_url(name))?.into();
+        let graph = |name: &String| (name != "default").then(|| name.trim_matches(['<', '>']).into());
+        Some(Remote { url, graphs: self.graph.iter().map(graph).collect(), patience: self.store_timeout })
+    }
+
     /// The workspace is never freed: the process ends sooner than a large one is taken apart.
     pub fn load(&self, console: &Console) -> Result<ManuallyDrop<Workspace>> {
         let options = LoadOptions {
@@ -62,7 +77,11 @@ impl Source {
             no_rules: self.no_rules,
             strict: self.strict,
         };
-        let mut workspace = ManuallyDrop::new(Workspace::load(&self.file, options, &console.control)?);
+        let mut workspace = ManuallyDrop::new(match self.remote() {
+            Some(remote) => Workspace::fetch(remote, options, &console.control),
+            None if self.graph.is_empty() => Workspace::load(&self.file, options, &console.control),
+            None => Err(Error::Input("--graph narrows a store; the graphs of a file are read as one".into())),
+        }?);
         workspace.style = Arc::new(Style::new(self.labels.clone(), console.manner.colours(&io::stdout())));
         console.warn(&workspace.warnings());
         console.warn(&workspace.ontology.gaps);

@@ -47,8 +47,8 @@ pub(super) struct Warm {
 /// Every call must pass the same ontology, which may only have gained symbols and told assertions.
 #[derive(Debug, Clone)]
 pub(crate) struct Engine {
-    settings: Settings,
-    control: Control,
+    pub(super) settings: Settings,
+    pub(super) control: Control,
     warm: Option<Warm>,
     /// The removals that have been committed, each with the state before it.
     committed: Vec<(Vec<AssertionId>, Checkpoint)>,

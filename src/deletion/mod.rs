@@ -14,6 +14,7 @@ mod plan;
 mod planner;
 mod proof;
 mod round;
+mod view;
 
 pub(crate) use engine::Engine;
 pub(crate) use explain::Excerpts;

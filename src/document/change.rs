@@ -77,6 +77,11 @@ impl Change {
         self.kept.extend(&later.kept);
     }
 
+    /// The second state, given the first.
+    pub fn table_after(&self, table: &Table) -> Table {
+        Table::new(self.applied_to(table).collect())
+    }
+
     /// The quads of the second state.
     pub(super) fn applied_to<'a>(&'a self, table: &'a Table) -> impl Iterator<Item = Quad> + 'a {
         table.quads().filter(|quad| !self.removed.contains(quad)).chain(self.added.iter().copied())
@@ -139,7 +144,7 @@ impl Document {
         control: &Control,
     ) -> Result<(Self, Ontology)> {
         let File { ref source, ref prefixes, ref table, .. } = self.main;
-        let table = Table::new(change.applied_to(table).collect());
+        let table = change.table_after(table);
         let main = File { source: source.clone(), prefixes: prefixes.clone(), table, ..self.main };
         Self::new(main, Arc::clone(&self.context), ontology.symbols.clone(), control)
     }

@@ -30,7 +30,7 @@ pub(super) fn prefixed<S: AsRef<str>>(iri: &str, prefixes: &[(S, S)]) -> Option<
 }
 
 /// A term for a message.
-pub(super) fn brief(terms: &Terms, term: Term) -> String {
+pub(crate) fn brief(terms: &Terms, term: Term) -> String {
     match terms.get(term) {
         TermRef::Iri(iri) => prefixed(iri, &STANDARD_PREFIXES).unwrap_or_else(|| format!("<{iri}>")),
         TermRef::Blank(_) => "[…]".into(),

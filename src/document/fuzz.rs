@@ -1,13 +1,13 @@
 //! What the fuzz targets run. Each function panics on a finding, and accepts any bytes.
 
-use super::load::load_bytes;
+use super::load_text;
 use super::syntax::Syntax;
 use super::{Destination, Document, functional, load_text, parse_assertion};
 use crate::control::Control;
 use crate::model::Ontology;
 
 fn load(bytes: &[u8]) -> Option<(Document, Ontology)> {
-    load_bytes("input", bytes.to_vec(), &[], &Control::default()).ok()
+    load_text("input", bytes).ok()
 }
 
 /// Whatever is read can be printed.

@@ -10,7 +10,7 @@ use super::imports::{self, Finder};
 use super::map::{self, Kinds};
 use super::source::Source;
 use super::table::Table;
-use super::{Context, Document, File, read};
+use super::{Context, Document, File, Remote, read};
 use crate::control::Control;
 use crate::error::Result;
 use crate::model::{Ontology, Symbols, Terms, vocab};
@@ -24,22 +24,25 @@ pub(crate) fn load(main: &Path, with: &[PathBuf], control: &Control) -> Result<(
 }
 
 /// Loads text in any syntax. The name stands in messages; no import is sought.
-pub(crate) fn load_text(name: &str, text: &str) -> Result<(Document, Ontology)> {
-    load_bytes(name, text.into(), &[], &Control::default())
+#[cfg(any(test, fuzzing))]
+pub(crate) fn load_text(name: &str, text: &(impl AsRef<[u8]> + ?Sized)) -> Result<(Document, Ontology)> {
+    let (mut loader, control) = (Loader::default(), Control::default());
+    loader.add(Source::of_bytes(name, text.as_ref().into()), &control)?;
+    loader.finish(&control)
 }
 
-/// Loads a main file that is not on disk, together with files that are.
-pub(crate) fn load_bytes(
+/// Loads a store's content, given as N-Quads, together with files.
+pub(crate) fn load_remote(
     name: &str,
-    bytes: Vec<u8>,
+    quads: Vec<u8>,
+    remote: Remote,
     with: &[PathBuf],
     control: &Control,
 ) -> Result<(Document, Ontology)> {
     let mut loader = Loader::default();
-    loader.add(Source::of_bytes(name, bytes), control)?;
-    for path in with {
-        loader.add_path(path, control)?;
-    }
+    loader.context.remote = Some(remote);
+    loader.add(Source::of_bytes(name, quads), control)?;
+    with.iter().try_for_each(|path| loader.add_path(path, control))?;
     loader.finish(control)
 }
 

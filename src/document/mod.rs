@@ -1,6 +1,7 @@
 //! Bytes to triples to axioms, each knowing its source; and back.
 
 mod assertion;
+mod bearing;
 mod change;
 mod fault;
 pub(crate) mod functional;
@@ -12,6 +13,7 @@ mod load;
 mod map;
 mod names;
 mod read;
+mod remote;
 mod source;
 mod sparql;
 mod syntax;
@@ -28,15 +30,22 @@ use std::sync::{Arc, OnceLock};
 use rustc_hash::FxHashSet;
 
 pub(crate) use self::assertion::parse_assertion;
+pub(crate) use self::bearing::Bearing;
 pub(crate) use self::change::Change;
 pub(crate) use self::fault::printable;
-pub(crate) use self::load::{decode_text, load, load_text};
+#[cfg(any(test, fuzzing))]
+pub(crate) use self::load::load_text;
+pub(crate) use self::load::{decode_text, load, load_remote};
 use self::map::{Kinds, Provenance};
 use self::names::NameIndex;
 pub(crate) use self::names::{Kind, local_name, resolve};
+pub(crate) use self::read::fresh_blank;
+pub(crate) use self::read::rdf::is_iri_byte;
+pub(crate) use self::remote::{Remote, is_same_graph};
 use self::source::Source;
 use self::syntax::Syntax;
 pub(crate) use self::table::{Quad, Table, Triple};
+pub(crate) use self::terms::term as rdf_term;
 pub(crate) use self::write::{Destination, write_text};
 use crate::control::Control;
 use crate::model::Term;
@@ -47,7 +56,8 @@ const OWL: &str = "http://www.w3.org/2002/07/owl#";
 const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
 const SWRL: &str = "http://www.w3.org/2003/11/swrl#";
 const UA: &str = "urn:unassert:vocab#";
-const STANDARD_PREFIXES: [(&str, &str); 4] = [("rdf", RDF), ("rdfs", RDFS), ("owl", OWL), ("xsd", XSD)];
+pub(crate) const STANDARD_PREFIXES: [(&str, &str); 4] =
+    [("rdf", RDF), ("rdfs", RDFS), ("owl", OWL), ("xsd", XSD)];
 
 /// The files behind an `Ontology`. Its methods take the ontology that was loaded with it.
 #[derive(Debug)]
@@ -78,6 +88,7 @@ struct Context {
     prefixes: Vec<(String, String)>,
     warnings: Vec<String>,
     missing_imports: Vec<String>,
+    remote: Option<Remote>,
     /// Stops writing as well as loading.
     control: Control,
 }

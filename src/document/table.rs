@@ -115,6 +115,10 @@ impl Table {
         table
     }
 
+    pub fn of_triples(triples: Vec<Triple>) -> Self {
+        Self::new(Quads { triples, graphs: Vec::new() })
+    }
+
     /// Drops the triples at other positions than these, and renumbers the positions.
     fn keep_only(&mut self, positions: &mut [u32]) {
         let mut moved = vec![u32::MAX; self.triples.len()];

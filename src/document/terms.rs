@@ -34,7 +34,7 @@ fn node(terms: &Terms, node: Term) -> NamedOrBlankNode {
     }
 }
 
-pub(super) fn term(terms: &Terms, term: Term) -> oxrdf::Term {
+pub(crate) fn term(terms: &Terms, term: Term) -> oxrdf::Term {
     match terms.get(term) {
         TermRef::Iri(_) | TermRef::Blank(_) => node(terms, term).into(),
         TermRef::Typed(text, datatype) => Literal::new_typed_literal(text, iri(terms, datatype)).into(),

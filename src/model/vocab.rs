@@ -18,7 +18,6 @@ vocabulary! {
         RDF_REST "rest"
         RDF_NIL "nil"
         RDF_PROPERTY "Property"
-        RDF_PLAIN_LITERAL "PlainLiteral"
     }
     "http://www.w3.org/2000/01/rdf-schema#" {
         RDFS_LITERAL "Literal"
@@ -124,7 +123,6 @@ vocabulary! {
     "http://www.w3.org/2003/11/swrl#" {
         SWRL_IMP "Imp"
         SWRL_VARIABLE "Variable"
-        SWRL_ATOM_LIST "AtomList"
         SWRL_BODY "body"
         SWRL_HEAD "head"
         SWRL_CLASS_ATOM "ClassAtom"

@@ -72,7 +72,7 @@ impl Reasoner {
         classes.chain(properties.flatten().map(|name| name.0)).collect()
     }
 
-    fn beyond_cache(&mut self) -> Result<Vec<Fact>> {
+    pub(super) fn beyond_cache(&mut self) -> Result<Vec<Fact>> {
         let program = std::sync::Arc::clone(&self.cache.program);
         let mut classes = OpenClasses::default();
         for concept in

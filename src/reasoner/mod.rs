@@ -15,6 +15,7 @@ mod reasons;
 mod saturation;
 mod tableau;
 mod taxonomy;
+mod view;
 mod witnesses;
 
 use std::sync::{Arc, Mutex};
@@ -23,6 +24,7 @@ pub(crate) use cache::{Checkpoint, FactId, Loss};
 pub(crate) use goal::Goal;
 pub(crate) use normalise::Node;
 pub(crate) use taxonomy::{Taxon, Taxonomy};
+pub(crate) use view::View;
 pub(crate) use witnesses::{Need, NeedIndex};
 
 use self::cache::{Cache, Origin};

@@ -1,5 +1,6 @@
 //! Answers in words and in machine formats. Nothing here decides anything.
 
+pub(crate) mod answer;
 pub(crate) mod diagnosis;
 mod escape;
 pub(crate) mod explanation;

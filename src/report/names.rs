@@ -112,7 +112,7 @@ impl<'a> Names<'a> {
 }
 
 /// Whether Turtle writes the value without quotes.
-fn is_bare(text: &str, datatype: Term) -> bool {
+pub(super) fn is_bare(text: &str, datatype: Term) -> bool {
     let digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
     let unsigned = text.strip_prefix('-').unwrap_or(text);
     match datatype {

@@ -25,7 +25,7 @@ pub(in crate::document) struct Piece {
     lines: usize,
 }
 
-pub(super) fn read(reader: &mut (dyn Read + Send), control: &Control) -> Outcome<Parsed> {
+pub(in crate::document) fn read(reader: &mut (dyn Read + Send), control: &Control) -> Outcome<Parsed> {
     let mut whole = Parsed::default();
     // Merging in order numbers the terms by first use, however the file was cut.
     for_each_piece(reader, control, |piece| {

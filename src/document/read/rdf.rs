@@ -15,7 +15,7 @@ use crate::document::table::Quad;
 use crate::model::{Term, TermRef, Terms};
 
 /// Whether Turtle and SPARQL allow the byte between angle brackets.
-pub(in crate::document) fn is_iri_byte(byte: u8) -> bool {
+pub(crate) fn is_iri_byte(byte: u8) -> bool {
     byte > b' ' && !matches!(byte, b'<' | b'>' | b'"' | b'{' | b'}' | b'|' | b'^' | b'`' | b'\\' | 0x7f)
 }
 

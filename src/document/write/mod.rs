@@ -19,6 +19,7 @@ use indexmap::IndexSet;
 
 use self::atomic::Target;
 use self::edit::Pending;
+pub(super) use self::verify::same_graph;
 use super::fault::{Fault, Outcome, input, printable};
 use super::map::{Role, is_reserved};
 use super::read::{self, lines, with_deep_stack};
@@ -216,7 +217,7 @@ impl<'a> Job<'a> {
             Err(Fault::Bad(_, cause)) => return Err(cannot(&format!("could not be read back: {cause}"))),
             other => other?.1,
         };
-        if verify::same_graph(intended, self.terms(), &parsed) {
+        if same_graph(intended, self.terms(), &parsed) {
             return Ok(staged);
         }
         // An OWL syntax may spell the same axiom with other triples.

@@ -29,7 +29,7 @@ pub(super) fn find_terms(own: &Terms, other: &Terms) -> Vec<Term> {
 }
 
 /// Ground quads are compared exactly, and blank nodes by colour refinement.
-pub(super) fn same_graph(intended: &Quads, terms: &Terms, written: &Parsed) -> bool {
+pub(in crate::document) fn same_graph(intended: &Quads, terms: &Terms, written: &Parsed) -> bool {
     let ids = find_terms(&written.terms, terms);
     let (ground, blank) = split(intended, terms);
     let (written_ground, written_blank) = split(&written.quads, &written.terms);

@@ -18,6 +18,8 @@ struct Whole<'a, A, L> {
     alternatives: A,
     lost: L,
     notices: Vec<String>,
+    #[serde(flatten)]
+    effects: Option<super::effects::Fields>,
     optimal: bool,
     #[serde(flatten)]
     completeness: Completeness<'a>,
@@ -37,6 +39,8 @@ struct Removal {
     reason: String,
     rigid: bool,
     step: usize,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    graphs: Option<Vec<Option<String>>>,
 }
 
 #[derive(Serialize)]
@@ -64,6 +68,7 @@ impl PlanReport<'_> {
             alternatives: Lazy(self.plan.alternatives.iter().map(|alternative| self.spelt(alternative))),
             lost: Lazy(self.plan.lost.iter().map(|&lost| functional::assertion(symbols, lost))),
             notices: [self.idle_targets(), self.notes()].concat(),
+            effects: self.effects_json(),
             optimal: self.plan.optimal,
             completeness: Completeness::new(&self.gaps),
         };
@@ -88,6 +93,8 @@ impl PlanReport<'_> {
                 reason: reason.clone(),
                 rigid: self.is_rigid(id),
                 step: at,
+                graphs: (self.graphs(id))
+                    .map(|graphs| graphs.into_iter().map(|graph| Some(self.identifier(graph?))).collect()),
             })
         });
         let link = |(step, existing): (&Step, bool)| {

@@ -1,5 +1,6 @@
 //! A plan as text, JSON or SPARQL.
 
+mod effects;
 mod json;
 mod outline;
 mod question;
@@ -13,6 +14,7 @@ use crate::deletion::{Alternative, Metaproperties, Notice, Operator, Plan, Reque
 use crate::document::{Change, Document, printable};
 use crate::error::Result;
 use crate::model::{Assertion, AssertionId, ClassId, Ontology, Term};
+use crate::sparql::Effects;
 
 /// A plan with all that its reports need.
 pub(crate) struct PlanReport<'a> {
@@ -25,6 +27,8 @@ pub(crate) struct PlanReport<'a> {
     declared: Vec<Term>,
     /// What makes the answer incomplete.
     pub gaps: Vec<String>,
+    /// What else happens, if this is the plan of an update.
+    pub effects: Option<&'a Effects>,
 }
 
 impl<'a> PlanReport<'a> {
@@ -38,7 +42,7 @@ impl<'a> PlanReport<'a> {
     ) -> Self {
         let declared = still_declared(&names, &plan.alternatives[0]);
         let rigid = metaproperties.rigid.iter().copied().collect();
-        Self { names, plan, operator: request.operator, context, rigid, declared, gaps }
+        Self { names, plan, operator: request.operator, context, rigid, declared, gaps, effects: None }
     }
 
     pub fn chosen(&self) -> &Alternative {
@@ -47,7 +51,7 @@ impl<'a> PlanReport<'a> {
 
     /// What the chosen alternative does to the main file's triples.
     pub fn change(&self) -> Change {
-        self.change_of(self.chosen())
+        self.effects.map_or_else(|| self.change_of(self.chosen()), |effects| effects.change.clone())
     }
 
     fn change_of(&self, alternative: &Alternative) -> Change {
@@ -69,7 +73,8 @@ impl<'a> PlanReport<'a> {
     /// The notices about targets that did not hold.
     pub fn idle_targets(&self) -> Vec<String> {
         let idle = self.plan.notices.iter().filter(|notice| matches!(notice, Notice::NotEntailed(_)));
-        idle.map(|notice| self.names.notice(notice)).collect()
+        let remarks = self.effects.iter().flat_map(|effects| effects.remarks.iter().cloned());
+        idle.map(|notice| self.names.notice(notice)).chain(remarks).collect()
     }
 
     /// What else the user should know before applying the plan.

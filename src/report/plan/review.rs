@@ -6,6 +6,7 @@ use super::outline::Outline;
 use super::{PlanReport, sparql};
 use crate::deletion::{Alternative, Cause, Dependency, Step};
 use crate::document::printable;
+use crate::error::Error;
 use crate::model::{Assertion, AssertionId, ClassId};
 use crate::report::counted;
 use crate::report::review::{Drawing, Fact, Kind, Node, Part, StepRow, Way};
@@ -130,13 +131,21 @@ impl PlanReport<'_> {
         }
         let facts = |ids: Vec<AssertionId>| ids.into_iter().map(|id| self.fact(id)).collect();
         let lost = self.plan.lost.iter().map(|&lost| self.names.assertion(lost));
-        let mut notes = if position == 0 { [self.idle_targets(), self.notes()].concat() } else { Vec::new() };
+        let mut notes = if position == 0 {
+            [self.effects_notes(), self.idle_targets(), self.notes()].concat()
+        } else {
+            Vec::new()
+        };
         let old = steps.iter().filter(|row| row.existing).map(|row| row.facts.len()).sum();
         if steps.iter().any(|row| row.existing && row.after.is_none() && row.kind == Kind::Violation) {
             let old = counted(old, "removal");
             notes.push(format!("faults that were there before cause {old}; see --keep-existing-violations"));
         }
-        let update = sparql(self.names.document, self.names.ontology, &self.change_of(alternative));
+        let update = match (self.effects, position) {
+            (Some(_), 1..) => Err(Error::Input("an update has it only for the chosen alternative".into())),
+            (Some(effects), 0) => sparql(self.names.document, self.names.ontology, &effects.change),
+            (None, _) => sparql(self.names.document, self.names.ontology, &self.change_of(alternative)),
+        };
         notes.extend(
             update
                 .as_ref()
@@ -158,7 +167,7 @@ impl PlanReport<'_> {
     }
 
     fn fact(&self, id: AssertionId) -> Fact {
-        Fact { text: self.names.told(id), rigid: self.is_rigid(id) }
+        Fact { text: self.names.told(id) + &self.in_graphs(id), rigid: self.is_rigid(id) }
     }
 
     fn node(&self, group: &Group, order: &[&Step], rows: &[StepRow]) -> Node {

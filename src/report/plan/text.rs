@@ -35,11 +35,12 @@ impl PlanReport<'_> {
         let chosen = self.chosen();
         let outline = Outline::new(&chosen.steps);
         if chosen.steps.is_empty() {
-            writeln!(out, "Nothing to remove.")?;
+            writeln!(out, "{}", if self.changes_anything() { "Plan" } else { "Nothing to remove." })?;
         } else {
             writeln!(out, "{}", self.names.paint(Tone::Heading, &format!("Plan ({})", self.setting())))?;
             self.steps(out, &outline, length)?;
         }
+        self.effects_text(out, length)?;
         self.choices(out, &outline, length)?;
         self.others(out, length)?;
         if !self.plan.lost.is_empty() {
@@ -136,8 +137,12 @@ impl PlanReport<'_> {
         Ok(())
     }
 
-    /// Says why a step removes a fact other than the one that it is about.
     fn remark(&self, step: &Step, id: AssertionId) -> String {
+        self.purpose(step, id) + &self.in_graphs(id)
+    }
+
+    /// Says why a step removes a fact other than the one that it is about.
+    fn purpose(&self, step: &Step, id: AssertionId) -> String {
         let ended = match step.cause {
             Cause::Request(target) => target,
             Cause::Violation(violation) => violation.assertion(),

@@ -1,0 +1,77 @@
+//! `unassert query`.
+
+use std::path::PathBuf;
+
+use clap::{Args, ValueEnum};
+use sparesults::QueryResultsFormat;
+
+use super::options::Detail;
+use super::script::Script;
+use super::{Console, Source, Status, Task};
+use crate::error::{Error, Result};
+use crate::report::answer;
+use crate::sparql::{Answer, Scope};
+
+const EXAMPLES: &str = "\
+Examples:
+  unassert query plant.ttl pumps.rq --format csv
+  echo 'SELECT ?x { ?x a :Pump }' | unassert query plant.ttl -";
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
+enum Format {
+    Text,
+    Json,
+    Xml,
+    Csv,
+    Tsv,
+    /// For CONSTRUCT and DESCRIBE; it is Turtle too
+    #[value(aliases = ["nt", "turtle", "ttl"])]
+    Ntriples,
+}
+
+/// Answer a SPARQL query from the stated triples and all that follows from them
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Query {
+    #[command(flatten)]
+    source: Source,
+    /// A file with the query, or - for standard input
+    query: PathBuf,
+    /// Match only the stated triples, without reasoning
+    #[arg(long)]
+    told: bool,
+    /// How to print the answer
+    #[arg(long, default_value = "text")]
+    format: Format,
+    #[command(flatten)]
+    detail: Detail,
+}
+
+impl Task for Query {
+    fn source(&self) -> Option<&Source> {
+        Some(&self.source)
+    }
+
+    fn run(&self, console: &Console) -> Result<Status> {
+        let script = Script::read(&self.query, console)?;
+        let workspace = &mut *self.source.load(console)?;
+        let found = workspace.query(script.text(), if self.told { Scope::Told } else { Scope::Entailed })?;
+        let gaps = workspace.gaps(true)?;
+        let standard = match (self.format, &found) {
+            (Format::Text, _) | (Format::Ntriples, Answer::Graph(_)) => None,
+            (Format::Ntriples, _) => {
+                return Err(Error::Input("only CONSTRUCT and DESCRIBE give triples".into()));
+            }
+            (Format::Json, _) => Some(QueryResultsFormat::Json),
+            (Format::Xml, _) => Some(QueryResultsFormat::Xml),
+            (Format::Csv, _) => Some(QueryResultsFormat::Csv),
+            (Format::Tsv, _) => Some(QueryResultsFormat::Tsv),
+        };
+        console.answer(|out| match standard {
+            Some(format) => answer::standard(out, format, &found, &gaps),
+            None => answer::text(out, &workspace.names(), &found, self.detail.length()),
+        })?;
+        self.source.conclude(console, workspace, &gaps);
+        Ok(Status::Done)
+    }
+}

@@ -1,0 +1,43 @@
+//! The SPARQL that `query` and `update` read from a file or from standard input.
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use super::console::Console;
+use crate::document::decode_text;
+use crate::error::{Error, Result};
+use crate::sparql::Text;
+
+/// Bytes of a query or an update.
+const SIZE: u64 = 1 << 30;
+
+pub(super) struct Script {
+    name: String,
+    text: String,
+}
+
+impl Script {
+    pub fn read(path: &Path, console: &Console) -> Result<Self> {
+        let is_piped = path == Path::new("-");
+        let name = if is_piped { "standard input".into() } else { path.display().to_string() };
+        let mut bytes = Vec::new();
+        let read = match is_piped {
+            true => io::stdin().take(SIZE + 1).read_to_end(&mut bytes),
+            false => File::open(path).and_then(|file| file.take(SIZE + 1).read_to_end(&mut bytes)),
+        };
+        let hint =
+            if name.contains('{') { "; SPARQL goes in a file, or on standard input with -" } else { "" };
+        if read.map_err(|error| Error::Input(format!("{name}: cannot be read: {error}{hint}")))? as u64 > SIZE
+        {
+            return Err(Error::Input(format!("{name}: is larger than the limit of {} MiB", SIZE >> 20)));
+        }
+        let (text, warning) = decode_text(&name, bytes)?;
+        console.warn(warning.as_slice());
+        Ok(Self { name, text })
+    }
+
+    pub fn text(&self) -> Text<'_> {
+        Text { name: &self.name, text: &self.text }
+    }
+}

@@ -1,0 +1,145 @@
+//! `unassert update`.
+
+use std::mem::ManuallyDrop;
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::planning::{Answer, Delivery, Solver, Steering};
+use super::script::Script;
+use super::{Console, Source, Status, Task, review};
+use crate::deletion::{Plan, Request};
+use crate::document::printable;
+use crate::error::Result;
+use crate::report::plan::PlanReport;
+use crate::report::review::{Layout, Review};
+use crate::sparql::{self, Outcome, Scope, Text};
+use crate::workspace::Workspace;
+
+const EXAMPLES: &str = "\
+Examples:
+  unassert update plant.ttl retire.ru --with metaproperties.ttl --in-place --undo undo.ru
+  unassert update plant.ttl undo.ru --verbatim --in-place
+  echo 'DELETE WHERE { ?x a :Pump }' | unassert update plant.ttl -";
+
+/// Plan a SPARQL update, whose deletions hold for what follows too, and apply the plan if asked
+#[derive(Debug, Args)]
+#[command(after_help = EXAMPLES)]
+pub(super) struct Update {
+    #[command(flatten)]
+    source: Source,
+    /// A file with the update, or - for standard input
+    update: PathBuf,
+    /// Let WHERE match only the stated triples
+    #[arg(long)]
+    told: bool,
+    /// Apply the update as written, with no reasoning and no check; this is how to apply an --undo file
+    #[arg(long, conflicts_with = "Steering")]
+    verbatim: bool,
+    #[command(flatten)]
+    steering: Steering,
+    #[command(flatten)]
+    delivery: Delivery,
+}
+
+impl Task for Update {
+    fn source(&self) -> Option<&Source> {
+        Some(&self.source)
+    }
+
+    fn run(&self, console: &Console) -> Result<Status> {
+        self.steering.check()?;
+        self.delivery.check(&self.source)?;
+        let script = Script::read(&self.update, console)?;
+        let workspace = &mut *if self.verbatim {
+            self.source.load(console)
+        } else {
+            self.source.load_in_context(console)
+        }?;
+        let mut request = self.steering.request(workspace, &[])?;
+        let scope = (!self.verbatim).then_some(if self.told { Scope::Told } else { Scope::Entailed });
+        let mut updating =
+            ManuallyDrop::new(Updating { workspace, text: script.text(), scope, latest: None });
+        self.steering.solve(console, &mut *updating, &mut request, self.delivery.detail.length())?;
+        let outcome = ManuallyDrop::new(updating.take(&request)?);
+        let review =
+            self.delivery.format.layout().map(|layout| updating.review(console, &outcome, &request, layout));
+        let review = review.transpose()?;
+        console.control.begin("report");
+        let report = workspace.report_update(&outcome, outcome.plan.clone(), &request)?;
+        let answer = ManuallyDrop::new(Answer::of_report(report, self.delivery.format, review)?);
+        self.delivery.deliver(console, &answer, &self.steering)?;
+        self.source.conclude(console, workspace, &answer.report.gaps);
+        Ok(Status::Done)
+    }
+}
+
+/// An update that is planned anew for each set of picks.
+struct Updating<'a> {
+    workspace: &'a mut Workspace,
+    text: Text<'a>,
+    /// None applies it verbatim.
+    scope: Option<Scope>,
+    /// With the picks that led to it.
+    latest: Option<(Vec<(usize, usize)>, Outcome)>,
+}
+
+impl Updating<'_> {
+    fn outcome(&mut self, request: &Request) -> Result<Outcome> {
+        let Workspace { document, ontology, engine, .. } = &*self.workspace;
+        match self.scope {
+            Some(scope) => {
+                self.workspace.update(self.text, scope, request, self.latest.as_ref().map(|latest| &latest.1))
+            }
+            None => sparql::update_verbatim(document, ontology, self.text, engine.control()),
+        }
+    }
+
+    fn take(&mut self, request: &Request) -> Result<Outcome> {
+        match self.latest.take_if(|(picks, _)| *picks == request.choose) {
+            Some((_, outcome)) => Ok(outcome),
+            None => self.outcome(request),
+        }
+    }
+
+    fn review(
+        &mut self,
+        console: &Console,
+        outcome: &Outcome,
+        request: &Request,
+        layout: Layout,
+    ) -> Result<Review> {
+        let report = self.workspace.report_update(outcome, outcome.plan.clone(), request)?;
+        let (gaps, mut part) = (report.gaps.clone(), report.part(review::MOST_WAYS, review::MOST_REMOVALS));
+        if layout != Layout::Dot {
+            if !request.all {
+                // Other plans are compared with this one by their ids.
+                self.latest = Some((request.choose.clone(), outcome.clone()));
+                review::add_options(console, self, request, &outcome.plan.alternatives[0], &mut part)?;
+            }
+            if !outcome.first_targets.is_empty() {
+                review::add_grounds(console, self.workspace, &outcome.first_targets, &mut part)?;
+            }
+        }
+        Ok(Review {
+            title: format!("Update from {}", printable(self.text.name)),
+            gaps,
+            parts: vec![part],
+            sparql: None,
+        })
+    }
+}
+
+impl Solver for Updating<'_> {
+    fn solve(&mut self, request: &Request) -> Result<Plan> {
+        let outcome = self.outcome(request)?;
+        Ok(self.latest.insert((request.choose.clone(), outcome)).1.plan.clone())
+    }
+
+    fn report(&self, plan: Plan, request: &Request) -> Result<PlanReport<'_>> {
+        match &self.latest {
+            Some((_, outcome)) => self.workspace.report_update(outcome, plan, request),
+            None => self.workspace.report(plan, request),
+        }
+    }
+}

@@ -1,0 +1,48 @@
+//! What a document remembers when it was read from a store, and comparing it with that store.
+
+use std::time::Duration;
+
+use super::read::{self, Parsed};
+use super::write::same_graph;
+use super::{Change, Document, terms};
+use crate::control::Control;
+use crate::error::Result;
+use crate::model::Ontology;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Remote {
+    /// The query endpoint.
+    pub url: String,
+    /// The graphs that are read, with None for the default graph. An empty list stands for all.
+    pub graphs: Vec<Option<String>>,
+    /// How long the store may stay silent.
+    pub patience: Duration,
+}
+
+impl Document {
+    pub fn remote(&self) -> Option<&Remote> {
+        self.context.remote.as_ref()
+    }
+
+    /// The main file's quads after a change.
+    pub fn rdf_quads<'a>(
+        &'a self,
+        ontology: &'a Ontology,
+        change: &'a Change,
+    ) -> impl Iterator<Item = oxrdf::Quad> + 'a {
+        change.applied_to(self.table()).map(|quad| terms::quad(&ontology.symbols.terms, quad))
+    }
+}
+
+/// Whether two texts in N-Quads are equal but for their order and the labels of blank nodes.
+pub(crate) fn is_same_graph(one: &[u8], other: &[u8]) -> Result<bool> {
+    if one == other {
+        return Ok(true);
+    }
+    let parse = |mut text: &[u8]| -> Result<Parsed> {
+        read::lines::read(&mut text, &Control::default())
+            .map_err(|fault| fault.in_file("the store's content"))
+    };
+    let (one, other) = (parse(one)?, parse(other)?);
+    Ok(same_graph(&one.quads, &one.terms, &other))
+}

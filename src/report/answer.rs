@@ -1,0 +1,120 @@
+//! The answer to a query: as a table for people, or in the standard result formats.
+
+use std::io::{self, Write};
+
+use oxrdf::{Term, Triple, Variable};
+use sparesults::{QueryResultsFormat, QueryResultsSerializer};
+
+use super::{Length, Names, counted, escape, left_out};
+use crate::document::printable;
+use crate::model::{TermRef, vocab};
+use crate::sparql::Answer;
+
+/// Wider cells push their row out instead of widening the column.
+const COLUMN: usize = 48;
+/// The rows that a summary shows.
+const SUMMARY_ROWS: usize = 100;
+
+pub(crate) fn text(
+    out: &mut impl Write,
+    names: &Names<'_>,
+    answer: &Answer,
+    length: Length,
+) -> io::Result<()> {
+    let (variables, rows) = match answer {
+        Answer::Boolean(holds) => return writeln!(out, "{}", if *holds { "Yes." } else { "No." }),
+        Answer::Graph(triples) => return ntriples(out, triples),
+        Answer::Rows(variables, rows) => (variables, rows),
+    };
+    let shown = length.shown(rows.len(), SUMMARY_ROWS);
+    let cell = |value: &Option<Term>| value.as_ref().map(|term| short(names, term)).unwrap_or_default();
+    let mut table = vec![variables.iter().map(Variable::to_string).collect::<Vec<_>>()];
+    table.extend(rows[..shown].iter().map(|row| row.iter().map(cell).collect()));
+    let width =
+        |column: usize| table.iter().map(|row| row[column].chars().count().min(COLUMN)).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..variables.len()).map(width).collect();
+    for row in &table {
+        let cells: Vec<String> =
+            row.iter().zip(&widths).map(|(cell, &width)| format!("{cell:width$}")).collect();
+        writeln!(out, "{}", cells.join("  ").trim_end())?;
+    }
+    left_out(out, "", rows.len() - shown)?;
+    writeln!(out, "\n{}.", counted(rows.len(), "row"))
+}
+
+/// As the other reports spell it, also where the query has computed it.
+fn short(names: &Names<'_>, term: &Term) -> String {
+    let terms = &names.ontology.symbols.terms;
+    match term {
+        Term::NamedNode(name) if let Some(known) = terms.find(TermRef::Iri(name.as_str())) => {
+            names.term(known).into()
+        }
+        Term::Literal(literal)
+            if let Some(datatype) = terms.find(TermRef::Iri(literal.datatype().as_str())) =>
+        {
+            let quoted = || {
+                printable(&oxrdf::LiteralRef::new_simple_literal(literal.value()).to_string()).into_owned()
+            };
+            match datatype {
+                _ if literal.language().is_some() => printable(&term.to_string()).into(),
+                _ if super::names::is_bare(literal.value(), datatype) => literal.value().into(),
+                vocab::XSD_STRING => quoted(),
+                _ => format!("{}^^{}", quoted(), names.term(datatype)),
+            }
+        }
+        _ => printable(&term.to_string()).into(),
+    }
+}
+
+pub(crate) fn ntriples(out: &mut impl Write, triples: &[Triple]) -> io::Result<()> {
+    triples.iter().try_for_each(|triple| writeln!(out, "{} .", escape::controls(&triple.to_string())))
+}
+
+/// A graph becomes rows of `?subject ?predicate ?object`. JSON also says whether it is complete.
+pub(crate) fn standard(
+    out: &mut impl Write,
+    format: QueryResultsFormat,
+    answer: &Answer,
+    gaps: &[String],
+) -> io::Result<()> {
+    if format != QueryResultsFormat::Json {
+        serialize(&mut *out, format, answer)?;
+        let ends_line = format != QueryResultsFormat::Xml && !matches!(answer, Answer::Boolean(_));
+        return if ends_line { Ok(()) } else { writeln!(out) };
+    }
+    let (mut whole, mut rest) = (Vec::new(), Vec::new());
+    serialize(&mut whole, format, answer)?;
+    super::json::write(&mut rest, &super::json::Completeness::new(gaps))?;
+    // The two objects become one.
+    whole.pop();
+    write!(out, "{},", escape::controls(&String::from_utf8_lossy(&whole)))?;
+    out.write_all(&rest[1..])
+}
+
+fn serialize(out: impl Write, format: QueryResultsFormat, answer: &Answer) -> io::Result<()> {
+    let serializer = QueryResultsSerializer::from_format(format);
+    match answer {
+        Answer::Boolean(holds) => serializer.serialize_boolean_to_writer(out, *holds).map(drop),
+        Answer::Rows(variables, rows) => {
+            let mut writer = serializer.serialize_solutions_to_writer(out, variables.clone())?;
+            for row in rows {
+                writer.serialize(
+                    variables.iter().zip(row).filter_map(|(name, value)| Some((name, value.as_ref()?))),
+                )?;
+            }
+            writer.finish().map(drop)
+        }
+        Answer::Graph(triples) => {
+            let variables = ["subject", "predicate", "object"].map(Variable::new_unchecked);
+            let mut writer = serializer.serialize_solutions_to_writer(out, variables.to_vec())?;
+            for triple in triples.iter().map(Triple::as_ref) {
+                writer.serialize(variables.iter().zip([
+                    triple.subject.into(),
+                    triple.predicate.into(),
+                    triple.object,
+                ]))?;
+            }
+            writer.finish().map(drop)
+        }
+    }
+}

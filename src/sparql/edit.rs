@@ -1,0 +1,92 @@
+//! The quads that one operation names, before anything is made of their meaning.
+
+use indexmap::IndexSet;
+use oxiri::Iri;
+use oxrdf::{GraphName, GraphNameRef, TermRef};
+use rustc_hash::FxBuildHasher;
+use spareval::{DeleteInsertQuad, QueryEvaluator};
+use spargebra::GraphUpdateOperation;
+
+use super::dataset::Dataset;
+use super::terms::{self, Interner};
+use crate::document::Quad;
+use crate::error::{Error, Result};
+use crate::model::Terms;
+
+pub(super) type QuadSet = IndexSet<Quad, FxBuildHasher>;
+
+#[derive(Debug, Default)]
+pub(super) struct Edit {
+    pub deleted: QuadSet,
+    pub inserted: QuadSet,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Operation<'a> {
+    pub algebra: &'a GraphUpdateOperation,
+    pub base_iri: Option<&'a Iri<String>>,
+}
+
+impl Operation<'_> {
+    pub fn has_pattern(self) -> bool {
+        matches!(self.algebra, GraphUpdateOperation::DeleteInsert { .. })
+    }
+
+    /// The templates, filled in with each match. An operation without a pattern has none.
+    pub fn matches(self, dataset: &Dataset<'_>) -> Result<Vec<DeleteInsertQuad>> {
+        let GraphUpdateOperation::DeleteInsert { delete, insert, using, pattern } = self.algebra else {
+            return Ok(Vec::new());
+        };
+        let (evaluator, base_iri) = (QueryEvaluator::new(), self.base_iri.cloned());
+        let prepared =
+            evaluator.prepare_delete_insert(delete.clone(), insert.clone(), base_iri, using.clone(), pattern);
+        dataset.gather(prepared.execute(dataset).map_err(|error| dataset.failure(error))?)
+    }
+
+    pub fn edit(self, matches: Vec<DeleteInsertQuad>, terms: &mut Terms) -> Result<Edit> {
+        let graph = |name: &spargebra::term::GraphName| match name {
+            spargebra::term::GraphName::NamedNode(name) => name.clone().into(),
+            spargebra::term::GraphName::DefaultGraph => GraphName::DefaultGraph,
+        };
+        let quads = match self.algebra {
+            GraphUpdateOperation::DeleteInsert { .. } => matches,
+            GraphUpdateOperation::InsertData { data } => (data.iter().cloned())
+                .map(|quad| {
+                    oxrdf::Quad::new(quad.subject, quad.predicate, quad.object, graph(&quad.graph_name))
+                })
+                .map(DeleteInsertQuad::Insert)
+                .collect(),
+            GraphUpdateOperation::DeleteData { data } => (data.iter().cloned())
+                .map(|quad| {
+                    oxrdf::Quad::new(quad.subject, quad.predicate, quad.object, graph(&quad.graph_name))
+                })
+                .map(DeleteInsertQuad::Delete)
+                .collect(),
+            _ => return Err(Error::Input("only DELETE and INSERT operations are run".into())),
+        };
+        let (mut edit, mut interner) = (Edit::default(), Interner::new(terms));
+        for change in &quads {
+            let (quad, deletes) = match change {
+                DeleteInsertQuad::Delete(quad) => (quad.as_ref(), true),
+                DeleteInsertQuad::Insert(quad) => (quad.as_ref(), false),
+            };
+            let mut id = |term: TermRef<'_>| {
+                let known = match term {
+                    // A label in a block of data is a new node, whatever it looks like.
+                    TermRef::BlankNode(_) if !self.has_pattern() => None,
+                    _ if deletes => terms::find_alike(interner.terms, term),
+                    _ => terms::find(interner.terms, term),
+                };
+                interner.intern(term, known)
+            };
+            let triple = [id(quad.subject.into()), id(quad.predicate.into()), id(quad.object)];
+            let graph = match quad.graph_name {
+                GraphNameRef::NamedNode(name) => Some(id(name.into())),
+                GraphNameRef::BlankNode(node) => Some(id(node.into())),
+                GraphNameRef::DefaultGraph => None,
+            };
+            if deletes { &mut edit.deleted } else { &mut edit.inserted }.insert(Quad { triple, graph });
+        }
+        Ok(edit)
+    }
+}

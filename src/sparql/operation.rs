@@ -1,0 +1,172 @@
+//! What an operation's quads mean: targets, new assertions, plain triples, or a refusal.
+
+use rustc_hash::FxHashSet;
+
+use super::edit::{Edit, QuadSet};
+use crate::document::{Bearing, Document, Quad, Triple, functional};
+use crate::error::{Error, Result};
+use crate::model::vocab::{OWL_TOP_DATA_PROPERTY, OWL_TOP_OBJECT_PROPERTY};
+use crate::model::{Assertion, AssertionId, ClassId, Ontology};
+
+#[derive(Debug, Default)]
+pub(super) struct Deletions {
+    pub targets: Vec<Assertion>,
+    /// Assertions about names that the knowledge base lacks. They cannot hold.
+    pub idle: Vec<Assertion>,
+    /// The quads that go as they would in plain SPARQL.
+    pub plain: Vec<Quad>,
+    /// Other triples that were not there.
+    pub absent: Vec<Triple>,
+}
+
+pub(super) fn show(ontology: &Ontology, triple: Triple) -> String {
+    triple.map(|term| functional::brief(&ontology.symbols.terms, term)).join(" ")
+}
+
+fn schema_change(verb: &str, ontology: &Ontology, triple: Triple, detail: &str) -> Error {
+    Error::Impossible(format!("{verb} {} would change the schema{detail}", show(ontology, triple)))
+}
+
+impl Deletions {
+    pub fn new(document: &Document, ontology: &mut Ontology, edit: &Edit) -> Result<Self> {
+        let (table, mut sorted) = (document.table(), Self::default());
+        let inserted: FxHashSet<Triple> = edit.inserted.iter().map(|quad| quad.triple).collect();
+        let mut bearings = document.bearings(&mut ontology.symbols);
+        let mut stated = Vec::new();
+        for &quad @ Quad { triple, graph } in &edit.deleted {
+            let held: Vec<Quad> = table
+                .quads_of(triple)
+                .filter(|&held| table.holds(held) && graph.is_none_or(|_| held == quad))
+                .collect();
+            let other = document.other_tables().position(|other| other.contains(triple));
+            if graph.is_some() && held.is_empty() && other.is_none() {
+                sorted.absent.push(triple);
+                continue;
+            }
+            let bearing = bearings.of(triple);
+            // What only moves to another graph, or is schema that comes straight back, never ceases to hold.
+            if inserted.contains(&triple)
+                && (graph.is_some() || bearing == Bearing::Schema || other.is_some())
+            {
+                sorted.plain.extend(held);
+                continue;
+            }
+            if let Some(file) = other {
+                let detail = format!(": it stands in {}", document.file_name(file as u32 + 1));
+                return Err(schema_change("deleting", ontology, triple, &detail));
+            }
+            match bearing {
+                Bearing::Schema if !held.is_empty() || !document.reifications(triple).is_empty() => {
+                    return Err(schema_change("deleting", ontology, triple, ""));
+                }
+                Bearing::Assertions(assertions) => stated.push((triple, held, assertions)),
+                Bearing::Schema | Bearing::Unusable(_) => stated.push((triple, held, Vec::new())),
+            }
+        }
+        for (triple, held, mut assertions) in stated {
+            let is_itself = |assertion: &Assertion| states(ontology, *assertion, triple);
+            assertions
+                .retain(|assertion| !is_trivial(*assertion) && (!held.is_empty() || is_itself(assertion)));
+            if assertions.is_empty() && held.is_empty() {
+                sorted.absent.push(triple);
+            } else if !assertions.iter().any(is_itself) {
+                sorted.plain.extend(held);
+            }
+            for assertion in assertions {
+                if is_in_signature(ontology, assertion) { &mut sorted.targets } else { &mut sorted.idle }
+                    .push(assertion);
+            }
+        }
+        Ok(sorted)
+    }
+}
+
+/// Whether the triple is the assertion itself, and not a part of its structure.
+fn states(ontology: &Ontology, assertion: Assertion, [subject, ..]: Triple) -> bool {
+    let mut is_mentioned = false;
+    assertion.individuals(&ontology.symbols, &mut |individual| is_mentioned |= individual == subject);
+    is_mentioned
+}
+
+/// These hold whatever is removed, so only their triples can go.
+fn is_trivial(assertion: Assertion) -> bool {
+    match assertion {
+        Assertion::Class(class, _) => class == ClassId::THING,
+        Assertion::Object(property, ..) => property == OWL_TOP_OBJECT_PROPERTY,
+        Assertion::Data(property, ..) => property == OWL_TOP_DATA_PROPERTY,
+        Assertion::Same(a, b) => a == b,
+        Assertion::NotObject(..) | Assertion::NotData(..) | Assertion::Different(..) => false,
+    }
+}
+
+fn is_in_signature(Ontology { symbols, signature, .. }: &Ontology, assertion: Assertion) -> bool {
+    let mut known = match assertion {
+        Assertion::Class(class, _) if class != ClassId::NOTHING => {
+            symbols.class_name(class).is_none_or(|name| signature.classes.binary_search(&name).is_ok())
+        }
+        _ => true,
+    };
+    assertion.individuals(symbols, &mut |individual| {
+        known &= signature.individuals.binary_search(&individual).is_ok()
+    });
+    known
+}
+
+/// Puts each inserted triple that names no graph where it already is, or else in the home graph.
+pub(super) fn place(document: &Document, ontology: &mut Ontology, inserted: &QuadSet) -> QuadSet {
+    let home = document.remote().and_then(|remote| remote.graphs.first()?.as_deref());
+    let (home, table) = (home.map(|iri| ontology.symbols.terms.iri(iri)), document.table());
+    let mut placed = QuadSet::default();
+    for &quad in inserted {
+        match quad.graph {
+            Some(_) => _ = placed.insert(quad),
+            None if table.contains(quad.triple) => placed.extend(table.quads_of(quad.triple)),
+            None => _ = placed.insert(Quad { graph: home, ..quad }),
+        }
+    }
+    placed
+}
+
+/// The ids of the inserted assertions. `document` and `ontology` have the quads, and `before` does not.
+///
+/// An assertion that was told before gets a second entry, so that the first can be deleted or
+/// forgotten while the second wins.
+pub(super) fn insertions(
+    (old_document, before): (&Document, &Ontology),
+    document: &Document,
+    ontology: &mut Ontology,
+    inserted: &QuadSet,
+) -> Result<Vec<AssertionId>> {
+    let (mut bearings, mut again) = (document.bearings(&mut ontology.symbols), Vec::new());
+    for &quad @ Quad { triple, graph } in inserted {
+        let is_new = !old_document.table().contains(triple)
+            && !old_document.other_tables().any(|t| t.contains(triple));
+        let bearing = bearings.of(triple);
+        let is_unread = |remote: &crate::document::Remote| {
+            let name = graph.map(|name| before.symbols.terms.text(name));
+            !remote.graphs.is_empty() && !remote.graphs.iter().any(|read| read.as_deref() == name)
+        };
+        match bearing {
+            _ if !old_document.table().holds(quad) && old_document.remote().is_some_and(is_unread) => {
+                return Err(Error::Input(format!(
+                    "{} would go to a graph that --graph leaves out",
+                    show(ontology, triple)
+                )));
+            }
+            Bearing::Schema if is_new => return Err(schema_change("inserting", ontology, triple, "")),
+            Bearing::Unusable(cause) if is_new => {
+                return Err(Error::Input(format!("{} cannot be inserted: {cause}", show(ontology, triple))));
+            }
+            Bearing::Assertions(assertions) => again.extend(assertions),
+            Bearing::Schema | Bearing::Unusable(_) => {}
+        }
+    }
+    let mut old: FxHashSet<Assertion> = before.told.iter().copied().collect();
+    let mut ids: Vec<AssertionId> =
+        (0..).zip(&ontology.told).filter(|(_, told)| !old.contains(told)).map(|(id, _)| id).collect();
+    for assertion in again.into_iter().filter(|assertion| old.remove(assertion)) {
+        ids.push(ontology.told.len() as AssertionId);
+        ontology.told.push(assertion);
+    }
+    Ok(ids)
+}

@@ -1,0 +1,39 @@
+//! Queries.
+
+use indexmap::IndexSet;
+use oxrdf::{Term, Triple, Variable};
+use spareval::{QueryEvaluator, QueryResults};
+
+use super::{Base, Scope, Text, dataset};
+use crate::error::Result;
+
+/// A whole result. Nothing is streamed, so that a failure never leaves a part that looks whole.
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Answer {
+    Boolean(bool),
+    /// Each row has one place for each variable.
+    Rows(Vec<Variable>, Vec<Vec<Option<Term>>>),
+    Graph(Vec<Triple>),
+}
+
+pub(crate) fn query(base: Base<'_>, text: Text<'_>, scope: Scope) -> Result<Answer> {
+    let (query, evaluator) = (text.query(base.document)?, QueryEvaluator::new());
+    dataset::evaluate(base, scope, |dataset| {
+        Ok(match evaluator.prepare(&query).execute(dataset).map_err(|error| dataset.failure(error))? {
+            QueryResults::Boolean(holds) => {
+                Answer::Boolean(dataset.gather([Ok(holds)].into_iter())? == [true])
+            }
+            QueryResults::Solutions(rows) => {
+                let variables = rows.variables().to_vec();
+                let values = |row: sparesults::QuerySolution| {
+                    variables.iter().map(|name| row.get(name).cloned()).collect()
+                };
+                let rows = dataset.gather(rows.map(|row| row.map(values)))?;
+                Answer::Rows(variables, rows)
+            }
+            QueryResults::Graph(triples) => {
+                Answer::Graph(IndexSet::<Triple>::from_iter(dataset.gather(triples)?).into_iter().collect())
+            }
+        })
+    })
+}

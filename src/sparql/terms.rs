@@ -1,0 +1,93 @@
+//! Between the evaluator's terms and the dictionary's.
+
+use oxrdf::{BlankNode, TermRef as Rdf};
+use rustc_hash::FxHashMap;
+use unicode_normalization::UnicodeNormalization;
+
+use crate::document::{fresh_blank, rdf_term};
+use crate::model::{Term, TermRef, Terms};
+
+/// A blank node is labelled by its id, since a file's own label may be none that SPARQL allows.
+const BLANK: &str = "term";
+
+pub(super) fn external(terms: &Terms, term: Term) -> oxrdf::Term {
+    match terms.get(term) {
+        TermRef::Blank(_) => BlankNode::new_unchecked(format!("{BLANK}{}", term.0)).into(),
+        _ => rdf_term(terms, term),
+    }
+}
+
+/// The term itself. An IRI may differ in how its accents are encoded, and a language tag in case.
+pub(super) fn find(terms: &Terms, term: Rdf<'_>) -> Option<Term> {
+    match term {
+        Rdf::NamedNode(name) => in_any_form(name.as_str(), |iri| terms.find(TermRef::Iri(iri))),
+        Rdf::BlankNode(node) => {
+            let id = Term(node.as_str().strip_prefix(BLANK)?.parse().ok()?);
+            (id.index() < terms.len() && matches!(terms.get(id), TermRef::Blank(_))).then_some(id)
+        }
+        Rdf::Literal(literal) => find_literal(terms, literal, literal.value()),
+    }
+}
+
+/// As `find`, where the accents of a literal may differ too. That is right only for matching.
+pub(super) fn find_alike(terms: &Terms, term: Rdf<'_>) -> Option<Term> {
+    match term {
+        Rdf::Literal(literal) => in_any_form(literal.value(), |text| find_literal(terms, literal, text)),
+        _ => find(terms, term),
+    }
+}
+
+fn find_literal(terms: &Terms, literal: oxrdf::LiteralRef<'_>, text: &str) -> Option<Term> {
+    match literal.language() {
+        Some(tag) => terms
+            .find(TermRef::Tagged(text, tag))
+            .or_else(|| terms.find(TermRef::Tagged(text, &usual_case(tag)))),
+        None => terms.find(TermRef::Typed(text, find(terms, literal.datatype().into())?)),
+    }
+}
+
+fn in_any_form(text: &str, find: impl Fn(&str) -> Option<Term>) -> Option<Term> {
+    find(text).or_else(|| {
+        let forms = (!text.is_ascii()).then(|| [text.nfc().collect::<String>(), text.nfd().collect()])?;
+        forms.iter().find_map(|form| find(form))
+    })
+}
+
+/// `zh-Hant-TW` for the `zh-hant-tw` that the parser makes of it.
+fn usual_case(tag: &str) -> String {
+    let part = |(position, part): (usize, &str)| match (position, part.len(), part.split_at_checked(1)) {
+        (1.., 2, _) => part.to_ascii_uppercase(),
+        (1.., 4, Some((first, rest))) => first.to_ascii_uppercase() + rest,
+        _ => part.into(),
+    };
+    tag.split('-').enumerate().map(part).collect::<Vec<_>>().join("-")
+}
+
+/// Adds the terms of one operation to the dictionary.
+pub(super) struct Interner<'a> {
+    pub terms: &'a mut Terms,
+    new_nodes: FxHashMap<String, Term>,
+}
+
+impl<'a> Interner<'a> {
+    pub fn new(terms: &'a mut Terms) -> Self {
+        Self { terms, new_nodes: FxHashMap::default() }
+    }
+
+    /// `known` is the id that a lookup gave, if it gave one.
+    pub fn intern(&mut self, term: Rdf<'_>, known: Option<Term>) -> Term {
+        known.unwrap_or_else(|| match term {
+            Rdf::NamedNode(name) => self.terms.iri(name.as_str()),
+            Rdf::BlankNode(node) => {
+                *self.new_nodes.entry(node.as_str().into()).or_insert_with(|| fresh_blank(self.terms, "new"))
+            }
+            Rdf::Literal(literal) => {
+                let content = match literal.language() {
+                    Some(tag) => TermRef::Tagged(literal.value(), tag),
+                    None => TermRef::Typed(literal.value(), self.terms.iri(literal.datatype().as_str())),
+                };
+                self.terms.intern(content)
+            }
+        })
+    }
+}

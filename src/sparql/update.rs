@@ -1,0 +1,305 @@
+//! Updates: each operation is planned on the knowledge base that the ones before it leave.
+
+use spargebra::{GraphUpdateOperation, Update};
+
+use super::dataset::{self, Dataset};
+use super::edit::Operation;
+use super::operation::{self, Deletions, show};
+use super::suggest::suggest;
+use super::{Base, Outcome, Scope, Text};
+use crate::control::Control;
+use crate::deletion::{Catalogue, Engine, Metaproperties, Notice, Plan, Request};
+use crate::document::{Change, Document, Triple};
+use crate::error::{Error, Result};
+use crate::model::Ontology;
+
+/// How the operations are planned.
+#[derive(Clone, Copy)]
+pub(crate) struct Rules<'a> {
+    /// Without targets. Its individuals are forgotten with the first operation, and its choices
+    /// and its limit count through all of them.
+    pub request: &'a Request,
+    pub metaproperties: &'a Metaproperties,
+    pub context: Option<&'a str>,
+    pub scope: Scope,
+}
+
+/// The knowledge base after a change.
+struct Stage {
+    document: Document,
+    ontology: Ontology,
+    engine: Engine,
+    metaproperties: Metaproperties,
+}
+
+impl Stage {
+    /// `ontology` need only have the symbols of the change.
+    fn new(
+        document: &Document,
+        ontology: &Ontology,
+        engine: &Engine,
+        change: &Change,
+        context: Option<&str>,
+    ) -> Result<Self> {
+        engine.control().begin("apply");
+        let (document, mut ontology) = document.changed(ontology, change, engine.control())?;
+        let catalogue = Catalogue::read(&document, &mut ontology)?;
+        // An operation may delete the last metaproperty of the context.
+        let metaproperties = catalogue.select(context.filter(|&name| catalogue.contexts.contains(name)))?;
+        Ok(Self { document, ontology, engine: engine.cold(), metaproperties })
+    }
+
+    fn parts(&mut self) -> (Base<'_>, &Metaproperties) {
+        let Self { document, ontology, engine, metaproperties } = self;
+        (Base { document, ontology, engine }, metaproperties)
+    }
+}
+
+fn operations(update: &Update) -> impl Iterator<Item = Operation<'_>> {
+    update.operations.iter().map(|algebra| Operation { algebra, base_iri: update.base_iri.as_ref() })
+}
+
+/// Says which operation failed.
+fn locate(error: Error, text: Text<'_>, index: usize, count: usize) -> Error {
+    match count {
+        1 => error.at(text.name),
+        _ => error.at(&format!("{}, operation {}", text.name, index + 1)),
+    }
+}
+
+/// Only adds symbols to the knowledge base. The ids in the plan of an `earlier` outcome stay valid.
+pub(crate) fn update(
+    mut loaded: Base<'_>,
+    text: Text<'_>,
+    rules: Rules<'_>,
+    earlier: Option<&Outcome>,
+) -> Result<Outcome> {
+    let mut update = text.update(loaded.document)?;
+    if update.operations.is_empty() && !rules.request.individuals.is_empty() {
+        update.operations.push(GraphUpdateOperation::DeleteData { data: Vec::new() });
+    }
+    let (document, count) = (loaded.document, update.operations.len());
+    let mut outcome = Outcome::new(loaded.ontology.clone());
+    if let Some(earlier) = earlier {
+        outcome.ontology.told.clone_from(&earlier.ontology.told);
+    }
+    let mut run = Run { rules, document, outcome, picks: rules.request.choose.clone(), may_regain: false };
+    let mut stage: Option<Stage> = None;
+    for (index, operation) in operations(&update).enumerate() {
+        let (base, metaproperties) = match &mut stage {
+            Some(stage) => stage.parts(),
+            None => (loaded.reborrow(), rules.metaproperties),
+        };
+        let next = run.operate(base, metaproperties, operation, index == 0, index + 1 == count);
+        stage = next.map_err(|error| locate(error, text, index, count))?.or(stage);
+    }
+    loaded.ontology.symbols = run.outcome.ontology.symbols.clone();
+    run.finish(loaded.engine)
+}
+
+struct Run<'a> {
+    rules: Rules<'a>,
+    /// As it was loaded.
+    document: &'a Document,
+    outcome: Outcome,
+    /// The picks whose choices have not come up yet.
+    picks: Vec<(usize, usize)>,
+    /// Whether something was inserted after an inferred fact had been lost.
+    may_regain: bool,
+}
+
+impl Run<'_> {
+    /// Gives the stage for the next operation, unless that is the same one.
+    fn operate(
+        &mut self,
+        mut base: Base<'_>,
+        metaproperties: &Metaproperties,
+        operation: Operation<'_>,
+        is_first: bool,
+        is_last: bool,
+    ) -> Result<Option<Stage>> {
+        let Rules { request, context, scope, .. } = self.rules;
+        let matches = match operation.has_pattern() {
+            true => dataset::evaluate(base.reborrow(), scope, |dataset| operation.matches(dataset))?,
+            false => Vec::new(),
+        };
+        if operation.has_pattern() && matches.is_empty() {
+            self.outcome.effects.remarks.push(no_match(is_first && is_last));
+        }
+        let edit = operation.edit(matches, &mut base.ontology.symbols.terms)?;
+        let (before, table) = (base.document, base.document.table());
+        let Deletions { targets, idle, plain, absent } = Deletions::new(before, base.ontology, &edit)?;
+        let inserted = operation::place(before, base.ontology, &edit.inserted);
+        let mut change = Change::default();
+        inserted.iter().for_each(|&quad| change.insert(table, quad));
+
+        // The plan is made with the new triples in place, and the engine holds their assertions back.
+        let mut wider = (!inserted.is_empty())
+            .then(|| Stage::new(before, base.ontology, base.engine, &change, context))
+            .transpose()?;
+        let (mut planned, metaproperties, insert) = match &mut wider {
+            Some(stage) => {
+                let ids = operation::insertions(
+                    (before, base.ontology),
+                    &stage.document,
+                    &mut stage.ontology,
+                    &inserted,
+                )?;
+                let (planned, metaproperties) = stage.parts();
+                (planned, metaproperties, ids)
+            }
+            None => (base, metaproperties, Vec::new()),
+        };
+        self.may_regain |= !insert.is_empty() && !self.outcome.plan.lost.is_empty();
+        if is_first {
+            self.outcome.first_targets.clone_from(&targets);
+        }
+        let request = Request {
+            targets,
+            insert,
+            individuals: if is_first { request.individuals.clone() } else { Vec::new() },
+            choose: Vec::new(),
+            max_removed: request
+                .max_removed
+                .map(|most| most.saturating_sub(self.outcome.chosen().removed().count())),
+            // The first operation deals with old faults. What stands after it must stay, as insertions do.
+            keep_existing_violations: request.keep_existing_violations || !is_first,
+            ..request.clone()
+        };
+        let mut plan = self.plan(&mut planned, metaproperties, request)?;
+        if plan.alternatives.len() > 1 && !is_last {
+            return Err(Error::Input(
+                "--all lists the alternatives of the last operation only, and this one has several; \
+                 without --all, the plan shows every choice and --choose takes another"
+                    .into(),
+            ));
+        }
+        plan.notices.extend(idle.into_iter().map(Notice::NotEntailed));
+
+        let (chosen, effects) = (&plan.alternatives[0], &mut self.outcome.effects);
+        let (removed, forgotten): (Vec<_>, Vec<_>) =
+            (chosen.removed().collect(), chosen.forgotten().collect());
+        change.then(table, &planned.document.change(planned.ontology, &removed, &forgotten));
+        plain.iter().for_each(|&quad| change.delete(table, quad));
+        for &quad in &inserted {
+            effects.inserted.extend((!table.holds(quad) || change.removed().contains(&quad)).then_some(quad));
+            change.insert(table, quad);
+        }
+        effects.change.then(self.document.table(), &change);
+        effects.remarks.extend(remark_on_absent(planned.ontology, &absent));
+        for triple in plain.iter().filter(|quad| change.removed().contains(*quad)).map(|quad| quad.triple) {
+            let stays = |&node| {
+                table
+                    .outgoing(node)
+                    .flat_map(|part| table.quads_of(part))
+                    .all(|part| !change.removed().contains(&part))
+            };
+            if before.reifications(triple).iter().any(stays) {
+                effects.remarks.push(format!(
+                    "{} is deleted, but an owl:Axiom node still states it",
+                    show(planned.ontology, triple)
+                ));
+            }
+        }
+        effects.deleted.extend(plain);
+        self.outcome.append(plan, planned.ontology, planned.engine.gaps());
+        if is_last {
+            self.outcome.ontology.symbols = planned.ontology.symbols.clone();
+        }
+        let is_needed = !is_last && (!change.is_empty() || !inserted.is_empty());
+        is_needed.then(|| Stage::new(before, planned.ontology, planned.engine, &change, context)).transpose()
+    }
+
+    /// Plans again for as long as there are picks for this operation's choices.
+    fn plan(
+        &mut self,
+        base: &mut Base<'_>,
+        metaproperties: &Metaproperties,
+        mut request: Request,
+    ) -> Result<Plan> {
+        let earlier = self.outcome.chosen().choices.len();
+        // A pick may be what brings the plan under the limit.
+        let mut limit = request.max_removed.take_if(|_| !self.picks.is_empty());
+        loop {
+            let plan = base.engine.plan(base.ontology, metaproperties, &request)?;
+            let (known, own) = (request.choose.len(), earlier..earlier + plan.alternatives[0].choices.len());
+            let picks = self.picks.extract_if(.., |(choice, _)| own.contains(choice));
+            request.choose.extend(picks.map(|(choice, option)| (choice - earlier, option)));
+            if request.choose.len() == known {
+                let Some(most) = limit.take() else { return Ok(plan) };
+                request.max_removed = Some(most);
+            }
+        }
+    }
+
+    fn finish(self, engine: &Engine) -> Result<Outcome> {
+        let Self { mut outcome, document, rules, .. } = self;
+        if let Some((choice, _)) = self.picks.first() {
+            let choices = outcome.chosen().choices.len();
+            return Err(Error::Input(format!("there is no choice {}: the plan has {choices}", choice + 1)));
+        }
+        outcome.effects.settle(document.table());
+        let Outcome { ontology, plan, effects, .. } = &mut outcome;
+        plan.lost.sort_unstable();
+        plan.lost.dedup();
+        let lacking = plan.notices.iter().filter_map(|notice| match notice {
+            Notice::NeedsWitness(violation) => Some(*violation),
+            _ => None,
+        });
+        let lacking: Vec<_> = lacking.collect();
+        if lacking.is_empty() && !self.may_regain {
+            return Ok(outcome);
+        }
+        let mut last = Stage::new(document, ontology, engine, &effects.change, rules.context)?;
+        let reasoner = last.engine.consistent_reasoner(&last.ontology)?;
+        for lost in std::mem::take(&mut plan.lost) {
+            let goal = reasoner.goal(&last.ontology.symbols.terms, lost);
+            plan.lost.extend((!goal.map_or(Ok(false), |goal| reasoner.entails(goal))?).then_some(lost));
+        }
+        if !lacking.is_empty() {
+            effects.suggestions = suggest(reasoner, &mut last.ontology.symbols, &lacking)?;
+        }
+        Ok(outcome)
+    }
+}
+
+fn no_match(is_only: bool) -> String {
+    format!("{} matches nothing", if is_only { "the WHERE clause" } else { "one of the WHERE clauses" })
+}
+
+fn remark_on_absent(ontology: &Ontology, absent: &[Triple]) -> Option<String> {
+    let first = show(ontology, *absent.first()?);
+    Some(match absent.len() {
+        1 => format!("{first} is not there, so there is nothing to delete for it"),
+        count => format!("{count} triples to delete are not there, such as {first}"),
+    })
+}
+
+/// Applies an update to the main file as a store would: no reasoning, no cascade, no refusal.
+pub(crate) fn update_verbatim(
+    document: &Document,
+    ontology: &Ontology,
+    text: Text<'_>,
+    control: &Control,
+) -> Result<Outcome> {
+    let (update, table) = (text.update(document)?, document.table());
+    let (mut outcome, count) = (Outcome::new(ontology.clone()), update.operations.len());
+    let (terms, effects) = (&mut outcome.ontology.symbols.terms, &mut outcome.effects);
+    control.begin("match");
+    for (index, operation) in operations(&update).enumerate() {
+        let failure = |error| locate(error, text, index, count);
+        let changed = (operation.has_pattern() && !effects.change.is_empty())
+            .then(|| effects.change.table_after(table));
+        let matches = operation
+            .matches(&Dataset::plain(terms, changed.as_ref().unwrap_or(table), control))
+            .map_err(failure)?;
+        if operation.has_pattern() && matches.is_empty() {
+            effects.remarks.push(no_match(count == 1));
+        }
+        let edit = operation.edit(matches, terms).map_err(failure)?;
+        edit.deleted.iter().for_each(|&quad| effects.change.delete(table, quad));
+        edit.inserted.iter().for_each(|&quad| effects.change.insert(table, quad));
+    }
+    (effects.inserted, effects.deleted) = (effects.change.added().clone(), effects.change.removed().clone());
+    Ok(outcome)
+}
