@@ -50,6 +50,7 @@ mod model;
 mod reasoner;
 mod report;
 mod sparql;
+mod study;
 #[cfg(test)]
 mod testing;
 mod workspace;

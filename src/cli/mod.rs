@@ -12,11 +12,13 @@ mod planning;
 mod progress;
 mod prompts;
 mod query;
+mod replay;
 mod review;
 mod script;
 mod shell;
 mod source;
 mod sparql_updater;
+mod suggest;
 mod update;
 mod watchdog;
 
@@ -59,6 +61,8 @@ enum Command {
     Check(check::Check),
     Infer(infer::Infer),
     Classify(classify::Classify),
+    Suggest(suggest::Suggest),
+    Replay(replay::Replay),
     Completions(manual::Completions),
     Man(manual::Manual),
 }
@@ -76,6 +80,8 @@ impl Command {
             Self::Check(task) => task,
             Self::Infer(task) => task,
             Self::Classify(task) => task,
+            Self::Suggest(task) => task,
+            Self::Replay(task) => task,
         }
     }
 }

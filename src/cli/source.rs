@@ -2,7 +2,7 @@
 
 use std::io;
 use std::mem::ManuallyDrop;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -17,7 +17,7 @@ use crate::workspace::{LoadOptions, Workspace};
 
 const HEADING: &str = "Reading and reasoning";
 
-#[derive(Debug, Args)]
+#[derive(Debug, Clone, Args)]
 pub(super) struct Source {
     /// The knowledge base, in any RDF or OWL syntax, or the URL of a SPARQL query endpoint
     file: PathBuf,
@@ -98,6 +98,16 @@ impl Source {
             )]);
         }
         Ok(workspace)
+    }
+
+    pub fn file(&self) -> &Path {
+        &self.file
+    }
+
+    /// The same options for another knowledge base. `--with` adds to its files, and `--context` wins.
+    pub fn redirected(&self, file: &Path, with: &[PathBuf], context: Option<&str>) -> Self {
+        let context = self.context.as_deref().or(context).map(String::from);
+        Self { file: file.into(), with: [with, &self.with].concat(), context, ..self.clone() }
     }
 
     /// Follows an answer with what made it incomplete, and with the statistics if they are wanted.

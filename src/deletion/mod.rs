@@ -14,6 +14,7 @@ mod plan;
 mod planner;
 mod proof;
 mod round;
+mod trial;
 mod view;
 
 pub(crate) use engine::Engine;

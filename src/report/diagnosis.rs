@@ -50,11 +50,11 @@ struct Fault<'a> {
 }
 
 #[derive(Serialize)]
-struct Need<'a> {
-    depends_on: &'a str,
-    via: &'a str,
-    inverse: bool,
-    at_least: u32,
+pub(super) struct Need<'a> {
+    pub depends_on: &'a str,
+    pub via: &'a str,
+    pub inverse: bool,
+    pub at_least: u32,
 }
 
 #[derive(Serialize)]
@@ -71,7 +71,7 @@ struct Entry<'a> {
 }
 
 impl<'a> Need<'a> {
-    fn new(symbols: &'a Symbols, dependency: Dependency) -> Self {
+    pub fn new(symbols: &'a Symbols, dependency: Dependency) -> Self {
         let (kind, via, inverse) = match dependency.witness {
             Witness::Individual(property, class) => {
                 (symbols.class_name(class), property.name, property.inverse)

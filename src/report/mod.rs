@@ -13,6 +13,7 @@ pub(crate) mod plan;
 pub(crate) mod review;
 mod sentences;
 pub(crate) mod statistics;
+pub(crate) mod study;
 mod style;
 pub(crate) mod taxonomy;
 

@@ -127,3 +127,34 @@ fn the_shipped_vocabulary_states_no_metaproperty() {
     let kb = Folder::new(include_str!("../../ontologies/vocabulary.ttl"));
     assert_eq!(kb.run("check kb.ttl --strict").prints("No metaproperties are in force.").err, "");
 }
+
+#[test]
+fn counting_mutual_and_value_dependencies_guide_just_the_operators_that_follow_dependencies() {
+    let both = depends(":Pump", ":Seal", "ua:viaInverse :fits ; ua:atLeast 2 ; ua:mutual true");
+    let kb = with_data(&(both + &depends(":Pump", "xsd:integer", "ua:via :mass")));
+    for operator in ["dependency", "cascade"] {
+        let removals = |target| kb.removals(&format!("{target} --operator {operator}"));
+        assert_eq!(removals("Seal(s1)"), ["Pump(p) Seal(s1) Seal(s2)"]);
+        assert_eq!(removals("mass(p,4)"), ["Pump(p) Seal(s1) Seal(s2) mass(p,integer)"]);
+    }
+    for operator in ["minimal", "rigid"] {
+        assert_eq!(kb.removals(&format!("Seal(s1) --operator {operator}")), ["Seal(s1)"]);
+    }
+}
+
+#[test]
+fn witnesses_that_are_the_same_count_once() {
+    let kb = with_data(
+        &(depends(":Pump", ":Seal", "ua:viaInverse :fits ; ua:atLeast 2") + ":s1 owl:sameAs :s2 ."),
+    );
+    let violation = &kb.exits(1, "check kb.ttl --format json").json()["violations"][0];
+    assert_eq!([&violation["witnesses"], &violation["at_least"]], [1, 2]);
+}
+
+#[test]
+fn check_names_the_file_of_each_metaproperty() {
+    let kb = with_data(":Seal a gufo:Kind .");
+    kb.write("more.ttl", ":Pump ua:rigid true .");
+    let answer = kb.run("check kb.ttl --with more.ttl").prints("from kb.ttl:\n  Seal is rigid  (gufo:Kind)");
+    answer.prints("from more.ttl:\n  Pump is rigid  (ua:rigid)");
+}

@@ -1,0 +1,25 @@
+//! The method of the paper's case study (Sect. 4), and the search for forgotten dependencies.
+
+pub(crate) mod answers;
+mod cell;
+pub(crate) mod file;
+pub(crate) mod questionnaire;
+pub(crate) mod replay;
+pub(crate) mod statistics;
+pub(crate) mod suggest;
+mod types;
+
+use std::fs;
+use std::path::Path;
+
+use crate::document::decode_text;
+use crate::error::{Error, Result};
+
+/// A file's text in any encoding, with every line ending in a line feed.
+fn read_text(path: &Path, warnings: &mut Vec<String>) -> Result<String> {
+    let name = path.display().to_string();
+    let bytes = fs::read(path).map_err(|error| Error::Input(format!("{name}: {error}")))?;
+    let (text, warning) = decode_text(&name, bytes)?;
+    warnings.extend(warning);
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
