@@ -4,10 +4,12 @@
 //! `UNASSERT_SHARED` names the folder with `corpus/` and `referee/`; it is `../shared` by default.
 
 mod konclude;
+mod lists;
 mod process;
 mod referee;
 mod scale;
 mod shell;
+mod update;
 
 use std::path::PathBuf;
 
@@ -37,10 +39,12 @@ impl Setting {
 
 type Section = fn(&Setting) -> Outcome;
 
-const SECTIONS: [(&str, Section); 6] = [
+const SECTIONS: [(&str, Section); 8] = [
     ("scale", scale::deletions),
     ("retraction", scale::retractions),
     ("shell", shell::plans),
+    ("update", update::patterns),
+    ("lists", lists::all_different),
     ("konclude", konclude::ontologies),
     ("terminology", konclude::terminologies),
     ("referee", referee::deletions),

@@ -5,7 +5,9 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::map::{Role, characteristic, is_axiomatic, is_meta_class, is_structural, plain_triple, reified};
+use super::map::{
+    Role, characteristic, details, is_axiomatic, is_meta_class, is_structural, plain_triple, reified,
+};
 use super::table::{Quad, Table, Triple};
 use super::terms::is_blank;
 use super::{Document, File};
@@ -108,7 +110,12 @@ impl Document {
         sweep.forget(forgotten);
         sweep.follow();
         let held = sweep.gone.iter().filter(|&&triple| self.table().contains(triple));
-        Change { removed: held.flat_map(|&triple| self.table().quads_of(triple)).collect(), ..sweep.change }
+        let mut change = Change {
+            removed: held.flat_map(|&triple| self.table().quads_of(triple)).collect(),
+            ..sweep.change
+        };
+        change.added.retain(|quad| !change.removed.swap_remove(quad));
+        change
     }
 
     /// The triples that state a told assertion. For one with a node of its own, that node's type.
@@ -312,6 +319,25 @@ impl Sweep<'_> {
         }
     }
 
+    /// An OWL syntax states two different individuals as one triple. The change must lead to the
+    /// graph that the written file will have, or its inverse would match nothing there.
+    fn make_pair(&mut self, owner @ [axiom, ..]: Triple, pair @ [a, property, b]: Triple) {
+        self.gone.extend([owner, [axiom, RDF_TYPE, OWL_ALL_DIFFERENT]]);
+        let reification = [
+            [axiom, RDF_TYPE, OWL_AXIOM],
+            [axiom, OWL_ANNOTATED_SOURCE, a],
+            [axiom, OWL_ANNOTATED_PROPERTY, property],
+            [axiom, OWL_ANNOTATED_TARGET, b],
+        ];
+        let is_annotated =
+            details(self.table, axiom).any(|(p, value)| !self.gone.contains(&[axiom, p, value]));
+        for triple in reification.into_iter().filter(|_| is_annotated).chain([pair]) {
+            if self.gone.contains(&triple) || !self.table.contains(triple) {
+                self.change.added.insert(Quad { triple, graph: None });
+            }
+        }
+    }
+
     /// Unlinks members from the list that `owner` starts. With fewer than two left, the axiom goes.
     fn shorten(&mut self, owner @ [axiom, _, head]: Triple, leaving: &FxHashSet<Term>) {
         let (mut cells, mut cell) = (Vec::new(), head);
@@ -327,6 +353,11 @@ impl Sweep<'_> {
         let staying: Vec<Term> = cells.iter().filter(|(_, leaves)| !leaves).map(|&(cell, _)| cell).collect();
         if staying.len() < 2 {
             return self.remove_node(axiom);
+        }
+        if let ([a, b], true) = (&staying[..], self.document.main.syntax.is_owl())
+            && let [Some(a), Some(b)] = [*a, *b].map(|cell| self.table.object(cell, RDF_FIRST))
+        {
+            return self.make_pair(owner, [a, OWL_DIFFERENT_FROM, b]);
         }
         let mut link = owner;
         for next in staying.into_iter().chain([RDF_NIL]) {

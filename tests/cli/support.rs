@@ -5,6 +5,9 @@ use std::io::{Seek, Write};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 
+use oxigraph::io::{RdfFormat, RdfParser};
+use oxigraph::model::dataset::CanonicalizationAlgorithm;
+use oxigraph::model::{Dataset, Quad};
 use serde_json::Value;
 use tempfile::TempDir;
 
@@ -40,6 +43,16 @@ impl Folder {
 
     pub fn read(&self, name: &str) -> String {
         fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn quads(&self, name: &str) -> Vec<Quad> {
+        let format = RdfFormat::from_extension(name.rsplit('.').next().unwrap()).unwrap();
+        RdfParser::from_format(format).for_slice(&self.read(name)).map(Result::unwrap).collect()
+    }
+
+    /// The file's quads, in a form that is equal for equal graphs.
+    pub fn graph(&self, name: &str) -> Vec<String> {
+        canonical(self.quads(name))
     }
 
     pub fn files(&self) -> Vec<String> {
@@ -117,6 +130,12 @@ impl Answer {
 #[track_caller]
 pub fn each(array: &Value) -> impl Iterator<Item = &Value> {
     array.as_array().unwrap().iter()
+}
+
+pub fn canonical(quads: impl IntoIterator<Item = Quad>) -> Vec<String> {
+    let mut dataset = Dataset::from_iter(quads);
+    dataset.canonicalize(CanonicalizationAlgorithm::Unstable);
+    sorted(dataset.iter().map(|quad| quad.to_string()))
 }
 
 pub fn sorted(items: impl Iterator<Item = String>) -> Vec<String> {

@@ -85,10 +85,8 @@ proptest! {
         prop_assert_eq!(document.write(&ontology, &change, Destination::InPlace), Ok(Vec::new()));
         let (written, reread) = load(&path, &[], &Control::default()).unwrap();
         prop_assert_eq!(reread.told.len(), after.told.len());
-        if extension != "ofn" {
-            let intended = contents(&store_of(change.applied_to(document.table()), &ontology));
-            prop_assert_eq!(contents(&store_of(written.table().quads(), &reread)), intended);
-        }
+        let intended = contents(&store_of(change.applied_to(document.table()), &ontology));
+        prop_assert_eq!(contents(&store_of(written.table().quads(), &reread)), intended);
         assert_sparql_replays(&document, &ontology, &change);
     }
 

@@ -46,10 +46,18 @@ impl Job<'_> {
         let (parsed, ranges) = owl::read(text, self.syntax, self.control())?;
         let mut revision = Revision { replacements: vec![None; ranges.len()], additions: Default::default() };
         let (mut rest, mut places) = (Quads::default(), FxHashMap::default());
+        // A list that is cut down to two members becomes a pair, which takes the list's place.
+        let mut members = FxHashMap::default();
         for (place, range) in ranges.into_iter().enumerate() {
             let quads = range.map(|position| parsed.quads.get(position));
             if quads.clone().any(|quad| self.change.removed().contains(&quad)) {
                 revision.replacements[place] = Some(Vec::new());
+                members.extend(
+                    quads
+                        .clone()
+                        .filter(|quad| quad.triple[1] == vocab::RDF_FIRST)
+                        .map(|quad| (quad.triple[2], place)),
+                );
                 for quad in quads.filter(|quad| !self.change.removed().contains(quad)) {
                     rest.push(quad);
                     places.insert(quad.triple, place);
@@ -71,7 +79,10 @@ impl Job<'_> {
         }
         for (section, items) in axioms.sections.into_iter().enumerate() {
             for (triple, text) in items {
-                match places.get(&triple) {
+                match places
+                    .get(&triple)
+                    .or(members.get(&triple[0]).filter(|_| triple[1] == vocab::OWL_DIFFERENT_FROM))
+                {
                     Some(&place) => revision.replacements[place].get_or_insert_default().push(text),
                     None => revision.additions[section].push(text),
                 }

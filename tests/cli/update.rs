@@ -1,0 +1,229 @@
+//! `unassert update` on files.
+
+use std::fs;
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use crate::support::{ENGINE, Folder, depends, each, short};
+
+const PUMPS: &str = "
+    :Pump ua:rigid true ; owl:disjointWith :Part . :Seal rdfs:subClassOf :Part . :fits a owl:ObjectProperty .
+    :Part rdfs:subClassOf [ a owl:Restriction ; owl:onProperty :fits ; owl:someValuesFrom owl:Thing ] .";
+
+/// Applies an update, and checks the written graph against the expected facts.
+#[track_caller]
+fn leads_to(schema: &str, before: &str, update: &str, after: &str) -> Value {
+    let kb = Folder::new(&format!("{schema} {before}"));
+    kb.write("expected.ttl", &format!("{schema} {after}"));
+    let plan = kb.script(0, "update kb.ttl - --in-place --format json", update).json();
+    assert_eq!(kb.graph("kb.ttl"), kb.graph("expected.ttl"));
+    plan
+}
+
+fn removed(plan: &Value) -> String {
+    short(&plan["alternatives"][0]["removed"])
+}
+
+fn needy() -> String {
+    format!("{PUMPS} {}", depends(":Seal", ":Pump", "ua:via :fits"))
+}
+
+#[test]
+fn inferred_matches_are_deleted_at_their_source() {
+    let plan = leads_to(
+        PUMPS,
+        ":a a :Seal . :b a :Seal, :Part . :p a :Pump .",
+        "DELETE WHERE { ?x a :Part }",
+        ":p a :Pump .",
+    );
+    assert_eq!(removed(&plan), "Part(b) Seal(a) Seal(b)");
+}
+
+#[test]
+fn replacing_a_witness_keeps_its_dependants_only_within_one_operation() {
+    let facts = ":s a :Seal ; :fits :p . :p a :Pump .";
+    let (delete, insert) = ("{ :p a :Pump }", "{ :q a :Pump . :s :fits :q }");
+    leads_to(
+        &needy(),
+        facts,
+        &format!("DELETE {delete} INSERT {insert} WHERE {{}}"),
+        ":s a :Seal ; :fits :q . :q a :Pump .",
+    );
+    let plan = leads_to(
+        &needy(),
+        facts,
+        &format!("DELETE DATA {delete} ; INSERT DATA {insert}"),
+        ":s :fits :q . :q a :Pump .",
+    );
+    assert_eq!(removed(&plan), "Pump(p) Seal(s) fits(s,p)");
+}
+
+#[test]
+fn what_is_deleted_or_forgotten_and_also_inserted_is_there_afterwards() {
+    let facts = ":p a :Pump ; :mass 4 ; rdfs:label 'old' . :s :fits :p .";
+    let update = "DELETE { :p a :Pump } INSERT { :p a :Pump ; rdfs:label 'new' . :s :fits :p } WHERE {}";
+    leads_to(PUMPS, facts, update, ":p a :Pump ; rdfs:label 'new' . :s :fits :p .");
+}
+
+#[test]
+fn an_insertion_wins_a_conflict_but_not_against_itself() {
+    let plan = leads_to(PUMPS, ":x a :Pump ; :mass 4 .", "INSERT DATA { :x a :Seal }", ":x a :Seal .");
+    assert_eq!(each(&plan["alternatives"][0]["forgotten"]).count(), 1);
+    Folder::new(PUMPS).script(3, "update kb.ttl -", "INSERT DATA { :x a :Seal, :Pump }").says("inserted");
+}
+
+#[test]
+fn an_insertion_without_a_witness_stays_and_gets_suggestions() {
+    let update =
+        "INSERT DATA { :s a :Seal ; :fits :x } ; INSERT DATA { :q a :Pump } ; DELETE DATA { :o a :Pump }";
+    let plan = leads_to(
+        &needy(),
+        ":o a :Pump . :p a :Pump .",
+        update,
+        ":p a :Pump . :q a :Pump . :s a :Seal ; :fits :x .",
+    );
+    assert_eq!(short(&plan["suggestions"]), "Seal(s)");
+    assert_eq!(short(&plan["suggestions"][0]["add"]), "Pump(x) fits(s,p) fits(s,q)");
+    let kb = Folder::new(&format!("{} :p a :Pump .", needy()));
+    kb.script(0, "update kb.ttl -", "INSERT DATA { :s a :Seal }")
+        .prints("+ s a Seal")
+        .prints("for Seal(s), add fits(s, p) or a new Pump");
+    let repaired = "INSERT DATA { :s a :Seal } ; INSERT DATA { :s :fits :p }";
+    assert_eq!(kb.script(0, "update kb.ttl - --format json", repaired).json()["suggestions"], json!([]));
+}
+
+#[test]
+fn annotations_and_trivia_go_as_in_plain_sparql() {
+    let facts = ":s a owl:NamedIndividual, owl:Thing, :Seal ; rdfs:label 'a'@en-US . :t rdfs:seeAlso :s .";
+    let plan = leads_to(PUMPS, facts, "DELETE WHERE { :s ?p ?o }", ":t rdfs:seeAlso :s .");
+    assert_eq!((removed(&plan).as_str(), each(&plan["deleted_triples"]).count()), ("Seal(s)", 3));
+}
+
+#[test]
+fn assertions_with_blank_structure_are_deleted_and_inserted_whole() {
+    let denial = "[] a owl:NegativePropertyAssertion ; owl:sourceIndividual :s ; owl:assertionProperty :fits ; owl:targetIndividual :p .";
+    leads_to(PUMPS, denial, "DELETE WHERE { ?n owl:sourceIndividual :s }", "");
+    leads_to(PUMPS, ":s :fits :p .", &format!("INSERT DATA {{ {denial} }}"), denial);
+    leads_to(PUMPS, ":s a [ owl:complementOf :Pump ] .", "DELETE WHERE { ?c owl:complementOf :Pump }", "");
+    let update = "INSERT { ?x :fits [ a :Pump ] } WHERE { ?x a :Part }";
+    leads_to(
+        PUMPS,
+        ":a a :Seal . :b a :Seal .",
+        update,
+        ":a a :Seal ; :fits [ a :Pump ] . :b a :Seal ; :fits [ a :Pump ] .",
+    );
+}
+
+#[test]
+fn a_failure_in_any_operation_leaves_the_file_as_it_was() {
+    let kb = Folder::new(&format!("{PUMPS} :s a :Seal ."));
+    kb.write("more.ttl", ":t a :Seal .");
+    let before = kb.read("kb.ttl");
+    for (code, second, message) in [
+        (3, "DELETE DATA { :Seal rdfs:subClassOf :Part }", "operation 2: deleting"),
+        (3, "DELETE WHERE { ?r owl:someValuesFrom ?c }", "would change the schema"),
+        (3, "INSERT DATA { :Pump rdfs:subClassOf :Machine }", "would change the schema"),
+        (3, "INSERT DATA { <urn:o> owl:imports <urn:other> }", "would change the schema"),
+        (3, "DELETE DATA { :t a :Seal }", "it stands in more.ttl"),
+        (3, "DELETE DATA { :t a :Part }", "schema alone"),
+        (2, "INSERT DATA { :s :fits 4 }", "cannot be inserted"),
+        (2, "LOAD <urn:x>", "line 2, column 1: LOAD is refused"),
+        (2, "add DEFAULT TO <urn:g>", "add is refused"),
+        (2, "DROP ALL", "DROP is refused"),
+        (2, "DELETE DATA { :s a }", "line 2, column"),
+    ] {
+        let update = format!("DELETE DATA {{ :s a :Seal }} ;\n{second}");
+        kb.script(code, "update kb.ttl - --with more.ttl --in-place --undo undo.ru", &update).says(message);
+        assert_eq!((kb.read("kb.ttl"), kb.files().len()), (before.clone(), 2));
+    }
+}
+
+#[test]
+fn what_is_not_there_is_remarked_on() {
+    let kb = Folder::new(&format!("{PUMPS} :s a :Seal ."));
+    let update = "DELETE DATA { :z a :Seal . :s :fitz :s } ; DELETE WHERE { ?x a :Pump }";
+    let answer = kb.script(0, "update kb.ttl -", update).prints("Nothing to remove");
+    answer.says("Seal(z) does not hold").says("fitz").says("matches nothing");
+}
+
+#[test]
+fn choices_and_limits_count_through_the_operations() {
+    let kb = Folder::new("[ owl:intersectionOf (:A :B) ] rdfs:subClassOf :C . :x a :A, :B . :y a :A, :B .");
+    let update = "DELETE DATA { :x a :C } ; DELETE DATA { :y a :C }";
+    let plan =
+        |options: &str| kb.script(0, &format!("update kb.ttl - --format json {options}"), update).json();
+    assert_eq!(removed(&plan("")), "A(x) A(y)");
+    assert_eq!(removed(&plan("--choose 2=2")), "A(x) B(y)");
+    assert_eq!(removed(&plan("--keep A(x)")), "A(y) B(x)");
+    assert_eq!(removed(&plan("--operator meet")), "A(x) A(y) B(x) B(y)");
+    kb.script(2, "update kb.ttl - --choose 3=1", update).says("no choice 3");
+    kb.script(3, "update kb.ttl - --max-removed 1", update).says("operation 2");
+    kb.script(2, "update kb.ttl - --all", update).says("last operation");
+    let all = kb.script(0, "update kb.ttl - --all --format json", "DELETE WHERE { ?x a :C }").json();
+    assert_eq!(each(&all["alternatives"]).count(), 4);
+    let update = format!("{update} ; INSERT DATA {{ :z a :A }}");
+    for format in ["html", "markdown"] {
+        kb.script(0, &format!("update kb.ttl - --format {format}"), &update)
+            .prints("--choose 2=2")
+            .prints("inserts z a A");
+    }
+    kb.script(0, "update kb.ttl - --format dot", &update).prints("digraph");
+}
+
+#[test]
+fn named_graphs_are_one_union_and_each_removal_names_its_graphs() {
+    let kb = Folder::new("");
+    kb.write(
+        "kb.trig",
+        &format!("{PUMPS} :s a :Seal . :g {{ :s a :Seal . :p a :Pump }} :h {{ :s :fits :p }}"),
+    );
+    let plan = kb.run("delete kb.trig Part(s) --format json").json();
+    assert_eq!(plan["alternatives"][0]["removed"][0]["graphs"], json!([null, "http://example.org/t#g"]));
+    let update = "DELETE { ?x a :Part } WHERE { GRAPH :h { ?x :fits ?p } ?p a :Pump } ;
+        DELETE { GRAPH :g { :p a :Pump } } INSERT { GRAPH :h { :p a :Pump } } WHERE {} ;
+        DELETE DATA { GRAPH :g { :s :fits :p } }";
+    kb.script(0, "update kb.trig - --in-place", update)
+        .prints("[in the default graph, <http://example.org/t#g>]");
+    kb.write("expected.trig", &format!("{PUMPS} :h {{ :s :fits :p . :p a :Pump }}"));
+    assert_eq!(kb.graph("kb.trig"), kb.graph("expected.trig"));
+}
+
+#[test]
+fn sparql_updaters_arguments_work() {
+    let kb = Folder::new(ENGINE);
+    fs::write(kb.path("u.sparql"), "DELETE DATA { :pte a :PetrolEngine }").unwrap();
+    for (old, operator) in [
+        ("rigid", "rigid"),
+        ("depend", "dependency"),
+        ("rigdep", "cascade"),
+        ("custom -c1 meet -c2 meet", "meet"),
+    ] {
+        kb.run(&format!("-i kb.ttl -q u.sparql -s {old} -o {operator}.owl -t 60 --context pd"));
+        kb.run(&format!(
+            "update kb.ttl u.sparql --operator {operator} --output new.owl --force --context pd"
+        ));
+        assert_eq!(kb.read(&format!("{operator}.owl")), kb.read("new.owl"));
+    }
+    kb.run("--input kb.ttl --query u.sparql -x 5 -u").says("--operator minimal").says("-x is not used");
+    assert!(kb.read("kb_updated.owl").contains("rdf:RDF"));
+}
+
+/// Each file says in its comments how to run it, and what the plan then shows.
+#[test]
+fn the_shipped_updates_do_what_they_say() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR"));
+    let files: Vec<_> =
+        fs::read_dir(root.join("queries")).unwrap().map(|entry| entry.unwrap().path()).collect();
+    assert!(!files.is_empty());
+    for file in files {
+        let text = fs::read_to_string(&file).unwrap();
+        let after = |start: &'static str| text.lines().filter_map(move |line| line.strip_prefix(start));
+        let line = after("#   unassert ").next().unwrap();
+        assert!(line.contains(file.file_name().unwrap().to_str().unwrap()), "{line}");
+        let output = Folder::new("").command(line).current_dir(root).output().unwrap();
+        let plan = String::from_utf8(output.stdout).unwrap();
+        assert!(output.status.success() && after("#   > ").count() > 0, "{line}");
+        after("#   > ").for_each(|expected| assert!(plan.contains(expected), "no {expected:?} in\n{plan}"));
+    }
+}
