@@ -13,8 +13,6 @@ mod process;
 mod query;
 mod replay;
 mod review;
-mod review;
-mod shell;
 mod shell;
 mod store;
 mod suggest;
