@@ -6,6 +6,8 @@ mod delete;
 mod files;
 mod library;
 mod limits;
+#[cfg(unix)]
+mod manual;
 mod metaproperties;
 mod mock_store;
 mod paper;
