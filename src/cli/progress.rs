@@ -10,10 +10,12 @@ const PHASES: u64 = 6;
 fn place(phase: &'static str) -> (u64, &'static str) {
     match phase {
         "load" => (0, "reading the files"),
+        "fetch" => (0, "reading the store"),
         "reason" => (1, "drawing conclusions"),
         "check" => (2, "checking consistency and dependencies"),
         "plan" => (3, "searching for the best plan"),
         "justify" => (3, "finding justifications"),
+        "match" => (3, "matching the pattern"),
         "verify" => (4, "verifying the plan"),
         "prove" => (4, "writing proofs"),
         "report" => (5, "preparing the report"),

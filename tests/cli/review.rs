@@ -1,5 +1,7 @@
 //! The formats for review, proofs, labels, colour and the generated manuals.
 
+use std::fs;
+
 use crate::support::{ENGINE, Folder, chain};
 
 const LABELLED: &str = r#":C1 rdfs:subClassOf :C2 ; rdfs:label "pump"@en, "Pumpe"@de-CH . :C2 rdfs:label "part" .
@@ -52,12 +54,20 @@ fn control_characters_reach_no_terminal() {
            :Part rdfs:label "c\u009B\u202E\rd" . :fits a owl:ObjectProperty ; rdfs:label "\u0007" .
            :p a :Pump ; rdfs:label "e\u001B]0;f" ; :note "g\u001Bh" . :note a owl:DatatypeProperty ."#,
     );
+    fs::write(
+        kb.path("change.ru"),
+        r#"DELETE WHERE { ?x a :Part } ; INSERT DATA { :q :note "\u001B" ; rdfs:comment "\u009B" }"#,
+    )
+    .unwrap();
+    fs::write(kb.path("all.rq"), "SELECT * { ?s ?p ?o }").unwrap();
     let formats = |line: &str, formats: &str| {
         Vec::from_iter(formats.split(' ').map(|format| format!("{line} --format {format}")))
     };
     let lines = [
         formats("delete kb.ttl Part(p)", "text json sparql html markdown dot"),
         formats("explain kb.ttl Part(p) fits(p,p)", "text json html markdown dot"),
+        formats("update kb.ttl change.ru", "text json sparql html markdown dot"),
+        formats("query kb.ttl all.rq", "text json"),
         formats("check kb.ttl", "text json"),
         formats("classify kb.ttl", "text json"),
         formats("infer kb.ttl", "text json"),
@@ -78,6 +88,21 @@ fn markdown_has_the_steps_the_other_options_and_the_update() {
         .prints("- keeps `canBeFueledBy(pte, superplus)`\n- removes `Petrol(superplus)` (rigid)\n")
         .prints("- schema `PetrolEngine EquivalentTo canBeFueledBy some Petrol`")
         .prints("```sparql\n");
+}
+
+#[test]
+fn an_update_is_reviewed_with_what_it_adds() {
+    let kb = Folder::new(ENGINE);
+    fs::write(kb.path("swap.ru"), "DELETE DATA { :pte a :PetrolEngine } ; INSERT DATA { :e10 a :Petrol }")
+        .unwrap();
+    for format in ["html", "markdown", "dot"] {
+        let answer = kb.run(&format!("update kb.ttl swap.ru --operator minimal --format {format}"));
+        let answer = answer.prints("canBeFueledBy(pte, superplus)").prints("Petrol(e10)");
+        assert_eq!(
+            answer.out.contains("Alternative 2") && answer.out.contains("INSERT DATA"),
+            format != "dot"
+        );
+    }
 }
 
 #[test]

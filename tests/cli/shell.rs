@@ -24,6 +24,19 @@ fn plan_changes_nothing_and_undo_takes_a_deletion_back() {
 }
 
 #[test]
+fn a_query_sees_the_deletions_so_far() {
+    let kb = Folder::new(
+        ":Pump rdfs:subClassOf :Part ; ua:rigid true . :p a :Pump ; rdfs:label 'P' . :q a :Pump .",
+    );
+    std::fs::write(kb.path("parts.rq"), "SELECT (COUNT(*) AS ?n) { ?x a :Part }").unwrap();
+    let ask = "query --format csv parts.rq\nquery --told ASK { :p rdfs:label 'P' }";
+    let answer = kb.script(0, "shell kb.ttl", &format!("{ask}\ndelete Pump(p)\n{ask}\nundo\n{ask}"));
+    let answers = answer.out.lines().filter(|line| ["1", "2", "Yes.", "No."].contains(line));
+    assert_eq!(Vec::from_iter(answers), ["2", "Yes.", "1", "No.", "2", "Yes."]);
+    kb.script(2, "shell kb.ttl", "query -").says("the query");
+}
+
+#[test]
 fn the_context_can_be_switched() {
     let script = "context pd\nplan Petrol(superplus)\ncontext\ncontext --none\nplan Petrol(superplus)";
     let answer = Folder::new(ENGINE).script(0, "shell kb.ttl", script);

@@ -72,6 +72,19 @@ fn each_choice_is_asked_with_its_consequences_and_then_confirmed() {
 }
 
 #[test]
+fn an_update_asks_too() {
+    let kb = Folder::new(CHOICES);
+    fs::write(kb.path("stop.ru"), "DELETE DATA { :m a :Powered }").unwrap();
+    kb.run("update kb.ttl stop.ru --choose 1=2 --output expected.ttl");
+    let mut terminal = Terminal::open(&kb, "update kb.ttl stop.ru --interactive --in-place");
+    assert!(terminal.answers("[1]: ", "2\n").contains("forgets f"));
+    terminal.answers("]: ", "a\n");
+    terminal.answers("[y/N]", "y\n");
+    terminal.ends(0);
+    assert_eq!(kb.read("kb.ttl"), kb.read("expected.ttl"));
+}
+
+#[test]
 fn every_way_of_declining_writes_nothing() {
     let kb = Folder::new(CHOICES);
     for keys in ["q\n", "\x04", "\x03", "a\n\n", "a\nno\n"] {
@@ -123,6 +136,22 @@ fn the_shell_outlives_errors_and_warns_before_work_is_lost() {
         .prints("(v-power) does not")
         .prints("(superplus) holds");
     assert!(kb.read("kb.ttl").contains(ENGINE));
+}
+
+/// The query has more rows than any machine counts before the limit.
+#[test]
+fn a_stopped_command_leaves_the_shell_and_its_work() {
+    let kb = Folder::new(ENGINE);
+    let endless = "query SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l . ?m ?o ?p . ?q ?r ?s FILTER (CONCAT(STR(?a), STR(?d), STR(?g), STR(?j), STR(?m), STR(?q)) != '') }\r";
+    let mut shell = Terminal::open(&kb, "shell kb.ttl");
+    shell.answers("unassert> ", "delete Petrol(v-power)\r");
+    shell.answers("unassert*> ", endless);
+    shell.answers("matching the pattern", "\x03");
+    shell.sees("Ctrl-C ended the work");
+    shell.answers("unassert*> ", "explain Petrol(v-power)\r");
+    shell.sees("does not follow");
+    shell.answers("unassert*> ", "quit --force\r");
+    shell.ends(0);
 }
 
 #[test]

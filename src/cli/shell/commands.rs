@@ -7,6 +7,7 @@ use clap::{Args, Parser};
 use crate::cli::explain::ExplanationFormat;
 use crate::cli::options::{Detail, TextOrJson};
 use crate::cli::planning::{PlanFormat, Steering};
+use crate::cli::query;
 
 const ADVICE: &str = "\
 `help COMMAND` lists its options. Write Pump(p1) or fits(s1, p1) as it is, and a Turtle triple in quotes.";
@@ -24,6 +25,18 @@ pub(super) enum Command {
         targets: Vec<String>,
         #[arg(long)]
         format: Option<ExplanationFormat>,
+        #[command(flatten)]
+        detail: Detail,
+    },
+    /// Answer a SPARQL query
+    Query {
+        /// The query itself, or a file that holds it
+        query: String,
+        /// Match only the stated triples, without reasoning
+        #[arg(long)]
+        told: bool,
+        #[arg(long)]
+        format: Option<query::Format>,
         #[command(flatten)]
         detail: Detail,
     },

@@ -11,11 +11,13 @@ use super::editor::Vocabulary;
 use super::words;
 use crate::cli::options::TextOrJson;
 use crate::cli::planning::{Answer, location, written};
-use crate::cli::{Console, Source, Status, check, explain};
-use crate::document::{Change, Destination, printable};
+use crate::cli::script::Script;
+use crate::cli::{Console, Source, Status, check, explain, query};
+use crate::document::{Change, Destination, Document, printable};
 use crate::error::{Error, Result};
 use crate::model::{AssertionId, Signature, Term};
 use crate::report::counted;
+use crate::sparql::{self, Base, Scope, Text};
 use crate::workspace::Workspace;
 
 pub(super) enum Next {
@@ -36,6 +38,8 @@ pub(super) struct Session<'a> {
     format: TextOrJson,
     workspace: ManuallyDrop<Workspace>,
     applied: Vec<Applied>,
+    /// The triples that `applied` leaves, once a query has needed them.
+    remaining: Option<Document>,
     /// How many of `applied` the last file that was written has.
     saved: usize,
     /// The file has been replaced. The document's positions in it are void until it is read again.
@@ -45,7 +49,16 @@ pub(super) struct Session<'a> {
 impl<'a> Session<'a> {
     pub fn open(source: &'a Source, console: &'a Console, format: TextOrJson) -> Result<Self> {
         let workspace = source.load_in_context(console)?;
-        Ok(Self { source, console, format, workspace, applied: Vec::new(), saved: 0, is_stale: false })
+        Ok(Self {
+            source,
+            console,
+            format,
+            workspace,
+            applied: Vec::new(),
+            remaining: None,
+            saved: 0,
+            is_stale: false,
+        })
     }
 
     pub fn prompt(&self) -> String {
@@ -104,6 +117,17 @@ impl<'a> Session<'a> {
                     detail.length(),
                 )?;
             }
+            Command::Query { query, told, format, detail } => {
+                let found = self.query(&query, if told { Scope::Told } else { Scope::Entailed })?;
+                query::print(
+                    source,
+                    console,
+                    &self.workspace,
+                    &found,
+                    format.unwrap_or(default.into()),
+                    detail.length(),
+                )?;
+            }
             Command::Check { format, detail } => {
                 status =
                     check::answer(source, console, workspace, format.unwrap_or(default), detail.length())?;
@@ -141,6 +165,7 @@ impl<'a> Session<'a> {
         let Workspace { engine, ontology, .. } = &mut *self.workspace;
         engine.commit(ontology, applied.removed.clone())?;
         self.applied.push(applied);
+        self.remaining = None;
         self.console.note(&["deleted in memory; `undo` takes it back, and `save` writes it".into()]);
         Ok(())
     }
@@ -148,9 +173,27 @@ impl<'a> Session<'a> {
     fn undo(&mut self) -> Result<()> {
         let last = self.applied.pop().ok_or_else(|| Error::Input("there is no deletion to undo".into()))?;
         self.workspace.engine.revert();
+        self.remaining = None;
         self.saved = self.saved.min(self.applied.len());
         self.console.note(&[format!("undone: {}", last.title)]);
         Ok(())
+    }
+
+    fn query(&mut self, typed: &str, scope: Scope) -> Result<sparql::Answer> {
+        // Standard input has the shell's own lines, so `-` is no file here.
+        let is_file = typed != "-" && (Path::new(typed).is_file() || !typed.contains([' ', '{']));
+        let script = is_file.then(|| Script::read(Path::new(typed), self.console)).transpose()?;
+        let text = script.as_ref().map_or(Text { name: "the query", text: typed }, Script::text);
+        if self.remaining.is_none() && !self.applied.is_empty() {
+            let Workspace { document, ontology, .. } = &*self.workspace;
+            self.remaining = Some(document.changed(ontology, &self.change(), &self.console.control)?.0);
+        }
+        let Workspace { document, ontology, engine, .. } = &mut *self.workspace;
+        sparql::query(
+            Base { document: self.remaining.as_ref().unwrap_or(document), ontology, engine },
+            text,
+            scope,
+        )
     }
 
     fn list_contexts(&self) -> Result<()> {
@@ -192,7 +235,7 @@ impl<'a> Session<'a> {
         let mut fresh = self.source.load(self.console)?;
         fresh.switch_context(self.workspace.options.context.clone())?;
         drop(ManuallyDrop::into_inner(std::mem::replace(&mut self.workspace, fresh)));
-        (self.applied, self.saved, self.is_stale) = (Vec::new(), 0, false);
+        (self.applied, self.remaining, self.saved, self.is_stale) = (Vec::new(), None, 0, false);
         Ok(())
     }
 }
@@ -203,5 +246,8 @@ fn misuse(error: &clap::Error) -> Error {
     let is_cause = |line: &&str| !line.starts_with("Usage:") && !line.starts_with("For more information");
     let cause = text.trim_start_matches("error: ").lines().take_while(is_cause);
     let cause: Vec<_> = cause.map(str::trim).filter(|line| !line.is_empty()).collect();
-    Error::Input(format!("{}; see `help`", cause.join(" ").replace("subcommand", "command")))
+    Error::Input(format!(
+        "{}; see `help`",
+        cause.join(" ").replace("subcommand", "command").replace(" tip:", ";")
+    ))
 }

@@ -6,6 +6,14 @@ use crate::error::{Error, Result};
 pub(super) fn split(line: &str) -> Result<Vec<&str>> {
     let (mut words, mut rest) = (Vec::new(), line.trim_start_matches('\u{feff}').trim());
     while !rest.is_empty() && !rest.starts_with('#') {
+        // SPARQL has brackets and quotes of its own, so it is the rest of the line.
+        if words.first() == Some(&"query")
+            && words.last() != Some(&"--format")
+            && !rest.starts_with(['-', '\'', '"'])
+        {
+            words.push(rest);
+            break;
+        }
         let (mut end, mut depth, mut is_quoted) = (0, 0_usize, false);
         while let Some(c) = rest[end..].chars().next().filter(|c| depth > 0 || !c.is_whitespace()) {
             let begins_name = end == 0 || rest[..end].ends_with(['(', ',', ' ', '=']);
@@ -50,6 +58,15 @@ mod tests {
         let expected =
             ["delete", r"fits(s1, 'a) \' ü')", "'a b'(<x:#(>)", ":s a :P", "Pump(p)", "o'k", "--all"];
         assert_eq!(split(line).unwrap(), expected);
+    }
+
+    #[test]
+    fn a_query_stays_whole() {
+        let query = "ASK { ?x :mass ?m FILTER (?m < 4) } # light";
+        assert_eq!(
+            split(&format!("query --format json {query}")).unwrap(),
+            ["query", "--format", "json", query]
+        );
     }
 
     #[test]
