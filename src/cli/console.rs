@@ -38,7 +38,7 @@ pub(super) struct State {
     started: Instant,
     /// Why the work was stopped.
     stopped: Option<String>,
-    /// Ctrl-C has been pressed since the work began.
+    /// The next Ctrl-C ends the process at once.
     pub interrupted: bool,
     /// The process holds work that a stop must not lose, so the worker has to notice it by itself.
     pub outlives_stops: bool,

@@ -20,6 +20,7 @@ enum SuggestionFormat {
 
 /// Suggest dependencies that may have been forgotten, with their evidence
 #[derive(Debug, Args)]
+#[command(after_help = "Example:\n  unassert suggest plant.ttl --format turtle > candidates.ttl")]
 pub(super) struct Suggest {
     #[command(flatten)]
     source: Source,

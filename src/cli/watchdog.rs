@@ -13,6 +13,8 @@ use crate::error::{Error, Result};
 const WORKER_STACK: usize = 256 << 20;
 const POOL_STACK: usize = 16 << 20;
 const TICK: Duration = Duration::from_millis(50);
+/// A command in the shell that ignores a stop for this long can only be ended with the process.
+const LINGERING_TICKS: u32 = 20;
 
 enum Event {
     Finished(thread::Result<Result<Status>>),
@@ -46,6 +48,7 @@ fn no_thread(cause: impl std::fmt::Display) -> Error {
 }
 
 fn watch(console: &Console, events: &Receiver<Event>) -> Status {
+    let mut ticks_since_stop = 0;
     loop {
         match events.recv_timeout(TICK) {
             Ok(Event::Finished(Ok(outcome))) => {
@@ -56,7 +59,9 @@ fn watch(console: &Console, events: &Receiver<Event>) -> Status {
             }
             Ok(Event::Interrupt) => {
                 let mut state = console.state();
-                let is_repeated = std::mem::replace(&mut state.interrupted, true);
+                // In the shell, an impatient second Ctrl-C must not lose work before the warning.
+                let is_repeated = state.interrupted;
+                state.interrupted |= !state.outlives_stops;
                 match (state.stage, state.outlives_stops) {
                     (Stage::Waiting, true) => continue,
                     (Stage::Answering, false) => return Status::Interrupted,
@@ -68,6 +73,13 @@ fn watch(console: &Console, events: &Receiver<Event>) -> Status {
             Err(RecvTimeoutError::Timeout) => console.show_progress(),
         }
         console.stop_if_late();
+        let is_lingering = console.control.check().is_err() && console.state().outlives_stops;
+        ticks_since_stop = if is_lingering { ticks_since_stop + 1 } else { 0 };
+        if ticks_since_stop == LINGERING_TICKS {
+            console.state().interrupted = true;
+            console
+                .warn(&["the command has not stopped yet; Ctrl-C now ends the shell without saving".into()]);
+        }
         let mut state = console.state();
         if let (Stage::Working | Stage::Waiting, false, Err(error)) =
             (state.stage, state.outlives_stops, console.control.check())

@@ -12,8 +12,6 @@ use tempfile::TempDir;
 use crate::support::{ENGINE, Folder};
 
 const CHECKOUT: &str = env!("CARGO_MANIFEST_DIR");
-/// These would build the crate again, or need a program that the tests do not.
-const SKIPPED: [&str; 2] = ["cargo ", "oxigraph "];
 
 fn page(name: &str) -> String {
     fs::read_to_string(Path::new(CHECKOUT).join(name)).unwrap()
@@ -21,8 +19,8 @@ fn page(name: &str) -> String {
 
 fn run(folder: &Path, block: &str) -> String {
     let block = block.replace("cargo run --release --", "unassert");
-    let lines: Vec<_> =
-        block.lines().filter(|line| !SKIPPED.iter().any(|word| line.starts_with(word))).collect();
+    // The other cargo commands would build the crate again.
+    let lines: Vec<_> = block.lines().filter(|line| !line.starts_with("cargo ")).collect();
     let binaries = Path::new(env!("CARGO_BIN_EXE_unassert")).parent().unwrap();
     let output = Command::new("sh")
         .args(["-ec", &lines.join("\n")])

@@ -138,11 +138,11 @@ fn the_shell_outlives_errors_and_warns_before_work_is_lost() {
     assert!(kb.read("kb.ttl").contains(ENGINE));
 }
 
-/// The query has more rows than any machine counts before the limit.
+/// The query has far more rows than are listed before the bar appears.
 #[test]
 fn a_stopped_command_leaves_the_shell_and_its_work() {
     let kb = Folder::new(ENGINE);
-    let endless = "query SELECT (COUNT(*) AS ?n) { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l . ?m ?o ?p . ?q ?r ?s FILTER (CONCAT(STR(?a), STR(?d), STR(?g), STR(?j), STR(?m), STR(?q)) != '') }\r";
+    let endless = "query SELECT ?a { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l }\r";
     let mut shell = Terminal::open(&kb, "shell kb.ttl");
     shell.answers("unassert> ", "delete Petrol(v-power)\r");
     shell.answers("unassert*> ", endless);

@@ -96,19 +96,20 @@ impl PlanReport<'_> {
         format!("for {}, add {amount}{}", names.assertion(violation.assertion()), ways.join(" or "))
     }
 
-    /// The same as sentences, for a review.
-    pub(super) fn effects_notes(&self) -> Vec<String> {
-        let Some(Effects { inserted, deleted, suggestions, .. }) = self.effects else { return Vec::new() };
-        let lists = [("deletes as written", deleted), ("inserts", inserted)]
+    /// The same for a review: the triples under their headings, and the suggestions as sentences.
+    pub(super) fn effects_review(&self) -> (Vec<(&'static str, Vec<String>)>, Vec<String>) {
+        let Some(Effects { inserted, deleted, suggestions, .. }) = self.effects else {
+            return Default::default();
+        };
+        let lists = [("Deleted as written", deleted), ("Inserted", inserted)]
             .into_iter()
             .filter(|list| !list.1.is_empty());
-        let lists = lists.map(|(verb, quads)| {
-            format!(
-                "the update {verb} {}",
-                Length::Full.inline(&Vec::from_iter(quads), |&&quad| self.quad(quad))
-            )
-        });
-        lists.chain(suggestions.iter().map(|suggestion| self.suggestion(suggestion))).collect()
+        (
+            lists
+                .map(|(heading, quads)| (heading, quads.iter().map(|&quad| self.quad(quad)).collect()))
+                .collect(),
+            suggestions.iter().map(|suggestion| self.suggestion(suggestion)).collect(),
+        )
     }
 
     pub(super) fn effects_json(&self) -> Option<Fields> {

@@ -131,11 +131,10 @@ impl PlanReport<'_> {
         }
         let facts = |ids: Vec<AssertionId>| ids.into_iter().map(|id| self.fact(id)).collect();
         let lost = self.plan.lost.iter().map(|&lost| self.names.assertion(lost));
-        let mut notes = if position == 0 {
-            [self.effects_notes(), self.idle_targets(), self.notes()].concat()
-        } else {
-            Vec::new()
-        };
+        let (triples, mut notes) = if position == 0 { self.effects_review() } else { Default::default() };
+        if position == 0 {
+            notes.extend([self.idle_targets(), self.notes()].concat());
+        }
         let old = steps.iter().filter(|row| row.existing).map(|row| row.facts.len()).sum();
         if steps.iter().any(|row| row.existing && row.after.is_none() && row.kind == Kind::Violation) {
             let old = counted(old, "removal");
@@ -160,6 +159,7 @@ impl PlanReport<'_> {
             drawing: Drawing::new(nodes, false),
             keeps: facts(only_in(chosen, alternative)),
             removes: facts(only_in(alternative, chosen)),
+            triples,
             lost: (position == 0).then(|| lost.collect()),
             notes,
             sparql: update.ok(),

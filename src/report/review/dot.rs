@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use super::{Drawing, INCOMPLETE, Review};
 use crate::document::printable;
+use crate::report::Length;
 
 /// Graphviz reads entities even in quoted strings.
 fn escaped(text: &str) -> String {
@@ -27,6 +28,10 @@ pub(super) fn write(out: &mut impl Write, review: &Review) -> io::Result<()> {
                 heading.extend(
                     [format!("{}: {}", part.setting, way.totals)].into_iter().chain(way.notes.clone()),
                 );
+                let listed = |(name, triples): &(&str, Vec<String>)| {
+                    format!("{name}: {}", Length::Summary.inline(triples, String::clone))
+                };
+                heading.extend(way.triples.iter().map(listed));
                 &way.drawing
             }
             (None, Some(grounds)) => {

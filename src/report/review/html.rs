@@ -121,9 +121,30 @@ fn drawing(out: &mut impl Write, drawing: &Drawing, id: &str, linked: bool) -> i
 
 fn way(out: &mut impl Write, id: &str, way: &Way) -> io::Result<()> {
     way.notes.iter().try_for_each(|note| writeln!(out, "<p class=\"note\">{}.</p>", Markup(note)))?;
-    if way.steps.is_empty() {
-        return sparql(out, way.sparql.as_deref());
+    if !way.steps.is_empty() {
+        removals(out, id, way)?;
     }
+    for (heading, triples) in &way.triples {
+        writeln!(out, "<h2>{heading}</h2>")?;
+        list(out, triples, "triple")?;
+    }
+    writeln!(out, "<h2>Inferred facts that are lost</h2>")?;
+    match way.lost.as_deref() {
+        None => writeln!(out, "<p>{LOST_UNKNOWN}</p>")?,
+        Some([]) => writeln!(out, "<p>None.</p>")?,
+        Some(lost) => list(out, lost, "fact")?,
+    }
+    sparql(out, way.sparql.as_deref())
+}
+
+fn list(out: &mut impl Write, items: &[String], noun: &str) -> io::Result<()> {
+    let open = if items.len() <= UNFOLDED { " open" } else { "" };
+    writeln!(out, "<details class=\"group\"{open}><summary>{}</summary>", counted(items.len(), noun))?;
+    items.iter().try_for_each(|item| writeln!(out, "<code class=\"row\">{}</code>", Markup(item)))?;
+    writeln!(out, "</details>")
+}
+
+fn removals(out: &mut impl Write, id: &str, way: &Way) -> io::Result<()> {
     drawing(out, &way.drawing, id, true)?;
     writeln!(out, "<h2>What goes, and why</h2>")?;
     let numbered = (1..).zip(&way.steps);
@@ -143,22 +164,7 @@ fn way(out: &mut impl Write, id: &str, way: &Way) -> io::Result<()> {
             writeln!(out, "</details>")?;
         }
     }
-    writeln!(out, "<h2>Inferred facts that are lost</h2>")?;
-    match way.lost.as_deref() {
-        None => writeln!(out, "<p>{LOST_UNKNOWN}</p>")?,
-        Some([]) => writeln!(out, "<p>None.</p>")?,
-        Some(lost) => {
-            let open = if lost.len() <= UNFOLDED { " open" } else { "" };
-            writeln!(
-                out,
-                "<details class=\"group\"{open}><summary>{}</summary>",
-                counted(lost.len(), "fact")
-            )?;
-            lost.iter().try_for_each(|lost| writeln!(out, "<code class=\"row\">{}</code>", Markup(lost)))?;
-            writeln!(out, "</details>")?;
-        }
-    }
-    sparql(out, way.sparql.as_deref())
+    Ok(())
 }
 
 /// With an `id`, each row is where a box of the drawing leads.

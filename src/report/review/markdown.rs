@@ -84,6 +84,10 @@ fn way(out: &mut impl Write, way: &Way, length: Length) -> io::Result<()> {
         )?;
         length.list(out, "- ", &way.groups, |title| prose(title))?;
     }
+    for (heading, triples) in &way.triples {
+        writeln!(out, "\n### {heading}\n")?;
+        length.list(out, "- ", triples, |triple| code(triple))?;
+    }
     match way.lost.as_deref() {
         Some([]) => Ok(()),
         lost => {

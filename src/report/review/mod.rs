@@ -71,6 +71,8 @@ pub(crate) struct Way {
     /// What it does otherwise than the chosen alternative.
     pub(super) keeps: Vec<Fact>,
     pub(super) removes: Vec<Fact>,
+    /// What an update inserts, or deletes as written, each list under its heading.
+    pub(super) triples: Vec<(&'static str, Vec<String>)>,
     /// None if they were not worked out.
     pub(super) lost: Option<Vec<String>>,
     pub(super) notes: Vec<String>,
