@@ -24,6 +24,7 @@ const ASKING: &str = "Drawing a questionnaire";
 
 /// Replay a case study: find the cascades, draw a questionnaire and score its answers
 #[derive(Debug, Args)]
+#[command(after_help = "Example:\n  unassert replay study.toml --questionnaire round-1")]
 #[command(mut_arg("file", |file| file.value_name("STUDY").help("The study, a TOML file")))]
 pub(super) struct Replay {
     #[command(flatten)]

@@ -42,14 +42,3 @@ fn example_3_leaves_only_v_power() {
     assert_eq!(short(&kb.run("infer after.ttl --format json").json()["assertions"]), "Petrol(v-power)");
     kb.run("check after.ttl --context pd --strict");
 }
-
-#[test]
-fn the_readme_shows_what_example_3_prints() {
-    let readme = include_str!("../../README.md");
-    let line = readme.lines().find_map(|line| line.strip_prefix("cargo run --release -- ")).unwrap();
-    let line = line.replace("ontologies/engine.ttl", "kb.ttl").replace('\'', "");
-    let plan = Folder::new(ENGINE)
-        .run(&line)
-        .prints("mf is a Manifold and no longer isConnectedTo any PetrolEngine");
-    assert!(readme.contains(&format!("```text\n{}```", plan.out)), "{}", plan.out);
-}

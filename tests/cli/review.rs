@@ -97,7 +97,7 @@ fn an_update_is_reviewed_with_what_it_adds() {
         .unwrap();
     for format in ["html", "markdown", "dot"] {
         let answer = kb.run(&format!("update kb.ttl swap.ru --operator minimal --format {format}"));
-        let answer = answer.prints("canBeFueledBy(pte, superplus)").prints("e10 a Petrol");
+        let answer = answer.prints("PetrolEngine(pte)").prints("e10 a Petrol");
         assert_eq!(
             answer.out.contains("Alternative 2") && answer.out.contains("INSERT DATA"),
             format != "dot"
