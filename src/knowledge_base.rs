@@ -8,7 +8,7 @@ use crate::document::{Destination, functional};
 use crate::error::Result;
 use crate::report::Length;
 use crate::report::explanation::Spelt;
-use crate::report::plan::{self, PlanReport};
+use crate::report::plan::PlanReport;
 use crate::workspace::{DeleteOptions, LoadOptions, Workspace};
 
 /// An OWL file with its imports, ready for questions. The reasoner stays warm between them.
@@ -119,7 +119,7 @@ impl Plan<'_> {
     /// # Errors
     /// [`Error::Input`](crate::Error::Input) if no pattern picks out a blank node that goes.
     pub fn to_sparql(&self) -> Result<String> {
-        plan::sparql(self.0.names.document, self.0.names.ontology, &self.0.change())
+        self.0.names.document.sparql(self.0.names.ontology, &self.0.change())
     }
 
     /// Writes the result to a new file, whole or not at all, and returns remarks on how it was written.

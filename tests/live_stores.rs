@@ -64,14 +64,14 @@ impl Server {
                 .collect::<String>();
             let data =
                 graph.map_or(data.join("\n"), |iri| format!("GRAPH <{iri}> {{ {}\n}}", data.join("\n")));
-            let text = format!("{prefixes}INSERT DATA {{ {data}\n}}");
+            let text = format!("{prefixes}INSERT {{ {data}\n}} WHERE {{}}");
             ureq::post(&self.update).send_form([("update", text)]).unwrap();
         };
         insert(include_str!("../ontologies/engine.ttl"));
         insert(
             "<http://example.org/engine#superplus> a [ <http://www.w3.org/2002/07/owl#complementOf> <urn:Water> ] .",
         );
-        for batch in Vec::from_iter(0..padding).chunks(500) {
+        for batch in Vec::from_iter(0..padding).chunks(200) {
             insert(&String::from_iter(
                 batch.iter().map(|n| format!("<urn:n{n}> <http://purl.org/dc/terms/title> 'n' .")),
             ));

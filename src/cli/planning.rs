@@ -14,7 +14,7 @@ use super::{prompts, review};
 use crate::deletion::{Operator, Plan, Request};
 use crate::document::{Change, Destination, Document, write_text};
 use crate::error::{Error, Result};
-use crate::report::plan::{self, PlanReport, operator_name};
+use crate::report::plan::{PlanReport, operator_name};
 use crate::report::review::{Layout, Review};
 use crate::report::{Length, Names, counted};
 use crate::sparql::store::Transaction;
@@ -199,7 +199,7 @@ impl<'a> Answer<'a> {
         let Names { document, ontology, .. } = report.names;
         let body = match (review.zip(format.layout()), format) {
             (Some((review, layout)), _) => Body::Review(review, layout),
-            (None, PlanFormat::Sparql) => Body::Sparql(plan::sparql(document, ontology, &report.change())?),
+            (None, PlanFormat::Sparql) => Body::Sparql(document.sparql(ontology, &report.change())?),
             (None, PlanFormat::Json) => Body::Json,
             (None, _) => Body::Text,
         };
@@ -302,7 +302,7 @@ impl Delivery {
             if read.chain(self.output.as_deref()).any(|other| location(other) == location(path)) {
                 return Err(refusal(path, "--undo needs a file of its own"));
             }
-            Ok((path, plan::sparql(document, ontology, &change.inverse())?))
+            Ok((path, document.sparql(ontology, &change.inverse())?))
         });
         let undo = undo.transpose()?;
         let prepare = |url| Transaction::prepare(document, ontology, change, url, &console.control);

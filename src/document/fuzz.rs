@@ -34,7 +34,7 @@ pub fn edit(bytes: &[u8]) {
     for update in
         [&change, &change.inverse()].into_iter().flat_map(|change| document.sparql(&ontology, change))
     {
-        let parsed = spargebra::SparqlParser::new().parse_update(&update.to_string());
+        let parsed = spargebra::SparqlParser::new().parse_update(&update);
         assert!(parsed.is_ok(), "{parsed:?} for {update}");
     }
     let folder = tempfile::tempdir().expect("a temporary folder");

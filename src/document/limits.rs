@@ -20,7 +20,8 @@ pub(super) const XML_ATTRIBUTES: usize = 5_000;
 pub(super) const ENTITY_BYTES: usize = 1 << 20;
 /// Levels of entities within entities.
 pub(super) const ENTITY_DEPTH: usize = 20;
-pub(super) const LIST_MEMBERS: usize = 5_000_000;
+/// Unit tests meet a lower limit, which they can reach quickly.
+pub(super) const LIST_MEMBERS: usize = if cfg!(test) { 25_000 } else { 5_000_000 };
 pub(super) const CARDINALITY: u32 = 1_000_000;
 /// Triples in the pattern that picks out blank nodes in emitted SPARQL.
 pub(super) const PATTERN_TRIPLES: usize = 2_000;

@@ -3,6 +3,7 @@
 use std::fmt::Display;
 use std::sync::LazyLock;
 
+use oxrdf::Variable;
 use regex::Regex;
 use spargebra::{Query, SparqlParser, SparqlSyntaxError, Update};
 
@@ -11,7 +12,7 @@ use crate::error::{Error, Result};
 
 /// Levels of brackets. The parser and the evaluator recurse on them.
 const DEPTH: usize = 100;
-/// Tokens of one operation outside its blocks of data. They also recurse on long chains.
+/// Tokens of one operation outside its templates and blocks of data. They also recurse on long chains.
 const TOKENS: usize = 50_000;
 
 static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
@@ -58,6 +59,17 @@ impl Text<'_> {
         })
     }
 
+    /// The parser sorts the variables of `SELECT *` by name. People expect them as they wrote them.
+    pub(super) fn arrange(self, variables: &mut [Variable]) {
+        let tokens = || TOKEN.find_iter(self.text).map(|token| token.as_str());
+        let head = tokens().skip_while(|word| !word.eq_ignore_ascii_case("SELECT"));
+        if head.take_while(|word| !word.starts_with(['?', '$', '('])).take(3).any(|word| word == "*") {
+            variables.sort_by_cached_key(|variable| {
+                tokens().position(|word| word.strip_prefix(['?', '$']) == Some(variable.as_str()))
+            });
+        }
+    }
+
     fn fault(self, cause: impl Display) -> Error {
         Error::Input(format!("{}: {cause}", self.name))
     }
@@ -100,10 +112,13 @@ impl Text<'_> {
     fn screen(self) -> Result<()> {
         let (mut depth, mut parentheses, mut tokens) = (0_usize, 0_usize, 0);
         // The depth at which a block of data is about to open, or has opened.
-        let mut data = None;
+        let (mut data, mut follows_verb) = (None, false);
         for token in TOKEN.find_iter(self.text).filter(|token| !token.as_str().starts_with('#')) {
             let word = token.as_str();
             let is = |keywords: &[&str]| keywords.iter().any(|keyword| keyword.eq_ignore_ascii_case(word));
+            if std::mem::replace(&mut follows_verb, is(&["DELETE", "INSERT"])) && word == "{" {
+                data = data.or(Some(depth));
+            }
             // In an expression, what looks like an IRI may be two comparisons.
             let brackets =
                 if word.len() == 1 || word.starts_with('<') && parentheses > 0 { word } else { "" };

@@ -24,7 +24,8 @@ pub(crate) fn query(base: Base<'_>, text: Text<'_>, scope: Scope) -> Result<Answ
                 Answer::Boolean(dataset.gather([Ok(holds)].into_iter())? == [true])
             }
             QueryResults::Solutions(rows) => {
-                let variables = rows.variables().to_vec();
+                let mut variables = rows.variables().to_vec();
+                text.arrange(&mut variables);
                 let values = |row: sparesults::QuerySolution| {
                     variables.iter().map(|name| row.get(name).cloned()).collect()
                 };

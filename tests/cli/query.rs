@@ -88,6 +88,7 @@ fn composed_and_decomposed_accents_match() {
 fn answers_come_in_the_standard_formats() {
     let (kb, query) = (Folder::new(ENGINE), "SELECT ?x { ?x a :Petrol } ORDER BY ?x");
     assert_eq!(ask(&kb, query, "").out, "?x\nsuperplus\nv-power\n\n2 rows.\n");
+    ask(&kb, "SELECT * { ?z :isWeldedTo ?a }", "").prints("?z  ?a\ncc  mf\n");
     let json = ask(&kb, query, "--format json").json();
     assert_eq!(json["results"]["bindings"][1]["x"]["value"], "http://example.org/engine#v-power");
     assert_eq!(json["complete"], true);

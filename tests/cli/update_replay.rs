@@ -19,7 +19,7 @@ fn triple(nodes: &'static [&'static str]) -> impl Strategy<Value = String> {
         ":r @",
         ":s @",
         "rdfs:seeAlso @",
-        r#":note "} ; DROP ALL # \" \\ \n""#,
+        r#":note "} ; DROP ALL # \" \\ \\u0022 \u0001beef \n""#,
     ];
     (select(nodes), select(&rest[..]), select(nodes))
         .prop_map(|(s, rest, o)| format!("{s} {} .", rest.replace('@', o)))

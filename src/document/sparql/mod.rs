@@ -5,16 +5,17 @@
 
 mod anchor;
 mod state;
+mod text;
 
 use std::collections::VecDeque;
 
 use oxrdf::{BlankNode, NamedNode, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
+use spargebra::GraphUpdateOperation;
 use spargebra::algebra::{Expression, Function, GraphPattern};
 use spargebra::term::{
     self, GraphName, GraphNamePattern, GroundQuadPattern, QuadPattern, TermPattern, TriplePattern,
 };
-use spargebra::{GraphUpdateOperation, Update};
 
 use self::anchor::{Anchor, Condition};
 use self::state::State;
@@ -37,7 +38,8 @@ struct Cluster {
 }
 
 impl Document {
-    pub fn sparql(&self, ontology: &Ontology, change: &Change) -> Result<Update> {
+    /// The text has no character that could drive a terminal.
+    pub fn sparql(&self, ontology: &Ontology, change: &Change) -> Result<String> {
         let terms = &ontology.symbols.terms;
         change.removed().iter().chain(change.added()).try_for_each(|&quad| check_writable(quad, terms))?;
         let is_ground = |quad: &&Quad| blank_nodes(**quad, terms).next().is_none();
@@ -73,11 +75,24 @@ impl Document {
                 operations.push(Builder { terms, anchor: &anchor }.operation(&removed, &added));
             }
         }
+        // Virtuoso allows no blank node in INSERT DATA. One empty match makes the same new nodes.
+        let (inserted, with_nodes): (Vec<Quad>, Vec<Quad>) = inserted.iter().partition(is_ground);
+        if !with_nodes.is_empty() {
+            let builder = Builder { terms, anchor: &Anchor::default() };
+            let insert = with_nodes.iter().map(|quad| builder.template(quad)).collect();
+            let pattern = Box::default();
+            operations.push(GraphUpdateOperation::DeleteInsert {
+                delete: Vec::new(),
+                insert,
+                using: None,
+                pattern,
+            });
+        }
         if !inserted.is_empty() {
             let data = inserted.into_iter().map(|quad| data_quad(quad, terms)).collect();
             operations.push(GraphUpdateOperation::InsertData { data });
         }
-        Ok(Update { base_iri: None, operations })
+        Ok(text::update(&operations))
     }
 }
 

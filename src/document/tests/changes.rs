@@ -70,7 +70,7 @@ fn a_long_list_goes_in_several_operations() {
     let before = format!("[] a owl:AllDifferent ; owl:members (:a {} :b) .", names.join(" "));
     let (document, mut ontology) = load_text("a.ttl", &turtle(&before)).unwrap();
     let change = change(&document, &mut ontology, &[], &names.iter().map(String::as_str).collect::<Vec<_>>());
-    assert_eq!(document.sparql(&ontology, &change).unwrap().operations.len(), 4);
+    assert_eq!(document.sparql(&ontology, &change).unwrap().split(" ;\n").count(), 4);
     assert_eq!((change.removed().len(), change.added().len()), (241, 1));
 }
 

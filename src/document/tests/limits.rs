@@ -52,6 +52,14 @@ fn cyclic_structure_is_refused() {
 }
 
 #[test]
+fn lists_are_read_up_to_the_limit() {
+    let limit = crate::document::limits::LIST_MEMBERS;
+    let text = |length| turtle(&format!(":A owl:oneOf ({}) .", ":a ".repeat(length)));
+    assert_eq!(load_text("a", &text(limit)).unwrap().1.schema.len(), 1);
+    assert_refused(load_text("a", &text(limit + 1)), "a list is longer than the limit");
+}
+
+#[test]
 fn huge_cardinalities_are_refused() {
     let text = turtle(":a a [ owl:onProperty :r ; owl:minCardinality 99999999999999999999 ] .");
     assert_refused(load_text("a", &text), "past the limit of 1000000");

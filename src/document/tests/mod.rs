@@ -167,7 +167,7 @@ fn assert_sparql_replays(document: &Document, ontology: &Ontology, change: &Chan
     let before = contents(&store);
     let after = contents(&store_of(change.applied_to(document.table()), ontology));
     for (change, expected) in [(change, after), (&change.inverse(), before)] {
-        let text = document.sparql(ontology, change).unwrap().to_string();
+        let text = document.sparql(ontology, change).unwrap();
         SparqlEvaluator::new().parse_update(&text).unwrap().on_store(&store).execute().unwrap();
         assert_eq!(contents(&store), expected, "after\n{text}");
     }

@@ -9,10 +9,9 @@ mod text;
 
 use rustc_hash::FxHashSet;
 
-use super::{Names, escape};
+use super::Names;
 use crate::deletion::{Alternative, Metaproperties, Notice, Operator, Plan, Request};
-use crate::document::{Change, Document, printable};
-use crate::error::Result;
+use crate::document::{Change, printable};
 use crate::model::{Assertion, AssertionId, ClassId, Ontology, Term};
 use crate::sparql::Effects;
 
@@ -112,18 +111,4 @@ pub(crate) fn operator_name(operator: Operator) -> &'static str {
         Operator::Cascade => "cascade",
         Operator::Meet => "meet",
     }
-}
-
-/// A change as the text of a SPARQL 1.1 update.
-pub(crate) fn sparql(document: &Document, ontology: &Ontology, change: &Change) -> Result<String> {
-    let update = document.sparql(ontology, change)?;
-    if update.operations.is_empty() {
-        return Ok("# Nothing changes.\n".into());
-    }
-    let (plain, mut text) = (update.to_string(), String::new());
-    for line in plain.lines() {
-        let statement = line.trim_start_matches('\t');
-        text.extend([&line[..line.len() - statement.len()], &escape::controls(statement), "\n"]);
-    }
-    Ok(text)
 }

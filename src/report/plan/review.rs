@@ -2,8 +2,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::PlanReport;
 use super::outline::Outline;
-use super::{PlanReport, sparql};
 use crate::deletion::{Alternative, Cause, Dependency, Step};
 use crate::document::printable;
 use crate::error::Error;
@@ -142,8 +142,8 @@ impl PlanReport<'_> {
         }
         let update = match (self.effects, position) {
             (Some(_), 1..) => Err(Error::Input("an update has it only for the chosen alternative".into())),
-            (Some(effects), 0) => sparql(self.names.document, self.names.ontology, &effects.change),
-            (None, _) => sparql(self.names.document, self.names.ontology, &self.change_of(alternative)),
+            (Some(effects), 0) => self.names.document.sparql(self.names.ontology, &effects.change),
+            (None, _) => self.names.document.sparql(self.names.ontology, &self.change_of(alternative)),
         };
         notes.extend(
             update

@@ -73,10 +73,7 @@ impl<'a> Transaction<'a> {
             remote,
             reading: Endpoint::new(&remote.url, remote.patience)?,
             writing: Endpoint::new(url, remote.patience)?,
-            update: (!change.is_empty())
-                .then(|| document.sparql(ontology, change))
-                .transpose()?
-                .map(|update| update.to_string()),
+            update: (!change.is_empty()).then(|| document.sparql(ontology, change)).transpose()?,
             before: state(&Change::default()),
             after: state(change),
         };
