@@ -34,6 +34,7 @@ impl Script {
         }
         let (text, warning) = decode_text(&name, bytes)?;
         console.warn(warning.as_slice());
+        console.warn(text.trim().is_empty().then(|| format!("{name}: is empty")).as_slice());
         Ok(Self { name, text })
     }
 

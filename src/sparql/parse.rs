@@ -12,6 +12,8 @@ use crate::error::{Error, Result};
 
 /// Levels of brackets. The parser and the evaluator recurse on them.
 const DEPTH: usize = 100;
+/// Levels of the constructs whose content the parser reads twice. Each doubles its time.
+const REREAD_DEPTH: usize = 12;
 /// Tokens of one operation outside its templates and blocks of data. They also recurse on long chains.
 const TOKENS: usize = 50_000;
 
@@ -38,24 +40,18 @@ pub(crate) struct Text<'a> {
 
 impl Text<'_> {
     pub(super) fn query(self, document: &Document) -> Result<Query> {
-        self.screen()?;
-        parser(document).parse_query(self.text).map_err(|error| {
-            match parser(document).parse_update(self.text) {
-                Ok(update) if !update.operations.is_empty() => {
-                    self.fault("is an update; `update` runs those")
-                }
-                _ => self.syntax_error(&error),
-            }
+        let text = self.screened()?;
+        parser(document).parse_query(&text).map_err(|error| match parser(document).parse_update(&text) {
+            Ok(update) if !update.operations.is_empty() => self.fault("is an update; `update` runs those"),
+            _ => self.syntax_error(&text, &error),
         })
     }
 
     pub(super) fn update(self, document: &Document) -> Result<Update> {
-        self.screen()?;
-        parser(document).parse_update(self.text).map_err(|error| {
-            match parser(document).parse_query(self.text) {
-                Ok(_) => self.fault("is a query; `query` runs those"),
-                Err(_) => self.syntax_error(&error),
-            }
+        let text = self.screened()?;
+        parser(document).parse_update(&text).map_err(|error| match parser(document).parse_query(&text) {
+            Ok(_) => self.fault("is a query; `query` runs those"),
+            Err(_) => self.syntax_error(&text, &error),
         })
     }
 
@@ -82,81 +78,127 @@ impl Text<'_> {
     }
 
     /// The parser gives its position only in words: `error at 2:7: expected ...`.
-    fn syntax_error(self, error: &SparqlSyntaxError) -> Error {
+    fn syntax_error(self, parsed: &str, error: &SparqlSyntaxError) -> Error {
         let message = error.to_string();
         let located = || {
             let mut parts = message.strip_prefix("error at ")?.splitn(3, ':');
             let (line, column) = (parts.next()?.parse::<usize>().ok()?, parts.next()?.parse::<usize>().ok()?);
-            let start: usize = self.text.split_inclusive('\n').take(line.checked_sub(1)?).map(str::len).sum();
-            let before = self.text[start..].chars().take(column.checked_sub(1)?);
+            let start: usize = parsed.split_inclusive('\n').take(line.checked_sub(1)?).map(str::len).sum();
+            let before = parsed[start..].chars().take(column.checked_sub(1)?);
             Some((start + before.map(char::len_utf8).sum::<usize>(), parts.next()?.trim()))
         };
-        let Some((offset, expected)) = located() else { return self.fault(&message) };
-        if expected.contains("Prefix not found") {
-            return self.fault_at(offset, "the name that ends here has a prefix that is not declared");
+        let Some((mut offset, expected)) = located() else { return self.fault(&message) };
+        // It reads a keyword's length ahead before it compares, and reports the place that it reached.
+        let wanted = expected.trim_start_matches("expected ").trim_start_matches("one of ");
+        let is_keyword = |word: &str| word.starts_with(char::is_alphabetic) && !word.contains(' ');
+        if wanted.split(", ").all(is_keyword) {
+            let length = wanted.split(", ").next().map_or(0, str::len);
+            offset -= parsed[..offset].chars().rev().take(length).map(char::len_utf8).sum::<usize>();
         }
-        if expected.contains("IRI parsing failed") {
-            return self
-                .fault_at(offset, "the IRI that ends here is not valid, or is relative without a BASE");
-        }
-        // A failed keyword leaves the position some way into the text after the fault.
+        let offset = offset.min(self.text.trim_end().len());
         let token =
             TOKEN.find_iter(self.text).find(|token| token.end() > offset && !token.as_str().starts_with('#'));
-        let place = token.map_or("at the end".into(), |token| format!("near `{:.30}`", token.as_str()));
-        let is_helpful = expected.len() < 160 && !expected.contains('[');
-        let hint = if is_helpful { format!(": {expected}") } else { String::new() };
-        self.fault_at(offset, format!("syntax error {place}{hint}"))
+        self.fault_at(
+            offset,
+            match token {
+                _ if expected.contains("Prefix not found") => {
+                    "the name that ends here has a prefix that is not declared".into()
+                }
+                _ if expected.contains("IRI parsing failed") => {
+                    "the IRI that ends here is not valid, or is relative without a BASE".into()
+                }
+                _ if let Some(rule) = wanted.split(", ").find(|part| is_sentence(part)) => rule.into(),
+                Some(token) if token.start() <= offset => format!("syntax error at `{:.30}`", token.as_str()),
+                _ => self.text[offset..]
+                    .chars()
+                    .next()
+                    .map_or("syntax error at the end".into(), |c| format!("syntax error at {c:?}")),
+            },
+        )
     }
 
-    /// Looks at the tokens, because the parser rewrites `ADD` and keeps no positions.
-    fn screen(self) -> Result<()> {
-        let (mut depth, mut parentheses, mut tokens) = (0_usize, 0_usize, 0);
-        // The depth at which a block of data is about to open, or has opened.
-        let (mut data, mut follows_verb) = (None, false);
+    /// The text to parse, with room at its end for the parser to read ahead. The checks look at
+    /// tokens, because the parser rewrites `ADD` and keeps no positions.
+    fn screened(self) -> Result<String> {
+        let mut scan = Scan::default();
         for token in TOKEN.find_iter(self.text).filter(|token| !token.as_str().starts_with('#')) {
-            let word = token.as_str();
-            let is = |keywords: &[&str]| keywords.iter().any(|keyword| keyword.eq_ignore_ascii_case(word));
-            if std::mem::replace(&mut follows_verb, is(&["DELETE", "INSERT"])) && word == "{" {
-                data = data.or(Some(depth));
-            }
-            // In an expression, what looks like an IRI may be two comparisons.
-            let brackets =
-                if word.len() == 1 || word.starts_with('<') && parentheses > 0 { word } else { "" };
-            for bracket in brackets.bytes() {
-                match bracket {
-                    b'(' => parentheses += 1,
-                    b')' => parentheses = parentheses.saturating_sub(1),
-                    b'{' | b'[' => depth += 1,
-                    b'}' | b']' => {
-                        depth = depth.saturating_sub(1);
-                        data.take_if(|opened| *opened >= depth);
-                    }
-                    b';' if depth == 0 => tokens = 0,
-                    _ => {}
+            scan.take(token.as_str()).map_err(|cause| self.fault_at(token.start(), cause))?;
+        }
+        Ok(format!("{}\n{:32}", self.text, ""))
+    }
+}
+
+/// Among what the parser expects are its reasons for refusing something well formed.
+fn is_sentence(text: &str) -> bool {
+    text.starts_with(char::is_uppercase) && text.contains(' ')
+}
+
+#[derive(Default)]
+struct Scan<'a> {
+    /// The open brackets, each with whether the parser reads its content twice.
+    open: Vec<(u8, bool)>,
+    /// The two tokens before this one, the nearer first.
+    previous: [&'a str; 2],
+    /// The depth at which a template or a block of data is about to open, or has opened.
+    data: Option<usize>,
+    tokens: usize,
+}
+
+fn is_any(word: &str, keywords: &[&str]) -> bool {
+    keywords.iter().any(|keyword| keyword.eq_ignore_ascii_case(word))
+}
+
+impl<'a> Scan<'a> {
+    fn take(&mut self, word: &'a str) -> std::result::Result<(), String> {
+        if is_any(word, &["LOAD", "SERVICE"]) {
+            return Err(format!(
+                "{word} is refused, since a query or update fetches nothing; add a local file with --with"
+            ));
+        } else if is_any(word, &["ADD", "CLEAR", "COPY", "CREATE", "DROP", "MOVE"]) {
+            return Err(format!(
+                "{word} is refused, since whole graphs are not managed; state the triples with DELETE or INSERT"
+            ));
+        } else if is_any(word, &["DATA", "VALUES"])
+            || word == "{" && is_any(self.previous[0], &["DELETE", "INSERT"])
+        {
+            self.data.get_or_insert(self.open.len());
+        }
+        // In an expression, what looks like an IRI may be two comparisons.
+        if word.len() == 1
+            || word.starts_with('<') && self.data.is_none() && matches!(self.open.last(), Some((b'(', _)))
+        {
+            word.bytes().try_for_each(|byte| self.punctuate(byte))?;
+        }
+        self.previous = [word, self.previous[0]];
+        self.tokens += usize::from(self.data.is_none());
+        if self.tokens > TOKENS {
+            return Err(format!(
+                "a pattern is longer than the limit of {TOKENS} tokens; list data with VALUES or DATA"
+            ));
+        }
+        Ok(())
+    }
+
+    fn punctuate(&mut self, byte: u8) -> std::result::Result<(), String> {
+        match byte {
+            b'(' | b'[' | b'{' => {
+                let is_reread = self.previous.contains(&"!") && self.previous[0] != "="
+                    || is_any(self.previous[0], &["REGEX", "REPLACE", "SUBSTR", "GROUP_CONCAT"]);
+                self.open.push((byte, is_reread));
+                if self.open.len() > DEPTH {
+                    return Err(format!("brackets nest deeper than the limit of {DEPTH}"));
+                } else if is_reread && self.open.iter().filter(|bracket| bracket.1).count() > REREAD_DEPTH {
+                    return Err(format!(
+                        "!, REGEX, REPLACE and SUBSTR nest deeper than the limit of {REREAD_DEPTH}; split the expression with BIND"
+                    ));
                 }
-                if depth + parentheses > DEPTH {
-                    return Err(self
-                        .fault_at(token.start(), format!("brackets nest deeper than the limit of {DEPTH}")));
-                }
             }
-            tokens += usize::from(data.is_none());
-            let cause = if is(&["LOAD", "SERVICE"]) {
-                format!(
-                    "{word} is refused, since a query or update fetches nothing; add a local file with --with"
-                )
-            } else if is(&["ADD", "CLEAR", "COPY", "CREATE", "DROP", "MOVE"]) {
-                format!(
-                    "{word} is refused, since whole graphs are not managed; state the triples with DELETE or INSERT"
-                )
-            } else if tokens > TOKENS {
-                format!(
-                    "a pattern is longer than the limit of {TOKENS} tokens; list data with VALUES or DATA"
-                )
-            } else {
-                data = data.or(is(&["DATA", "VALUES"]).then_some(depth));
-                continue;
-            };
-            return Err(self.fault_at(token.start(), cause));
+            b')' | b']' | b'}' => {
+                self.open.pop();
+                self.data.take_if(|opened| byte == b'}' && *opened >= self.open.len());
+            }
+            b';' if self.open.is_empty() => self.tokens = 0,
+            _ => {}
         }
         Ok(())
     }

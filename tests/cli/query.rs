@@ -114,7 +114,9 @@ fn faults_are_located_and_nothing_is_fetched() {
     let kb = Folder::new(PLANT);
     let refused = |query: &str| kb.script(2, "query kb.ttl -", query);
     refused("SELECT ?x {\n  ?x a nope:A }").says("line 2, column 14").says("prefix");
-    refused("SELECT ?x {\n  ?x a :A ;; )").says("line 2, column");
+    refused("SELECT ?x {\n  ?x a :A ;; )").says("line 2, column 14: syntax error at `)`");
+    refused("ASK { ?x a :A . FILTR(?x) }").says("column 17: syntax error at `FILTR`");
+    refused(&format!("ASK {{ FILTER({}true{}) }}", "!(".repeat(40), ")".repeat(40))).says("limit of 12");
     refused("ASK { FILTER EXISTS { SERVICE SILENT <urn:s> { ?s ?p ?o } } }")
         .says("column 23: SERVICE is refused");
     refused("DELETE WHERE { ?x a :A }").says("is an update");

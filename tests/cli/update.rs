@@ -140,6 +140,22 @@ fn a_failure_in_any_operation_leaves_the_file_as_it_was() {
 }
 
 #[test]
+fn an_inconsistent_knowledge_base_is_matched_only_as_told() {
+    let (kb, update) = (Folder::new(&format!("{PUMPS} :x a :Seal, :Pump .")), "DELETE WHERE { ?x a :Seal }");
+    kb.script(2, "update kb.ttl -", update).says("--told");
+    assert_eq!(removed(&kb.script(0, "update kb.ttl - --told --format json", update).json()), "Seal(x)");
+}
+
+#[test]
+fn an_inferred_fact_that_a_later_operation_brings_back_is_not_lost() {
+    let update = "DELETE WHERE { ?x a :Seal } ; INSERT DATA { :a a :Seal }";
+    assert_eq!(
+        short(&leads_to(PUMPS, ":a a :Seal . :b a :Seal .", update, ":a a :Seal .")["lost"]),
+        "Part(b)"
+    );
+}
+
+#[test]
 fn what_is_not_there_is_remarked_on() {
     let kb = Folder::new(&format!("{PUMPS} :s a :Seal ."));
     let update = "DELETE DATA { :z a :Seal . :s :fitz :s } ; DELETE WHERE { ?x a :Pump }";
