@@ -63,13 +63,16 @@ struct Arguments {
 }
 
 /// The arguments to run, and notes on those that have no exact counterpart.
-/// Arguments that begin with a command stay as they are.
+/// Arguments that name a command stay as they are.
 pub(super) fn translate(words: Vec<OsString>) -> (Vec<OsString>, Vec<String>) {
     let is_option = |word: &OsString| word.as_encoded_bytes().starts_with(b"-");
     let names_input = |word: &OsString| {
         ["-i", "--input"].iter().any(|name| word.as_encoded_bytes().starts_with(name.as_bytes()))
     };
-    if !words.get(1).is_some_and(is_option) || !words.iter().any(names_input) {
+    if !words.get(1).is_some_and(is_option)
+        || !words.iter().any(names_input)
+        || super::Arguments::try_parse_from(&words).is_ok()
+    {
         return (words, Vec::new());
     }
     let old = Arguments::parse_from(words.iter().map(|word| match word.to_str() {

@@ -1,6 +1,5 @@
 //! What the fuzz targets run. Each function panics on a finding, and accepts any bytes.
 
-use super::load_text;
 use super::syntax::Syntax;
 use super::{Destination, Document, functional, load_text, parse_assertion};
 use crate::control::Control;

@@ -129,8 +129,9 @@ impl Text<'_> {
 }
 
 /// Among what the parser expects are its reasons for refusing something well formed.
+/// It names double negation after every single one.
 fn is_sentence(text: &str) -> bool {
-    text.starts_with(char::is_uppercase) && text.contains(' ')
+    text.starts_with(char::is_uppercase) && text.contains(' ') && !text.starts_with("Double negation")
 }
 
 #[derive(Default)]
