@@ -12,6 +12,8 @@ use crate::justify::Cost;
 
 /// Choices that are nested deeper than this are made greedily, which keeps the stack small.
 const MAX_DEPTH: usize = 100;
+/// No budget allows trying more deletions of one round than this.
+const MAX_DELETIONS: u64 = 1 << 20;
 
 impl Planner<'_> {
     /// The ways to finish from a round: the best, or all of them in rank order, or none if each
@@ -66,22 +68,15 @@ impl Planner<'_> {
     fn try_deletions(&mut self, round: &Round, depth: usize) -> Result<Vec<Outcome>> {
         let choices: Vec<usize> = (0..round.knots.len()).filter(|&i| !round.knots[i].is_forced()).collect();
         let mut picks: Vec<usize> = round.knots.iter().map(|knot| knot.allowed.start).collect();
+        let count =
+            choices.iter().fold(1_u64, |count, &i| count.saturating_mul(round.knots[i].allowed.len() as u64));
+        if count > MAX_DELETIONS {
+            self.give_up()?;
+            return self.improve(round, &choices, picks, depth);
+        }
         let mut found: Vec<Outcome> = Vec::new();
         loop {
-            let rules = self.rules();
-            let options = round.knots.iter().zip(&picks).map(|(knot, &pick)| &knot.options[pick]);
-            let least =
-                options.fold(Cost::default(), |sum, option| sum + Cost::of(option, |id| rules.is_rigid(id)));
-            self.effort += picks.len() as u64;
-            if self.request.all || found.first().is_none_or(|best| least <= best.cost) {
-                for outcome in self.try_deletion(round, &picks, depth)? {
-                    if self.request.all || found.is_empty() {
-                        found.push(outcome);
-                    } else if outcome.outranks(&found[0]) {
-                        found[0] = outcome;
-                    }
-                }
-            }
+            self.consider(round, &picks, depth, &mut found)?;
             if found.len() > 4 * MAX_ALTERNATIVES {
                 found = rank(found, self.follows_dependencies());
                 if found.len() > 2 * MAX_ALTERNATIVES {
@@ -100,6 +95,59 @@ impl Planner<'_> {
             picks[choices[digit]] += 1;
         }
         Ok(rank(found, self.follows_dependencies()))
+    }
+
+    /// Where the deletions are too many to try, changes one pick at a time and keeps what helps.
+    fn improve(
+        &mut self,
+        round: &Round,
+        choices: &[usize],
+        mut picks: Vec<usize>,
+        depth: usize,
+    ) -> Result<Vec<Outcome>> {
+        // No budget would prove the result optimal, so most of it is left to the other parts.
+        let spent = self.spent();
+        let limit = spent + self.deadline.saturating_sub(spent) / 4;
+        let mut found = Vec::new();
+        self.consider(round, &picks, depth, &mut found)?;
+        for (i, pick) in
+            choices.iter().flat_map(|&i| round.knots[i].allowed.clone().skip(1).map(move |pick| (i, pick)))
+        {
+            if self.spent() > limit {
+                break;
+            }
+            let old = std::mem::replace(&mut picks[i], pick);
+            if !self.consider(round, &picks, depth, &mut found)? {
+                picks[i] = old;
+            }
+        }
+        Ok(found)
+    }
+
+    /// Adds a deletion's outcomes to those found, or keeps the best. Returns whether any was taken.
+    fn consider(
+        &mut self,
+        round: &Round,
+        picks: &[usize],
+        depth: usize,
+        found: &mut Vec<Outcome>,
+    ) -> Result<bool> {
+        let rules = self.rules();
+        let options = round.knots.iter().zip(picks).map(|(knot, &pick)| &knot.options[pick]);
+        let least =
+            options.fold(Cost::default(), |sum, option| sum + Cost::of(option, |id| rules.is_rigid(id)));
+        self.effort += picks.len() as u64;
+        if !self.request.all && found.first().is_some_and(|best| least > best.cost) {
+            return Ok(false);
+        }
+        let mut outcomes = self.try_deletion(round, picks, depth)?;
+        if !self.request.all {
+            outcomes.retain(|outcome| found.first().is_none_or(|best| outcome.outranks(best)));
+            found.truncate(usize::from(outcomes.is_empty()));
+        }
+        let any = !outcomes.is_empty();
+        found.extend(outcomes);
+        Ok(any)
     }
 
     fn try_deletion(&mut self, round: &Round, picks: &[usize], depth: usize) -> Result<Vec<Outcome>> {

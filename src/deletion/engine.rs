@@ -4,14 +4,15 @@ use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::conflicts::minimal_conflicts;
 use super::explain::Explainer;
 use super::mentions::Mentions;
 use super::monitor::{Monitor, Obligation};
 use super::planner::{Planner, show};
-use super::{Dependency, Diagnosis, Explanation, Metaproperties, Plan, Request, Violation};
+use super::{Dependency, Diagnosis, Explanation, Justification, Metaproperties, Plan, Request, Violation};
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::justify::{self, Set};
+use crate::justify::{self, Family, Set};
 use crate::model::{Assertion, AssertionId, Ontology};
 use crate::reasoner::{Checkpoint, Gap, Goal, Input, Layers, Reasoner, Settings, Stats, Taxonomy};
 
@@ -232,7 +233,14 @@ impl Engine {
     }
 
     pub fn check(&mut self, ontology: &Ontology, metaproperties: &Metaproperties) -> Result<Diagnosis> {
-        let Explanation { justifications: conflicts, exhaustive, .. } = self.explain(ontology, &[])?;
+        let family = self.warm_up(ontology, &[])?.0.reasoner.some_conflicts()?;
+        // Finding the axioms of a conflict can take far longer than finding the conflict.
+        let bare = |set: Set| Justification { target: None, assertions: set.into_vec(), axioms: Vec::new() };
+        let Family { mut sets, exhaustive } = family;
+        if !exhaustive {
+            sets = minimal_conflicts(ontology, self.settings, &self.control, sets)?;
+        }
+        let conflicts = sets.into_iter().map(bare).collect();
         let mut diagnosis =
             Diagnosis { conflicts, violations: Vec::new(), dependants: Vec::new(), exhaustive };
         if !diagnosis.conflicts.is_empty() {

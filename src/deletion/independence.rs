@@ -67,7 +67,8 @@ impl Planner<'_> {
             return Ok(vec![round]);
         }
 
-        let mut parts = vec![Round { number: round.number, ..Round::default() }];
+        let is_part = round.is_part || !round.suspects.is_empty();
+        let mut parts = vec![Round { number: round.number, is_part, ..Round::default() }];
         let mut part_of: FxHashMap<AssertionId, usize> = FxHashMap::default();
         for (_, key) in round.knots.iter().zip(&knots).filter(|(knot, _)| !knot.is_forced()) {
             part_of.entry(reach.ties.find(key.unwrap_or(0))).or_insert_with(|| {
@@ -117,19 +118,10 @@ impl Planner<'_> {
                 }
             }
             suspects.sort_unstable();
-            for noticed in std::mem::take(&mut suspects).chunk_by(|a, b| a.0 == b.0) {
-                let obligation = noticed[0].0;
+            suspects.dedup_by_key(|suspect| suspect.0);
+            for (obligation, _) in suspects.drain(..) {
                 if !reach.at_risk.contains_key(&obligation) && !self.assess(reach, obligation)? {
                     return Ok(false);
-                }
-                // Any part that so much as looks at an old violation would go on to remove it.
-                if self.existing.is_some_and(|existing| existing.contains_key(&obligation))
-                    && let Some(&Some(key)) = reach.at_risk.get(&obligation)
-                {
-                    noticed
-                        .iter()
-                        .filter_map(|suspect| suspect.1)
-                        .for_each(|blame| reach.ties.unite(key, blame));
                 }
             }
         }

@@ -2,6 +2,7 @@
 
 mod assemble;
 mod cascade;
+mod conflicts;
 mod engine;
 mod explain;
 mod independence;

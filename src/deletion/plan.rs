@@ -197,7 +197,7 @@ pub(crate) struct Explanation {
 
 #[derive(Debug, Clone)]
 pub(crate) struct Diagnosis {
-    /// Empty exactly if the knowledge base is consistent.
+    /// Empty exactly if the knowledge base is consistent. Their axioms may be left out.
     pub conflicts: Vec<Justification>,
     /// Empty if it is inconsistent.
     pub violations: Vec<Violation>,

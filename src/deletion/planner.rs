@@ -127,7 +127,11 @@ impl Planner<'_> {
     }
 
     pub(super) fn is_spent(&self) -> bool {
-        self.effort + self.reasoner.stats().work() > self.deadline
+        self.spent() > self.deadline
+    }
+
+    pub(super) fn spent(&self) -> u64 {
+        self.effort + self.reasoner.stats().work()
     }
 
     /// Notes that some alternative goes unseen, which a list of all of them cannot allow.
@@ -192,8 +196,10 @@ impl Planner<'_> {
                 None => Then::Survey,
                 Some(_) => Then::Nothing,
             };
-            outcomes =
-                self.finish(Round { number: 0, knots, forget: self.to_forget(goals), suspects, then }, 0)?;
+            outcomes = self.finish(
+                Round { number: 0, knots, forget: self.to_forget(goals), suspects, then, is_part: false },
+                0,
+            )?;
         }
         self.reasoner.roll_back(start);
         let obstacle = self.obstacle.take().unwrap_or_default();

@@ -22,6 +22,8 @@ pub(super) struct Round {
     /// Obligations to look at afterwards, beside those that the round itself puts in doubt.
     pub suspects: Vec<Suspect>,
     pub then: Then,
+    /// Whether this is one of several parts, among which the old violations are shared out.
+    pub is_part: bool,
 }
 
 /// What follows a round, beside the cascade.
@@ -136,9 +138,13 @@ impl Planner<'_> {
         let Some(removed) = self.record(round, picks, outcome) else { return Ok(None) };
         let losses = self.reasoner.retract(&removed)?;
         self.effort += 10 + removed.len() as u64 + round.knots.len() as u64;
-        let mut suspects = round.suspects.clone();
-        self.monitor.suspect(self.reasoner, &removed, &losses, &mut suspects);
-        let mut next = Round { number: round.number + 1, ..Round::default() };
+        let mut doubted = Vec::new();
+        self.monitor.suspect(self.reasoner, &removed, &losses, &mut doubted);
+        if let (true, Some(existing)) = (round.is_part, self.existing) {
+            doubted.retain(|suspect| !existing.contains_key(&suspect.0));
+        }
+        let mut suspects = [&round.suspects[..], &doubted].concat();
+        let mut next = Round { number: round.number + 1, is_part: round.is_part, ..Round::default() };
         if round.then == Then::Insert {
             self.reasoner.insert(&self.request.insert)?;
             (next.then, next.suspects) = (Then::Survey, suspects);

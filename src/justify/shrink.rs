@@ -9,7 +9,7 @@ pub(crate) fn shrink<T: Copy>(
     mut enough: impl FnMut(&[T]) -> Result<bool>,
 ) -> Result<Option<Vec<T>>> {
     let (mut kept, mut rest) = (Vec::new(), items);
-    let mut is_known = false;
+    let (mut is_known, mut is_dense) = (false, false);
     while !enough(&kept)? {
         let mut with_prefix = |length: usize| enough(&[&kept, &rest[..length]].concat());
         let (mut short, mut long) = (0, if is_known { rest.len() } else { rest.len().min(8) });
@@ -21,11 +21,13 @@ pub(crate) fn shrink<T: Copy>(
         }
         is_known = true;
         while long - short > 1 {
-            let middle = short.midpoint(long);
+            // Where the last item was needed, the next to last is likely to be.
+            let middle = if is_dense && long == rest.len() { long - 1 } else { short.midpoint(long) };
             if with_prefix(middle)? { long = middle } else { short = middle }
         }
         let Some((&needed, before)) = rest[..long].split_last() else { return Ok(None) };
         kept.push(needed);
+        is_dense = long + 2 >= rest.len();
         rest = before;
     }
     Ok(Some(kept))

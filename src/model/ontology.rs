@@ -29,6 +29,19 @@ pub(crate) struct Signature {
     pub individuals: Vec<Term>,
 }
 
+impl Signature {
+    /// A signature with nothing but the individuals of some assertions.
+    pub fn of_individuals(symbols: &Symbols, assertions: &[Assertion]) -> Self {
+        let mut individuals = Vec::new();
+        assertions
+            .iter()
+            .for_each(|assertion| assertion.individuals(symbols, &mut |term| individuals.push(term)));
+        individuals.sort_unstable();
+        individuals.dedup();
+        Self { individuals, ..Self::default() }
+    }
+}
+
 /// An annotation assertion. A triple with several reifications gives one of these for each,
 /// and only a triple with none gives one without details.
 #[derive(Debug, Clone, PartialEq, Eq)]

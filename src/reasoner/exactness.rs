@@ -9,9 +9,11 @@
 use rustc_hash::FxHashSet;
 
 use super::cache::Cache;
+use super::datatypes::ValueSet;
 use super::join::Pattern;
 use super::normalise::{Atom, Bound, Fact, Meaning, Program, Role};
 use super::reach::{Marks, Reach};
+use super::tableau::MAX_VALUE_CASES;
 
 /// How much work may go into telling apart what the cases of a disjunction really add.
 const CASE_BUDGET: usize = 2_000_000;
@@ -40,32 +42,35 @@ impl Exactness {
             open: [atoms.clone(), atoms],
             roles: Marks::new(program.roles.len()),
             unknown_values: Marks::new(program.roles.len()),
+            scarce_values: Marks::new(program.roles.len()),
             pending: Vec::new(),
             equality_open: false,
         };
         analysis.run();
-        let Analysis { open: [named, anonymous], mut roles, unknown_values, equality_open, .. } = analysis;
-        program.roles.all().filter(|role| unknown_values.has(role.0)).for_each(|role| _ = roles.set(role.0));
+        let Analysis {
+            open: [named, anonymous], roles, unknown_values, scarce_values, equality_open, ..
+        } = analysis;
         let mut result = Self { equality_open, atoms: named, roles, ..Self::default() };
         if anonymous.has(Atom::BOTTOM.0) {
             result.atoms.set(Atom::BOTTOM.0);
         }
-        for (rule, pattern) in
-            reach.live_rules(program).flat_map(|rule| rule.body.iter().map(move |p| (rule, p)))
-        {
-            result.rules_open |= match *pattern {
+        for rule in reach.live_rules(program) {
+            let is_open = |pattern: &Pattern| match *pattern {
                 Pattern::Atom(atom, _) => !result.decides_atom(atom),
-                Pattern::Edge(role, ..) => {
-                    result
-                        .rules_missing_chains
-                        .extend(rule.axiom.filter(|_| reach.passes_anonymous.has(role.0)));
-                    !result.decides_role(role)
-                }
+                Pattern::Edge(role, ..) => !result.decides_role(role) || scarce_values.has(role.0),
                 Pattern::Different(..) => true,
                 _ => false,
             };
+            result.rules_open |= rule.body.iter().any(is_open);
+            let passes = |pattern: &Pattern| matches!(pattern, Pattern::Edge(role, ..) if reach.passes_anonymous.has(role.0));
+            result.rules_missing_chains.extend(rule.axiom.filter(|_| rule.body.iter().any(passes)));
         }
         result.rules_missing_chains.dedup();
+        program
+            .roles
+            .all()
+            .filter(|role| unknown_values.has(role.0))
+            .for_each(|role| _ = result.roles.set(role.0));
         result
     }
 
@@ -100,6 +105,8 @@ struct Analysis<'a> {
     roles: Marks,
     /// Data roles with an existential. Their domains are no surprise.
     unknown_values: Marks,
+    /// Those of them whose values may have so few possibilities that keys and rules see them.
+    scarce_values: Marks,
     pending: Vec<Surprise>,
     equality_open: bool,
 }
@@ -210,9 +217,13 @@ impl Analysis<'_> {
         }
         for bound in existentials {
             let info = &program.roles[bound.role];
+            let is_scarce = info.data && self.may_be_scarce(bound);
             // An unknown value may be anything, or impossible.
             for &role in info.supers.iter().filter(|_| info.data) {
                 self.unknown_values.set(role.0);
+                if is_scarce {
+                    self.scarce_values.set(role.0);
+                }
                 let pushes = program.along(role.inverse()).pushes.iter().filter(|push| push.0 != Atom::TOP);
                 pushes.for_each(|push| self.surprise(&PLACES, push.1));
             }
@@ -220,6 +231,24 @@ impl Analysis<'_> {
                 self.surprise(&PLACES, Atom::BOTTOM);
             }
         }
+    }
+
+    /// Whether all the ranges that an existential's value can meet leave it few possibilities.
+    fn may_be_scarce(&self, bound: Bound) -> bool {
+        let program = self.program;
+        let pushed = program.along(bound.role).inherited.iter().filter(|push| self.reach.atoms.has(push.0.0));
+        let mut values = ValueSet::all();
+        for atom in pushed.map(|push| push.1).chain([bound.filler]) {
+            if let Meaning::Within(range) | Meaning::Unless(range, _) = program[atom].meaning {
+                values = values.and(&program.ranges[range as usize]);
+            }
+        }
+        // Under a limit it can take on the ranges of other existentials.
+        let is_rival = |other: Bound| {
+            other != bound
+                && program.roles[other.role].supers.iter().any(|&sup| program.roles.implies(bound.role, sup))
+        };
+        values.count() <= MAX_VALUE_CASES as u64 || self.reach.existentials(program).any(is_rival)
     }
 
     /// What an at-most restriction can do by merging neighbours.
@@ -329,7 +358,7 @@ impl Analysis<'_> {
             self.equality_open |= rule.body.iter().any(|pattern| matches!(pattern, Pattern::Different(..)));
             let surprised = rule.body.iter().any(|pattern| match *pattern {
                 Pattern::Atom(atom, _) => is_open(self, atom),
-                Pattern::Edge(role, ..) => self.roles.has(role.0) || self.unknown_values.has(role.0),
+                Pattern::Edge(role, ..) => self.roles.has(role.0) || self.scarce_values.has(role.0),
                 _ => false,
             });
             match rule.head {

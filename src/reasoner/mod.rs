@@ -23,8 +23,8 @@ use std::sync::{Arc, Mutex};
 pub(crate) use cache::{Checkpoint, FactId, Loss};
 pub(crate) use goal::Goal;
 pub(crate) use normalise::Node;
-pub(crate) use taxonomy::{Taxon, Taxonomy};
 pub(crate) use view::View;
+pub(crate) use taxonomy::Taxonomy;
 pub(crate) use witnesses::{Need, NeedIndex};
 
 use self::cache::{Cache, Origin};
@@ -99,19 +99,19 @@ pub(crate) struct Stats {
     /// Summed over retractions: the objects with a fact that became unsafe.
     pub objects_recomputed: u64,
     pub tableau_calls: u64,
-    /// Summed over tableau calls: the vertices made.
-    pub tableau_vertices: u64,
+    /// Summed over tableau calls: the vertices made and, with more weight, the backjumps.
+    pub tableau_steps: u64,
 }
 
 impl Stats {
     fn add_tableau_work(&mut self, other: Self) {
         self.tableau_calls += other.tableau_calls;
-        self.tableau_vertices += other.tableau_vertices;
+        self.tableau_steps += other.tableau_steps;
     }
 
     /// A measure of time that is the same on every machine, for budgets.
     pub fn work(self) -> u64 {
-        self.links_followed + self.objects_recomputed + 20 * self.tableau_calls + 4 * self.tableau_vertices
+        self.links_followed + self.objects_recomputed + 20 * self.tableau_calls + 4 * self.tableau_steps
     }
 }
 
@@ -141,6 +141,7 @@ impl Reasoner {
     pub fn new(input: &Input<'_>, control: &Control) -> Result<Self> {
         let (mut program, nodes, mut gaps) = normalise::compile(input, control)?;
         Saturation::add_lemmas(&mut program, control)?;
+        program.mark_idle_atoms();
         let cache = Cache::new(program, nodes, &input.symbols.terms, input.told, control.clone())?;
         let exactness = Exactness::new(&cache);
         gaps.extend(exactness.rules_missing_chains.iter().map(|&axiom| {
@@ -223,7 +224,7 @@ impl Reasoner {
         } else if let Some((_, bottom)) = self.cache.facts.instances(Atom::BOTTOM).next() {
             return Ok(Some(self.cache.grounds([bottom])));
         } else if !self.exactness.decides_atom(Atom::BOTTOM)
-            && let Some(conflict) = self.build_model()?
+            && let Some(conflict) = self.build_model(1)?.pop()
         {
             return Ok(Some(conflict));
         }
@@ -240,24 +241,24 @@ impl Reasoner {
         Ground { cache, exactness, saturation, control }
     }
 
-    /// Returns a conflict if there is no model.
-    fn build_model(&mut self) -> Result<Option<Set>> {
+    /// Returns up to that many `conflicts` if there is no model.
+    fn build_model(&mut self, conflicts: usize) -> Result<Vec<Set>> {
         let mut stats = self.cache.stats;
-        let outcome = Model::build(self.ground(), &mut stats)?;
+        let outcome = Model::build(self.ground(), conflicts, &mut stats)?;
         self.cache.stats = stats;
         Ok(match outcome {
             Ok(model) => {
                 self.model = Some((self.checkpoint(), Arc::new(model)));
-                None
+                Vec::new()
             }
-            Err(facts) => Some(self.cache.grounds(facts)),
+            Err(refutations) => refutations.into_iter().map(|facts| self.cache.grounds(facts)).collect(),
         })
     }
 
     /// The stored model. The knowledge base must be consistent.
     fn model(&mut self) -> Result<Arc<Model>> {
         if self.model.is_none() {
-            self.build_model()?;
+            self.build_model(1)?;
         }
         Ok(self.model.as_ref().map(|(_, model)| Arc::clone(model)).unwrap_or_default())
     }

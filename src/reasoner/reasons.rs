@@ -7,7 +7,12 @@ use crate::error::Result;
 use crate::justify::{self, Family, Oracle, Set};
 
 /// What the tests for one goal may cost, in units of `Stats::work`.
-const BUDGET: u64 = 20_000_000;
+const BUDGET: u64 = 50_000_000;
+/// The same where a partial list serves nearly as well.
+const SMALL_BUDGET: u64 = 1_000_000;
+
+/// How many inconsistent regions one pass over the ABox collects.
+const MAX_REGIONS: usize = 10_000;
 
 struct Trials<'a> {
     reasoner: &'a mut Reasoner,
@@ -31,6 +36,15 @@ impl Oracle for Trials<'_> {
 impl Reasoner {
     /// The minimal inconsistent sets of told assertions.
     pub fn conflicts(&mut self) -> Result<Family> {
+        self.conflicts_within(BUDGET)
+    }
+
+    /// As many of them as can be found quickly.
+    pub fn some_conflicts(&mut self) -> Result<Family> {
+        self.conflicts_within(SMALL_BUDGET)
+    }
+
+    fn conflicts_within(&mut self, budget: u64) -> Result<Family> {
         if self.is_consistent()? {
             return Ok(Family { sets: Vec::new(), exhaustive: true });
         }
@@ -38,8 +52,10 @@ impl Reasoner {
         let mut family = justify::justifications(&self.cache, &clashes, &self.control)?;
         if !family.exhaustive {
             family.sets.extend(clashes.iter().map(|&clash| self.cache.grounds([clash])));
+        } else if clashes.is_empty() {
+            family.sets = self.build_model(MAX_REGIONS)?;
         }
-        self.finish(Goal::Conflict, family, &Family { sets: Vec::new(), exhaustive: true })
+        self.finish(Goal::Conflict, family, &Family { sets: Vec::new(), exhaustive: true }, budget)
     }
 
     /// The justifications of a goal that are not among the given `conflicts`.
@@ -56,11 +72,11 @@ impl Reasoner {
             }
             None => Family { sets: Vec::new(), exhaustive: true },
         };
-        self.finish(goal, family, conflicts)
+        self.finish(goal, family, conflicts, BUDGET)
     }
 
     /// Adds what the cache's own proofs miss.
-    fn finish(&mut self, goal: Goal, mut family: Family, conflicts: &Family) -> Result<Family> {
+    fn finish(&mut self, goal: Goal, mut family: Family, conflicts: &Family, budget: u64) -> Result<Family> {
         if !family.exhaustive {
             justify::minimise(&mut family.sets, |set| set);
             return Ok(family);
@@ -69,7 +85,7 @@ impl Reasoner {
         }
         self.prepare(goal)?;
         family.sets.extend_from_slice(&conflicts.sets);
-        let (limit, control) = (self.stats().work() + BUDGET, self.control.clone());
+        let (limit, control) = (self.stats().work() + budget, self.control.clone());
         let mut family =
             justify::complete(family.sets, &mut Trials { reasoner: self, goal, limit }, &control)?;
         let known: rustc_hash::FxHashSet<&Set> = conflicts.sets.iter().collect();

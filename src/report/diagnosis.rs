@@ -32,7 +32,6 @@ pub(crate) struct DiagnosisReport<'a> {
 struct Whole<'a, V> {
     consistent: bool,
     conflicts: Vec<Vec<String>>,
-    conflict_axioms: Vec<Vec<String>>,
     violations: V,
     metaproperties: Vec<Entry<'a>>,
     suspect: Vec<String>,
@@ -153,10 +152,6 @@ impl<'a> DiagnosisReport<'a> {
         let whole = Whole {
             consistent: conflicts.is_empty(),
             conflicts: conflicts.iter().map(|conflict| json::told(ontology, &conflict.assertions)).collect(),
-            conflict_axioms: conflicts
-                .iter()
-                .map(|conflict| json::axioms(ontology, &conflict.axioms))
-                .collect(),
             violations: Lazy(self.diagnosis.violations.iter().map(fault)),
             metaproperties: self.in_force.iter().map(entry).collect(),
             suspect: self.suspects(),
@@ -174,7 +169,11 @@ impl<'a> DiagnosisReport<'a> {
             writeln!(out, "The knowledge base is inconsistent: it has {least}{count}.")?;
             let worded =
                 Vec::from_iter(conflicts.iter().map(|conflict| self.names.justification(conflict, &[])));
-            return reasons(out, &self.names, "Conflict", &worded, length);
+            reasons(out, &self.names, "Conflict", &worded, length)?;
+            return writeln!(
+                out,
+                "\n`unassert explain FILE` shows the schema axioms that each conflict needs."
+            );
         }
         if violations.is_empty() {
             return writeln!(out, "The knowledge base is consistent, and no dependency is violated.");

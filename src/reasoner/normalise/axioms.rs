@@ -117,8 +117,18 @@ impl Translator<'_> {
     }
 
     fn object_range(&mut self, property: Property, class: ClassId) -> Result<(), Unusable> {
-        let (role, class) = (self.role(property), self.class(class)?);
-        self.everywhere(role, class);
+        let (role, filler) = (self.role(property), self.class(class)?);
+        let roles = &self.out.program.roles;
+        let has_range =
+            |last: &Role| roles[*last].supers.iter().any(|&sup| self.stated_ranges.contains(&(sup, class)));
+        let mut chains = roles.chains.iter().filter(|chain| roles.implies(chain.head, role));
+        // As in most ontologies, each chain may end in a role with this range. Then it needs no automaton.
+        if chains.all(|chain| chain.body.last().is_some_and(has_range)) {
+            let filler = self.out.implying(filler);
+            self.out.pushes.push((Atom::TOP, role, filler));
+        } else {
+            self.everywhere(role, filler);
+        }
         Ok(())
     }
 

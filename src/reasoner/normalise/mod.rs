@@ -3,6 +3,7 @@
 mod axioms;
 mod clausify;
 mod expr;
+mod idle;
 mod nodes;
 mod program;
 mod roles;

@@ -66,6 +66,8 @@ pub(crate) struct AtomInfo {
     pub class: Option<ClassId>,
     /// An at-most restriction counts it, or a rule reads it.
     pub watched: bool,
+    /// Nothing that can clash or reach a named individual follows from it at an anonymous one.
+    pub idle_below: bool,
 }
 
 /// The conjunction of the body implies the disjunction of the head. Neither is empty.

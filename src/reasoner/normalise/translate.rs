@@ -18,6 +18,8 @@ pub(super) struct Translator<'a> {
     pub flaw: Option<String>,
     /// The atom of individuals that have an IRI, once a key needs it.
     pub named: Option<Atom>,
+    /// The stated ranges of each role. A domain is a range of the inverse.
+    pub stated_ranges: FxHashSet<(Role, ClassId)>,
     pub datatypes: FxHashMap<Term, RangeId>,
     classes: FxHashMap<ClassId, (Expr, Option<String>)>,
     ranges: FxHashMap<RangeId, u32>,
@@ -26,15 +28,31 @@ pub(super) struct Translator<'a> {
 }
 
 impl<'a> Translator<'a> {
-    pub fn new(out: Clausifier, symbols: &'a Symbols, schema: &[(usize, &Axiom)]) -> Self {
+    pub fn new(mut out: Clausifier, symbols: &'a Symbols, schema: &[(usize, &Axiom)]) -> Self {
         let mut datatypes = FxHashMap::default();
+        let mut stated_ranges = FxHashSet::default();
+        let roles = &mut out.program.roles;
         for (_, axiom) in schema {
-            if let Axiom::DatatypeDefinition(name, range) = axiom {
-                datatypes.entry(*name).or_insert(*range);
+            match **axiom {
+                Axiom::DatatypeDefinition(name, range) => _ = datatypes.entry(name).or_insert(range),
+                Axiom::Range(p, class) => _ = stated_ranges.insert((roles.object(p), class)),
+                Axiom::Domain(p, class) => _ = stated_ranges.insert((roles.object(p.inverted()), class)),
+                _ => {}
             }
         }
         let (classes, ranges, literals, names) = Default::default();
-        Self { out, symbols, flaw: None, named: None, datatypes, classes, ranges, literals, names }
+        Self {
+            out,
+            symbols,
+            flaw: None,
+            named: None,
+            stated_ranges,
+            datatypes,
+            classes,
+            ranges,
+            literals,
+            names,
+        }
     }
 
     pub fn individual(&mut self, term: Term) -> Node {

@@ -6,20 +6,22 @@
 
 use std::sync::PoisonError;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::graph::{Kind, Status, VertexId, scatter};
+use super::graph::{Kind, Status, VertexId};
 use super::{Step, Tableau};
 use crate::reasoner::normalise::{Atom, Meaning, Role};
 
 type Edge = SmallVec<[Role; 4]>;
+/// A label, and for pairwise blocking the parent's label and the edge.
+type Signature = (u128, Option<(u128, Edge)>);
 
 impl Tableau<'_> {
     /// Queues the open existentials of all unblocked vertices. Returns false if there are none.
     pub(super) fn plan_wave(&mut self) -> Step<bool> {
         let mut blocked = vec![false; self.graph.len()];
-        let mut blockers: FxHashMap<u64, SmallVec<[VertexId; 1]>> = FxHashMap::default();
+        let mut blockers = FxHashSet::default();
         let mut open = Vec::new();
         for vertex in self.graph.ids() {
             if self.graph[vertex].status != Status::Active {
@@ -59,7 +61,7 @@ impl Tableau<'_> {
         &mut self,
         vertex: VertexId,
         parent: VertexId,
-        blockers: &mut FxHashMap<u64, SmallVec<[VertexId; 1]>>,
+        seen: &mut FxHashSet<Signature>,
     ) -> Step<bool> {
         let edge = self.edge_to(vertex, parent);
         if self.has_saturated_model(vertex, parent, &edge)? {
@@ -70,27 +72,7 @@ impl Tableau<'_> {
         if self.graph[parent].kind.parent().is_none() && (pairwise || !self.program.nominals.is_empty()) {
             return Ok(false);
         }
-        let mut hash = self.graph[vertex].hash;
-        if pairwise {
-            hash ^= edge
-                .iter()
-                .fold(self.graph[parent].hash, |hash, role| hash ^ scatter(role.0))
-                .rotate_left(21)
-                | 1;
-        }
-        let blocks = |&other: &VertexId| {
-            let Kind::Anonymous(others_parent) = self.graph[other].kind else { return false };
-            let others_edge = self.edge_to(other, others_parent);
-            let same_context = || edge == others_edge && self.graph.same_label(parent, others_parent);
-            self.graph.same_label(vertex, other)
-                && if pairwise { same_context() } else { !self.involves_parent(other, &others_edge) }
-        };
-        let candidates = blockers.entry(hash).or_default();
-        let blocked = candidates.iter().any(blocks);
-        if !blocked {
-            candidates.push(vertex);
-        }
-        Ok(blocked)
+        Ok(!seen.insert((self.graph[vertex].hash, pairwise.then(|| (self.graph[parent].hash, edge)))))
     }
 
     fn has_saturated_model(&mut self, vertex: VertexId, parent: VertexId, edge: &Edge) -> Step<bool> {
@@ -108,7 +90,8 @@ impl Tableau<'_> {
         let label: Vec<Atom> = self.graph[vertex].label.iter().map(|&(atom, _)| atom).collect();
         let mut saturation = self.ground.saturation.lock().unwrap_or_else(PoisonError::into_inner);
         let context = saturation.context(self.program, &label, self.ground.control)?;
-        let fits = saturation.is_complete(context) && saturation.label(context).len() == label.len();
+        let size = saturation.label(context).iter().filter(|&&atom| !self.program[atom].idle_below).count();
+        let fits = saturation.is_complete(context) && size == label.len();
         if !fits {
             self.unsaturated.insert(self.graph[vertex].hash);
         }

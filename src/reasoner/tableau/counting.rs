@@ -1,6 +1,6 @@
 //! Number restrictions: making successors, and merging neighbours of which there are too many.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::agenda::Question;
@@ -72,6 +72,14 @@ impl<'a> Tableau<'a> {
             return witnesses.next().is_some();
         }
         self.largest_group(&Self::counted(witnesses)).is_some_and(|(_, size)| size >= bound.count as usize)
+    }
+
+    pub(super) fn would_merge_individuals(&self, vertex: VertexId, limit: Bound) -> bool {
+        let named = self
+            .matching(vertex, limit)
+            .filter(|other| matches!(self.graph[other.0].kind, Kind::Individual(_)));
+        let mut seen = FxHashSet::default();
+        named.filter(|other| seen.insert(other.0)).nth(limit.count as usize).is_some()
     }
 
     /// The ≥-rule.

@@ -92,8 +92,10 @@ pub(super) struct Vertex {
     pub groups: SmallVec<[(u32, Why); 1]>,
     /// The individuals that were merged into it directly.
     pub absorbed: SmallVec<[VertexId; 1]>,
-    /// A hash of the label that ignores order.
-    pub hash: u64,
+    /// A fingerprint of the label as a set. It is wide enough to stand in for comparing labels.
+    pub hash: u128,
+    /// The label and the denials, for lookup. A table for each vertex keeps its work in the CPU's cache.
+    atoms: FxHashMap<u32, Why>,
 }
 
 impl Vertex {
@@ -121,7 +123,6 @@ pub(super) struct Graph {
     vertices: Vec<Vertex>,
     /// Each name with the last vertex that had it, which may be gone.
     names: IndexMap<Skolem, VertexId, FxBuildHasher>,
-    atoms: FxHashMap<u64, Why>,
     pairs: FxHashMap<u64, u32>,
     trail: Vec<Undo>,
     /// How many vertices were ever made.
@@ -140,9 +141,15 @@ fn key(vertex: VertexId, other: u32) -> u64 {
     u64::from(vertex.0) << 32 | u64::from(other)
 }
 
-pub(super) fn scatter(number: u32) -> u64 {
-    let product = (u64::from(number) + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
-    (product ^ product >> 29).wrapping_mul(0xbf58_476d_1ce4_e5b9)
+/// Two rounds of SplitMix64.
+fn scatter(atom: Atom) -> u128 {
+    let mix = |seed: u64| {
+        let z = seed.wrapping_mul(0x9e37_79b9_7f4a_7c15);
+        let z = (z ^ z >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+        let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+        u128::from(z ^ z >> 31)
+    };
+    mix(2 * u64::from(atom.0) + 1) << 64 | mix(2 * u64::from(atom.0) + 2)
 }
 
 impl Graph {
@@ -190,7 +197,8 @@ impl Graph {
     fn add_vertex(&mut self, skolem: Skolem, kind: Kind, status: Status) -> VertexId {
         let id = VertexId(self.vertices.len() as u32);
         let name = Name(self.names.insert_full(skolem, id).0 as u32);
-        let (label, bounds, denied, arcs, groups, absorbed) = Default::default();
+        let (bounds, denied, arcs, groups, absorbed) = Default::default();
+        let (label, atoms) = (Vec::with_capacity(8), FxHashMap::with_capacity_and_hasher(8, FxBuildHasher));
         self.vertices.push(Vertex {
             kind,
             name,
@@ -203,6 +211,7 @@ impl Graph {
             groups,
             absorbed,
             hash: 0,
+            atoms,
         });
         self.trail.push(Undo::Vertex);
         self.made += 1;
@@ -234,30 +243,30 @@ impl Graph {
     }
 
     pub fn listed(&self, id: VertexId, atom: Atom) -> Option<Why> {
-        self.atoms.get(&key(id, atom.0)).copied()
+        self[id].atoms.get(&atom.0).copied()
     }
 
     pub fn denial(&self, id: VertexId, atom: Atom) -> Option<Why> {
-        if self[id].denied.is_empty() { None } else { self.atoms.get(&key(id, DENIED | atom.0)).copied() }
+        if self[id].denied.is_empty() { None } else { self[id].atoms.get(&(DENIED | atom.0)).copied() }
     }
 
     /// Returns whether it is new.
     pub fn add_atom(&mut self, id: VertexId, atom: Atom, why: Why, is_bound: bool) -> bool {
-        let std::collections::hash_map::Entry::Vacant(entry) = self.atoms.entry(key(id, atom.0)) else {
+        let std::collections::hash_map::Entry::Vacant(entry) = self.vertex(id).atoms.entry(atom.0) else {
             return false;
         };
         entry.insert(why);
         let vertex = self.vertex(id);
         vertex.label.push((atom, why));
         vertex.bounds.extend(is_bound.then_some((atom, why)));
-        vertex.hash ^= scatter(atom.0);
+        vertex.hash = vertex.hash.wrapping_add(scatter(atom));
         self.trail.push(Undo::Atom(id));
         true
     }
 
     pub fn add_denial(&mut self, id: VertexId, atom: Atom, why: Why) {
         if self.denial(id, atom).is_none() {
-            self.atoms.insert(key(id, DENIED | atom.0), why);
+            self.vertex(id).atoms.insert(DENIED | atom.0, why);
             self.vertex(id).denied.push((atom, why));
             self.trail.push(Undo::Denial(id));
         }
@@ -298,13 +307,6 @@ impl Graph {
         self.trail.push(Undo::Status(id, old));
     }
 
-    pub fn same_label(&self, a: VertexId, b: VertexId) -> bool {
-        let (first, second) = (&self[a], &self[b]);
-        first.hash == second.hash
-            && first.label.len() == second.label.len()
-            && first.label.iter().all(|&(atom, _)| self.listed(b, atom).is_some())
-    }
-
     pub fn mark(&self) -> usize {
         self.trail.len()
     }
@@ -326,12 +328,12 @@ impl Graph {
                     let vertex = self.vertex(id);
                     let Some((atom, _)) = vertex.label.pop() else { continue };
                     vertex.bounds.pop_if(|bound| bound.0 == atom);
-                    vertex.hash ^= scatter(atom.0);
-                    self.atoms.remove(&key(id, atom.0));
+                    vertex.hash = vertex.hash.wrapping_sub(scatter(atom));
+                    vertex.atoms.remove(&atom.0);
                 }
                 Some(Undo::Denial(id)) => {
                     let Some((atom, _)) = self.vertex(id).denied.pop() else { continue };
-                    self.atoms.remove(&key(id, DENIED | atom.0));
+                    self.vertex(id).atoms.remove(&(DENIED | atom.0));
                 }
                 Some(Undo::Arc(id)) => match self.vertex(id).arcs.pop() {
                     Some(arc) if arc.parallel != NONE => {

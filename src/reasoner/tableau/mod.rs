@@ -24,6 +24,7 @@ use std::sync::Mutex;
 use indexmap::IndexSet;
 pub(crate) use model::Model;
 pub(crate) use reading::{Description, Filler};
+pub(crate) use rules::MAX_VALUE_CASES;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use self::agenda::Agenda;
@@ -104,9 +105,10 @@ pub(crate) struct Tableau<'a> {
     /// Individuals whose label in the stored model led to a clash.
     must_thaw: FxHashSet<Node>,
     nogoods: Nogoods,
+    backjumps: u64,
     failures: FxHashMap<(Node, Atom), u32>,
     /// Hashes of labels for which the saturation has no model.
-    unsaturated: FxHashSet<u64>,
+    unsaturated: FxHashSet<u128>,
 }
 
 impl<'a> Tableau<'a> {
@@ -133,13 +135,14 @@ impl<'a> Tableau<'a> {
             global: model.is_tight() || ground.exactness.rules_open,
             must_thaw: FxHashSet::default(),
             nogoods: Nogoods::default(),
+            backjumps: 0,
             failures: FxHashMap::default(),
             unsaturated: FxHashSet::default(),
         });
         let start = assumptions.iter().try_for_each(|&assumption| tableau.assume(assumption));
         let clash = tableau.search(start)?;
         stats.tableau_calls += 1;
-        stats.tableau_vertices += tableau.graph.made;
+        stats.tableau_steps += tableau.graph.made + 10 * tableau.backjumps;
         Ok(match clash {
             Some(clash) => Outcome::Refuted(tableau.reasons.cached_facts(clash)),
             None => Outcome::Satisfiable(tableau),

@@ -41,9 +41,13 @@ struct Finding {
 }
 
 impl Model {
-    /// Builds a model region by region, or returns the cached facts of a refutation. The cache must
-    /// not hold ⊥.
-    pub fn build(ground: Ground<'_>, stats: &mut Stats) -> Result<std::result::Result<Self, Vec<FactId>>> {
+    /// Builds a model region by region, or returns the cached facts of up to `refutations` regions
+    /// that have none. The cache must not hold ⊥.
+    pub fn build(
+        ground: Ground<'_>,
+        refutations: usize,
+        stats: &mut Stats,
+    ) -> Result<std::result::Result<Self, Vec<Vec<FactId>>>> {
         let cache = ground.cache;
         let program = &*cache.program;
         let mut model = Self { records: vec![Record::default(); cache.nodes.len()], ..Self::default() };
@@ -63,13 +67,21 @@ impl Model {
         // Nominals go first, because any later change to one of them affects everything.
         let mut region: Vec<Assumption> =
             program.nominals.iter().map(|&node| Assumption::Thawed(node)).collect();
-        let mut individuals = cache.nodes.individuals();
+        let (mut individuals, mut refuted) = (cache.nodes.individuals(), Vec::new());
         loop {
             if model.tight || ground.exactness.rules_open {
                 region = vec![Assumption::AllThawed];
             }
             let (findings, tight, whole) = match Tableau::test(ground, &model, &region, stats)? {
-                Outcome::Refuted(facts) => return Ok(Err(facts)),
+                Outcome::Refuted(facts) => {
+                    refuted.push(facts);
+                    // Only local searches can go on without the region.
+                    let is_local = program.nominals.is_empty() && !ground.exactness.rules_open;
+                    if !is_local || refuted.len() >= refutations {
+                        return Ok(Err(refuted));
+                    }
+                    (Vec::new(), false, false)
+                }
                 Outcome::Satisfiable(tableau) => {
                     (tableau.findings(), tableau.is_tight(), tableau.agenda.whole)
                 }
@@ -79,7 +91,7 @@ impl Model {
             match individuals.find(|&node| !model.is_solved(node)) {
                 Some(node) => region = vec![Assumption::Thawed(node)],
                 None if tight && !whole => {}
-                None => return Ok(Ok(model)),
+                None => return Ok(if refuted.is_empty() { Ok(model) } else { Err(refuted) }),
             }
         }
     }

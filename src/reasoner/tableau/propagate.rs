@@ -27,7 +27,7 @@ impl Tableau<'_> {
             return Err(Stop::Clash(why));
         } else if let Some(denial) = self.graph.denial(vertex, atom) {
             return self.clash(why, denial);
-        } else if atom == Atom::TOP && self.graph[vertex].kind.is_data() {
+        } else if self.is_needless(vertex, atom) {
             return Ok(());
         }
         if self.graph.add_atom(vertex, atom, why, is_bound(self.program, atom)) {
@@ -36,9 +36,15 @@ impl Tableau<'_> {
         Ok(())
     }
 
+    fn is_needless(&self, vertex: VertexId, atom: Atom) -> bool {
+        let kind = self.graph[vertex].kind;
+        atom == Atom::TOP && kind.is_data()
+            || self.program[atom].idle_below && matches!(kind, Kind::Anonymous(_))
+    }
+
     /// `add_atom` for two reasons, which are joined only if the atom is new.
     fn derive(&mut self, vertex: VertexId, atom: Atom, a: Why, b: Why) -> Step {
-        if self.graph.listed(vertex, atom).is_some() {
+        if self.is_needless(vertex, atom) || self.graph.listed(vertex, atom).is_some() {
             return Ok(());
         }
         let why = self.reasons.join(a, b);

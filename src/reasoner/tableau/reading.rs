@@ -96,7 +96,8 @@ impl Tableau<'_> {
         let probe =
             |&role: &Role| Some((role, program.along(role).probe.filter(|_| program.roles[role].complex)?));
         let probes: Vec<(Role, (Atom, Atom))> = roles.iter().filter_map(probe).collect();
-        let mut before = self.mark();
+        // The test that made this tableau may have sent the probe already.
+        let (mut before, mut since) = (self.mark(), 0);
         // A probe can unblock a vertex. A clash there can jump back to before the probe was sent.
         let start = match probes[..] {
             [] => Atom::TOP,
@@ -105,10 +106,11 @@ impl Tableau<'_> {
         };
         while self.loaded(node).is_some_and(|vertex| self.graph.has(vertex, start).is_none()) {
             before = self.mark();
+            since = before.graph;
             let sent = self.assume(Assumption::Has(start, node));
             self.search(sent)?;
         }
-        let description = self.own_vertex(node).map(|own| self.read(own, roles, &probes, before.graph));
+        let description = self.own_vertex(node).map(|own| self.read(own, roles, &probes, since));
         self.restore(before);
         // They may rest on reasons that have just gone.
         self.nogoods = Default::default();
@@ -144,6 +146,7 @@ impl Tableau<'_> {
                 add(role, arc.to, self.is_certain(arc.why));
             }
         }
+        let since = if probes.is_empty() { self.graph.mark() } else { since };
         for other in
             self.graph.relabelled_since(since).into_iter().filter(|&other| self.graph[other].is_present())
         {

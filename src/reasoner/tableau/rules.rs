@@ -10,7 +10,7 @@ use crate::reasoner::normalise::{Atom, Node, Role};
 
 /// An unknown value with at most this many possibilities is tried case by case, so that keys and
 /// rules see it.
-const MAX_VALUE_CASES: usize = 256;
+pub(crate) const MAX_VALUE_CASES: usize = 256;
 
 enum Conclusion {
     Atom(Atom, VertexId),

@@ -80,26 +80,23 @@ impl Tableau<'_> {
 
     /// Returns false if the disjunction is satisfied already.
     fn branch(&mut self, vertex: VertexId, clause: u32) -> Step<bool> {
-        let clause = &self.program.clauses[clause as usize];
-        let graph = &self.graph;
+        let (clause, graph) = (&self.program.clauses[clause as usize], &self.graph);
         if !graph[vertex].is_present() || clause.head.iter().any(|&atom| graph.has(vertex, atom).is_some()) {
             return Ok(false);
         }
-        let mut reasons = self.has_all(vertex, &clause.body).unwrap_or_default();
-        let mut cases: SmallVec<[Atom; 4]> = SmallVec::new();
+        let (mut cases, mut reasons) = (SmallVec::<[Atom; 4]>::new(), SmallVec::<[Why; 8]>::new());
         for &atom in &clause.head {
             match self.refutation(vertex, atom) {
                 Some(because) => reasons.extend(because),
                 None => cases.push(atom),
             }
         }
-        if let [_, _, ..] = cases[..]
-            && let Some(best) = cases.iter().copied().min_by_key(|&atom| self.reluctance(vertex, atom))
-        {
-            self.decide(Guess::Atom(vertex, best))?;
-        } else {
+        if cases.len() < 2 {
+            reasons.extend(self.has_all(vertex, &clause.body).unwrap_or_default());
             let why = self.reasons.join_all(reasons);
-            self.add_atom(vertex, cases.first().copied().unwrap_or(Atom::BOTTOM), why)?;
+            self.add_atom(vertex, cases.pop().unwrap_or(Atom::BOTTOM), why)?;
+        } else if let Some(best) = cases.into_iter().min_by_key(|&atom| self.reluctance(vertex, atom)) {
+            self.decide(Guess::Atom(vertex, best))?;
         }
         Ok(true)
     }
@@ -116,16 +113,18 @@ impl Tableau<'_> {
 
     /// Orders the cases of a disjunction. Anonymous vertices with equal labels must choose alike,
     /// or they would not block each other, so only individuals learn from their failures.
-    fn reluctance(&self, vertex: VertexId, atom: Atom) -> (bool, bool, u32) {
-        let is_met = match self.program[atom].meaning {
-            Meaning::Is(node) => self.loaded(node) == Some(vertex),
-            Meaning::AtLeast(bound) => self.is_satisfied(vertex, bound),
-            _ => false,
+    fn reluctance(&self, vertex: VertexId, atom: Atom) -> (u8, bool, u32) {
+        // Least if the graph meets it already, most if it would merge neighbours.
+        let upheaval = match self.program[atom].meaning {
+            Meaning::Is(node) => u8::from(self.loaded(node) != Some(vertex)),
+            Meaning::AtLeast(bound) => u8::from(!self.is_satisfied(vertex, bound)),
+            Meaning::AtMost(limit) => 1 + u8::from(self.would_merge_individuals(vertex, limit)),
+            _ => 1,
         };
-        let Kind::Individual(node) = self.graph[vertex].kind else { return (!is_met, false, 0) };
+        let Kind::Individual(node) = self.graph[vertex].kind else { return (upheaval, false, 0) };
         // Away from the individual in question, what worked before is the best guess.
         let worked = vertex.0 > 0 && self.model.has(node, atom);
-        (!is_met, !worked, self.failures.get(&(node, atom)).copied().unwrap_or(0))
+        (upheaval, !worked, self.failures.get(&(node, atom)).copied().unwrap_or(0))
     }
 
     pub(super) fn mark(&self) -> Mark {
@@ -160,6 +159,7 @@ impl Tableau<'_> {
     /// Takes back the latest decision that the clash rests on, and all after it.
     fn backjump(&mut self, clash: Why) -> Step {
         let Decision { guess, before } = self.decisions[self.reasons.level(clash) - 1];
+        self.backjumps += 1;
         self.learn(clash);
         let (causes, _) = self.reasons.parts_before(clash, before.reasons);
         self.restore(before);

@@ -1,4 +1,5 @@
 mod finite_models;
+mod language;
 mod retraction_paper;
 mod shortcuts;
 
