@@ -70,7 +70,7 @@ pub(crate) struct Author {
 impl Author {
     pub fn new(seed: u64, recipe: Recipe) -> Self {
         let mut author = Self { state: seed, recipe, language: 0, chains: false };
-        author.language = author.next() & if seed % 3 == 0 { u64::MAX } else { author.next() };
+        author.language = author.next() & if seed.is_multiple_of(3) { u64::MAX } else { author.next() };
         author.chains = author.below(3) == 0;
         author
     }

@@ -4,6 +4,8 @@
 //! individual's two witnesses, or forget the two ends of one edge. So this follows everything that
 //! any cascade *might* remove, and ties together whatever could have a common effect.
 
+use std::collections::hash_map::Entry;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Cause;
@@ -132,11 +134,11 @@ impl Planner<'_> {
         for (key, goal) in
             supports.chain(guards).flat_map(|(key, goals)| goals.into_iter().map(move |goal| (key, goal)))
         {
-            if !tied.contains_key(&goal) {
+            if let Entry::Vacant(entry) = tied.entry(goal) {
                 let Some(sets) = self.justified(reach, goal)? else { return Ok(false) };
                 let mut exposed: Vec<AssertionId> = sets.iter().flatten().copied().collect();
                 exposed.retain(|id| reach.exposed.contains(id));
-                tied.insert(goal, reach.expose(exposed.into_iter()));
+                entry.insert(reach.expose(exposed.into_iter()));
             }
             key.zip(tied[&goal]).into_iter().for_each(|(a, b)| reach.ties.unite(a, b));
         }
@@ -145,14 +147,14 @@ impl Planner<'_> {
 
     /// None if they are not all known.
     fn justified<'r>(&mut self, reach: &'r mut Reach, goal: Goal) -> Result<Option<&'r [Set]>> {
-        if !reach.justifications.contains_key(&goal) {
+        if let Entry::Vacant(entry) = reach.justifications.entry(goal) {
             let family =
                 self.reasoner.justifications(goal, &Family { sets: Vec::new(), exhaustive: true })?;
             self.effort += 4 + family.sets.len() as u64;
             if !family.exhaustive {
                 return Ok(None);
             }
-            reach.justifications.insert(goal, family.sets);
+            entry.insert(family.sets);
         }
         Ok(reach.justifications.get(&goal).map(Vec::as_slice))
     }

@@ -113,11 +113,11 @@ struct Analysis<'a> {
 
 impl Analysis<'_> {
     fn run(&mut self) {
-        self.from_restrictions();
+        self.start_at_restrictions();
         for role in self.program.roles.all().filter(|role| self.reach.passes_anonymous.has(role.0)) {
             self.pending.push(Surprise::Role(role));
         }
-        let mut cases = self.from_disjunctions();
+        let mut cases = self.start_at_disjunctions();
         // An atom that a case gives is followed in full only if something else gives it too.
         let mut followed = [Marks::new(self.program.atoms.len()), Marks::new(self.program.atoms.len())];
         loop {
@@ -166,7 +166,7 @@ impl Analysis<'_> {
 
     /// What the cases of each disjunction add at their own individual. Whatever follows from the
     /// disjunction's body is no news, so `Person ≡ Man ⊔ Woman` leaves `Person` exact.
-    fn from_disjunctions(&mut self) -> Vec<(Place, Atom)> {
+    fn start_at_disjunctions(&mut self) -> Vec<(Place, Atom)> {
         let (program, mut found, mut work) = (self.program, Vec::new(), 0);
         for clause in program.clauses.iter().filter(|clause| clause.head.len() > 1) {
             if matches!(program[clause.body[0]].meaning, Meaning::Unless(..)) {
@@ -197,7 +197,7 @@ impl Analysis<'_> {
         found
     }
 
-    fn from_restrictions(&mut self) {
+    fn start_at_restrictions(&mut self) {
         let (program, reach) = (self.program, self.reach);
         let atoms = || program.all_atoms().filter(|atom| reach.atoms.has(atom.0));
         let existentials: Vec<Bound> = reach.existentials(program).collect();

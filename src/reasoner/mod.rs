@@ -23,11 +23,12 @@ use std::sync::{Arc, Mutex};
 pub(crate) use cache::{Checkpoint, FactId, Loss};
 pub(crate) use goal::Goal;
 pub(crate) use normalise::Node;
-pub(crate) use view::View;
 pub(crate) use taxonomy::Taxonomy;
+pub(crate) use view::View;
 pub(crate) use witnesses::{Need, NeedIndex};
 
 use self::cache::{Cache, Origin};
+use self::datatypes::Value;
 use self::exactness::Exactness;
 use self::normalise::Atom;
 use self::saturation::Saturation;
@@ -140,9 +141,11 @@ pub(crate) struct Reasoner {
 impl Reasoner {
     pub fn new(input: &Input<'_>, control: &Control) -> Result<Self> {
         let (mut program, nodes, mut gaps) = normalise::compile(input, control)?;
+        taxonomy::add_subsumptions(&mut program, input, control)?;
         Saturation::add_lemmas(&mut program, control)?;
         program.mark_idle_atoms();
         let cache = Cache::new(program, nodes, &input.symbols.terms, input.told, control.clone())?;
+        gaps.extend(ill_typed(&cache, input));
         let exactness = Exactness::new(&cache);
         gaps.extend(exactness.rules_missing_chains.iter().map(|&axiom| {
             Gap::partly(
@@ -296,6 +299,25 @@ impl Reasoner {
         };
         self.cache.stats = stats;
         Ok(reason)
+    }
+}
+
+/// The told values that some axiom looks at, and that are no values of their own datatypes.
+fn ill_typed(cache: &Cache, input: &Input<'_>) -> Vec<Gap> {
+    let roles = &cache.program.roles;
+    let is_faulty = |told: &&Assertion| match **told {
+        Assertion::Data(property, _, value) => {
+            roles.find_data(property).is_some_and(|role| roles[role].inspected)
+                && Value::of(&input.symbols.terms, value).ill_typed()
+        }
+        _ => false,
+    };
+    let gap =
+        |&told| Gap::partly(Statement::Assertion(told), "its literal is no value of its datatype".into());
+    if cache.nodes.values().any(Value::ill_typed) {
+        input.told.iter().filter(is_faulty).map(gap).collect()
+    } else {
+        Vec::new()
     }
 }
 

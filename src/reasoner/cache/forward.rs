@@ -70,8 +70,8 @@ impl Cache {
     fn consequences(&self, id: FactId, out: &mut Vec<Inference>) -> Result<()> {
         let fact = self.facts.get(id);
         match fact {
-            Fact::Atom(atom, node) => self.from_atom(id, atom, node, out),
-            Fact::Edge(role, from, to) => self.from_edge(id, role, from, to, out),
+            Fact::Atom(atom, node) => self.after_atom(id, atom, node, out),
+            Fact::Edge(role, from, to) => self.after_edge(id, role, from, to, out),
         }
         if self.index.bodies.is_empty() {
             return Ok(());
@@ -128,7 +128,7 @@ impl Cache {
         Ok(())
     }
 
-    fn from_atom(&self, id: FactId, atom: Atom, node: Node, out: &mut Vec<Inference>) {
+    fn after_atom(&self, id: FactId, atom: Atom, node: Node, out: &mut Vec<Inference>) {
         let (program, facts) = (&*self.program, &self.facts);
         let info = &program[atom];
         // A₁(x), …, Aₙ(x), A₁ ⊓ … ⊓ Aₙ ⊑ B → B(x)
@@ -174,7 +174,7 @@ impl Cache {
         }
     }
 
-    fn from_edge(&self, id: FactId, role: Role, from: Node, to: Node, out: &mut Vec<Inference>) {
+    fn after_edge(&self, id: FactId, role: Role, from: Node, to: Node, out: &mut Vec<Inference>) {
         let (program, facts) = (&*self.program, &self.facts);
         // R(x, y), R ⊑ S → S(x, y)
         for &sup in &program.along(role).implied {

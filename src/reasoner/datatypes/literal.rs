@@ -31,17 +31,9 @@ impl Value {
         }
     }
 
-    /// No two terms that pass have the same value, and `plain_term` finds each from its value.
+    /// No two terms that pass have the same value.
     pub fn spelling_is_identity(terms: &Terms, term: Term) -> bool {
         matches!(terms.get(term), TermRef::Typed(_, vocab::XSD_STRING))
-    }
-
-    /// The known term with this value that passes `spelling_is_identity`.
-    pub fn plain_term(&self, terms: &Terms) -> Option<Term> {
-        match self {
-            Self::String(text) => terms.find(TermRef::Typed(text, vocab::XSD_STRING)),
-            _ => None,
-        }
     }
 
     /// One fixed literal with this value.

@@ -17,7 +17,7 @@ mod value;
 mod words;
 mod xml;
 
-pub(crate) use builtin::{Builtin, TooLarge};
+pub(crate) use builtin::Builtin;
 pub(crate) use distinct::pick_distinct;
 pub(crate) use set::ValueSet;
 pub(crate) use value::Value;

@@ -123,10 +123,6 @@ impl Exprs {
         !self.min(count.saturating_add(1), role, filler)
     }
 
-    pub fn all(&mut self, role: Role, filler: Expr) -> Expr {
-        self.max(0, role, !filler)
-    }
-
     /// The parts of a conjunction, nested ones included.
     pub fn conjuncts(&self, expr: Expr) -> Vec<Expr> {
         let (mut pending, mut found) = (vec![expr], IndexSet::<Expr, FxBuildHasher>::default());

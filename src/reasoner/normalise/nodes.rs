@@ -104,6 +104,10 @@ impl Nodes {
         Some(Term(self.entries[node.index()].1)).filter(|term| term.0 != NONE)
     }
 
+    pub fn values(&self) -> impl Iterator<Item = &Value> {
+        self.values.keys()
+    }
+
     /// Gives each computed value a literal.
     pub fn spell_values(&mut self, terms: &mut Terms) {
         for (value, node) in &self.values {

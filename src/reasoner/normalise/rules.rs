@@ -211,7 +211,7 @@ pub(super) fn add_joins(program: &mut Program) {
             prefix = head;
         }
     }
-    for mut rule in program.safe_rules[..own_rules].to_vec() {
+    for mut rule in program.safe_rules[..own_rules].iter().cloned() {
         if let Pattern::Edge(role, ..) = &mut rule.head {
             *role = entry(*role);
         }

@@ -5,9 +5,11 @@ mod structural;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
+use smallvec::smallvec;
 
 use self::structural::Structure;
-use super::Reasoner;
+use super::normalise::{Atom, Clause, Program};
+use super::{Input, Reasoner, Settings};
 use crate::control::Control;
 use crate::error::Result;
 use crate::model::{Ontology, Term};
@@ -28,6 +30,29 @@ pub(crate) struct Taxonomy {
     pub consistent: bool,
 }
 
+/// Adds the structural classifier's subsumptions as Horn clauses. The cache, and with it each
+/// dependency check, then has them even where the definitions behind them need a disjunction.
+pub(super) fn add_subsumptions(program: &mut Program, input: &Input<'_>, control: &Control) -> Result<()> {
+    if input.signature.classes.is_empty() || program.clauses.iter().all(|clause| clause.head.len() == 1) {
+        return Ok(());
+    }
+    let structure = structural::classify(input, control)?;
+    let atom = |&name: &Term| Some(program.concepts.get(&input.symbols.find_class(name)?)?.atom);
+    let atoms: Vec<Option<Atom>> = input.signature.classes.iter().map(atom).collect();
+    for (class, own) in atoms.iter().enumerate().filter_map(|(class, atom)| Some((class, (*atom)?))) {
+        let above = structure.subsumers[class].iter().filter_map(|&other| atoms[other as usize]);
+        let above = above.chain(structure.unsatisfiable[class].then_some(Atom::BOTTOM)).map(|sup| (own, sup));
+        for (sub, sup) in above.chain(structure.tautological[class].then_some((Atom::TOP, own))) {
+            let clause = Clause { body: smallvec![sub], head: smallvec![sup] };
+            if sub != sup && !program[sub].horn.iter().any(|&known| program.clauses[known as usize] == clause)
+            {
+                program.add_clause(clause);
+            }
+        }
+    }
+    Ok(())
+}
+
 impl Taxonomy {
     /// `reasoner` is called only if the structural classifier is not complete.
     pub fn new<'a>(
@@ -35,7 +60,7 @@ impl Taxonomy {
         control: &Control,
         reasoner: impl FnOnce() -> Result<&'a mut Reasoner>,
     ) -> Result<Self> {
-        let mut structure = structural::classify(ontology, control)?;
+        let mut structure = structural::classify(&Input::new(ontology, Settings::default()), control)?;
         let classes = &ontology.signature.classes;
         if !structure.complete {
             let reasoner = reasoner()?;

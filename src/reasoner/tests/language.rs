@@ -60,6 +60,26 @@ fn literals_compare_by_value() {
 }
 
 #[test]
+fn an_ill_typed_literal_is_a_gap_only_where_an_axiom_reads_it() {
+    let told = r#"DataPropertyAssertion(:n :a "many"^^xsd:integer)"#;
+    let gaps = |axioms: &str| build(axioms, Settings::default()).unwrap().gaps().len();
+    assert_eq!((gaps(told), gaps(&format!("{told} FunctionalDataProperty(:n)"))), (0, 1));
+}
+
+#[test]
+fn the_cache_has_the_structural_taxonomy() {
+    let (document, mut ontology) = load(
+        "SubClassOf(:B :A) EquivalentClasses(:OnlyA ObjectIntersectionOf(:C ObjectAllValuesFrom(:r :A)))
+         EquivalentClasses(:OnlyB ObjectIntersectionOf(:C ObjectAllValuesFrom(:r :B))) ClassAssertion(:OnlyB :a)",
+    );
+    let question = parse_assertion(&document, &mut ontology, "OnlyA(a)").unwrap();
+    let mut reasoner = super::reasoner(&ontology, &ontology.told);
+    let goal = reasoner.goal_of(&ontology, question);
+    assert!(reasoner.entails(goal).unwrap());
+    assert_eq!(reasoner.stats().tableau_calls, 0);
+}
+
+#[test]
 fn a_finite_range_forces_its_values() {
     let both = "DataPropertyRange(:n xsd:boolean) ClassAssertion(DataMinCardinality(2 :n) :a)";
     assert!(entails(both, "n(a, true)"));

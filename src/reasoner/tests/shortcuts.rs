@@ -4,10 +4,10 @@ use proptest::prelude::*;
 
 use super::reasoner;
 use crate::control::Control;
-use crate::model::{Assertion, AssertionId, Ontology};
+use crate::model::{Assertion, AssertionId, Ontology, Signature};
 use crate::reasoner::normalise::Fact;
 use crate::reasoner::tableau::{Assumption, Model, Outcome, Tableau};
-use crate::reasoner::{Goal, Reasoner, Stats, Taxonomy};
+use crate::reasoner::{Goal, Input, Reasoner, Settings, Stats, Taxonomy};
 use crate::testing::{Author, Recipe, all_assertions, load, seeded};
 
 const RECIPE: Recipe =
@@ -134,6 +134,12 @@ fn check_taxonomy(ontology: &Ontology, text: &str) -> Result<(), TestCaseError> 
     let taxonomy = Taxonomy::new(ontology, &Control::default(), || Ok(&mut warm)).unwrap();
     prop_assert_eq!(taxonomy.consistent, !warm.plainly_entails(Goal::Conflict));
     let classes = &ontology.signature.classes;
+    // With no classes in its signature, a reasoner takes nothing from the structural classifier.
+    let goal = |&class| Assertion::Class(ontology.symbols.find_class(class).unwrap(), class);
+    let goals = &Vec::from_iter(classes.iter().map(goal));
+    let signature = &Signature { classes: Vec::new(), ..ontology.signature.clone() };
+    let input = Input { signature, goals, ..Input::new(ontology, Settings::default()) };
+    let plain = Reasoner::new(&input, &Control::default()).unwrap();
     let taxon = |class| taxonomy.taxa.iter().position(|taxon| taxon.classes.contains(class));
     for (sub, sup) in classes
         .iter()
@@ -147,7 +153,7 @@ fn check_taxonomy(ontology: &Ontology, text: &str) -> Result<(), TestCaseError> 
         }
         let listed =
             taxonomy.unsatisfiable.contains(sub) || taxon(sup).is_some_and(|taxon| above.contains(&taxon));
-        prop_assert_eq!(listed, is_subsumed(&warm, ontology, *sub, *sup), "{}\n{:?} {:?}", text, sub, sup);
+        prop_assert_eq!(listed, is_subsumed(&plain, ontology, *sub, *sup), "{}\n{:?} {:?}", text, sub, sup);
     }
     Ok(())
 }

@@ -93,8 +93,7 @@ fn plain_strings_are_found_from_their_values() {
     let [plain, token] = ["a", "a^token"].map(|source| literal(&mut terms, source));
     assert!(Value::spelling_is_identity(&terms, plain));
     assert!(!Value::spelling_is_identity(&terms, token));
-    assert_eq!(Value::of(&terms, token).plain_term(&terms), Some(plain));
-    assert_eq!(value("b").plain_term(&terms), None);
+    assert_eq!(Value::of(&terms, token), Value::of(&terms, plain));
 }
 
 const DATE_TIMES: &str =

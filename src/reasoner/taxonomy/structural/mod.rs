@@ -12,7 +12,7 @@ mod terminology;
 
 use crate::control::Control;
 use crate::error::Result;
-use crate::model::Ontology;
+use crate::reasoner::Input;
 use normal::{FormId, NormalForms};
 use terminology::Terminology;
 
@@ -48,8 +48,8 @@ impl Budget {
     }
 }
 
-pub(crate) fn classify(ontology: &Ontology, control: &Control) -> Result<Structure> {
-    let terminology = Terminology::read(ontology);
+pub(crate) fn classify(input: &Input<'_>, control: &Control) -> Result<Structure> {
+    let terminology = Terminology::read(input);
     let (mut expansion, mut generation) = (Budget::new(&terminology), Budget::new(&terminology));
     let forms = NormalForms::expand(&terminology, &mut expansion, control)?;
     let successors = successors::generate(&terminology, &forms, &mut generation, control)?;

@@ -4,7 +4,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
 use super::roles::{Role, Roles};
-use crate::model::{Axiom, Class, ClassId, Ontology};
+use crate::model::{Axiom, Class, ClassId};
+use crate::reasoner::Input;
 
 /// The classes come first, in the signature's order, and then the auxiliary concepts.
 pub(super) type ConceptId = u32;
@@ -56,18 +57,18 @@ pub(super) struct Terminology {
 }
 
 impl Terminology {
-    pub fn read(ontology: &Ontology) -> Self {
-        let classes = ontology.signature.classes.len();
+    pub fn read(input: &Input<'_>) -> Self {
+        let classes = input.signature.classes.len();
         let mut reader = Reader {
-            ontology,
+            input,
             concepts: std::iter::repeat_with(Concept::default).take(classes).collect(),
-            concept_of_class: synonyms(ontology),
+            concept_of_class: synonyms(input),
             roles: Roles::default(),
             auxiliary: FxHashMap::default(),
             unread: Vec::new(),
-            lossless: ontology.told.is_empty(),
+            lossless: input.told.is_empty(),
         };
-        ontology.schema.iter().for_each(|axiom| reader.axiom(axiom));
+        input.schema.iter().for_each(|axiom| reader.axiom(axiom));
         while let Some((concept, expression)) = reader.unread.pop() {
             reader.define(concept, expression);
         }
@@ -90,13 +91,13 @@ impl Terminology {
     }
 }
 
-fn position(ontology: &Ontology, class: ClassId) -> Option<usize> {
-    ontology.signature.classes.binary_search(&ontology.symbols.class_name(class)?).ok()
+fn position(input: &Input<'_>, class: ClassId) -> Option<usize> {
+    input.signature.classes.binary_search(&input.symbols.class_name(class)?).ok()
 }
 
 /// For each class, the first that is told to be equivalent to it.
-fn synonyms(ontology: &Ontology) -> Vec<ConceptId> {
-    let mut first: Vec<usize> = (0..ontology.signature.classes.len()).collect();
+fn synonyms(input: &Input<'_>) -> Vec<ConceptId> {
+    let mut first: Vec<usize> = (0..input.signature.classes.len()).collect();
     let find = |first: &mut [usize], mut class: usize| {
         while first[class] != class {
             first[class] = first[first[class]];
@@ -104,9 +105,9 @@ fn synonyms(ontology: &Ontology) -> Vec<ConceptId> {
         }
         class
     };
-    for axiom in &ontology.schema {
+    for axiom in input.schema {
         let Axiom::EquivalentClasses(members) = axiom else { continue };
-        let mut named = members.iter().filter_map(|&member| position(ontology, member));
+        let mut named = members.iter().filter_map(|&member| position(input, member));
         let Some(one) = named.next() else { continue };
         for other in named {
             let (a, b) = (find(&mut first, one), find(&mut first, other));
@@ -148,7 +149,7 @@ fn sort(concepts: &[Concept]) -> (Vec<ConceptId>, bool) {
 }
 
 struct Reader<'a> {
-    ontology: &'a Ontology,
+    input: &'a Input<'a>,
     concepts: Vec<Concept>,
     concept_of_class: Vec<ConceptId>,
     roles: Roles,
@@ -161,7 +162,7 @@ struct Reader<'a> {
 
 impl Reader<'_> {
     fn named(&self, class: ClassId) -> Option<ConceptId> {
-        position(self.ontology, class).map(|class| self.concept_of_class[class])
+        position(self.input, class).map(|class| self.concept_of_class[class])
     }
 
     fn axiom(&mut self, axiom: &Axiom) {
@@ -170,8 +171,8 @@ impl Reader<'_> {
             Axiom::EquivalentClasses(members) => {
                 match members.iter().find_map(|&member| self.named(member)) {
                     Some(concept) => {
-                        let ontology = self.ontology;
-                        let complex = members.iter().filter(|&&member| position(ontology, member).is_none());
+                        let input = self.input;
+                        let complex = members.iter().filter(|&&member| position(input, member).is_none());
                         complex.for_each(|&member| self.define(concept, member));
                     }
                     None => self.lossless = false,
@@ -228,19 +229,19 @@ impl Reader<'_> {
     fn filler(&mut self, expression: ClassId) -> ConceptId {
         self.named(expression).unwrap_or_else(|| {
             let (concept, new) = self.auxiliary(expression);
-            self.unread.extend((new && fits(expression, self.ontology)).then_some((concept, expression)));
-            self.lossless &= fits(expression, self.ontology);
+            self.unread.extend((new && fits(expression, self.input)).then_some((concept, expression)));
+            self.lossless &= fits(expression, self.input);
             concept
         })
     }
 
     fn conjuncts(&mut self, expression: ClassId) -> SmallVec<[Conjunct; 8]> {
-        let symbols = &self.ontology.symbols;
+        let symbols = self.input.symbols;
         let (mut found, mut seen) = (SmallVec::new(), FxHashSet::default());
         let mut pending: SmallVec<[ClassId; 8]> = smallvec![expression];
         while let Some(id) = pending.pop() {
             let (min, max, property) = match *symbols.class(id) {
-                _ if !fits(id, self.ontology) => {
+                _ if !fits(id, self.input) => {
                     found.push(Conjunct::Atomic(self.filler(id)));
                     continue;
                 }
@@ -269,8 +270,8 @@ impl Reader<'_> {
 }
 
 /// Whether the outermost operator is one of TF's. A class name is no operator.
-fn fits(expression: ClassId, ontology: &Ontology) -> bool {
-    match *ontology.symbols.class(expression) {
+fn fits(expression: ClassId, input: &Input<'_>) -> bool {
+    match *input.symbols.class(expression) {
         Class::And(_) | Class::All(..) => true,
         Class::Some(_, filler)
         | Class::Min(_, _, filler)

@@ -62,7 +62,14 @@ struct Classified {
 impl Classified {
     fn new(source: &str) -> Self {
         let ontology = ontology(source);
-        Self { structure: classify(&ontology, &Control::default()).unwrap(), ontology }
+        Self {
+            structure: classify(
+                &crate::reasoner::Input::new(&ontology, Default::default()),
+                &Control::default(),
+            )
+            .unwrap(),
+            ontology,
+        }
     }
 
     fn position(&self, name: &str) -> usize {
