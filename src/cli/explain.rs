@@ -6,7 +6,7 @@ use super::options::{Detail, TextOrJson};
 use super::{Console, Source, Status, Task};
 use crate::document::printable;
 use crate::error::{Error, Result};
-use crate::report::review::{Layout, Part, Review};
+use crate::report::review::{Content, Layout, Review};
 use crate::report::{Length, explanation};
 use crate::workspace::Workspace;
 
@@ -96,8 +96,8 @@ pub(super) fn answer(
             listed => format!("Why {listed}?"),
         };
         let setting = printable(workspace.document.file_name(0)).into();
-        let parts = vec![Part { setting, grounds: Some(grounds), ..Part::default() }];
-        Review { title, gaps: gaps.clone(), parts, sparql: None }.write(out, layout, length)
+        let content = Content { setting, grounds: Some(grounds), ..Content::default() };
+        Review { title, gaps: gaps.clone(), content }.write(out, layout, length)
     })?;
     source.conclude(console, workspace, &gaps);
     Ok(())

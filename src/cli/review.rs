@@ -7,7 +7,7 @@ use super::planning::Solver;
 use crate::deletion::{Alternative, Plan, Request};
 use crate::error::Result;
 use crate::model::{Assertion, AssertionId};
-use crate::report::review::{Layout, Part, Review};
+use crate::report::review::{Content, Layout, Review};
 use crate::report::{Length, counted};
 use crate::workspace::Workspace;
 
@@ -39,26 +39,26 @@ pub(super) fn of_deletion(
     layout: Layout,
 ) -> Result<Review> {
     let report = workspace.report(plan.clone(), request)?;
-    let (title, gaps, mut part) =
-        (report.names.request(request), report.gaps.clone(), report.part(MOST_WAYS, MOST_REMOVALS));
+    let (title, gaps, mut content) =
+        (report.names.request(request), report.gaps.clone(), report.content(MOST_WAYS, MOST_REMOVALS));
     if layout != Layout::Dot {
         if !request.all {
-            add_options(console, workspace, request, &plan.alternatives[0], &mut part)?;
+            add_options(console, workspace, request, &plan.alternatives[0], &mut content)?;
         }
-        add_grounds(console, workspace, &request.targets, &mut part)?;
+        add_grounds(console, workspace, &request.targets, &mut content)?;
     }
-    Ok(Review { title, gaps, parts: vec![part], sparql: None })
+    Ok(Review { title, gaps, content })
 }
 
 pub(super) fn add_grounds(
     console: &Console,
     workspace: &mut Workspace,
     targets: &[Assertion],
-    part: &mut Part,
+    content: &mut Content,
 ) -> Result<()> {
     match unless_stopped(console, workspace.grounds(targets, Length::Summary))? {
-        Ok((grounds, _)) => part.grounds = (!grounds.is_empty()).then_some(grounds),
-        Err(error) => part.omit("The justifications are left out", &error),
+        Ok((grounds, _)) => content.grounds = (!grounds.is_empty()).then_some(grounds),
+        Err(error) => content.omit("The justifications are left out", &error),
     }
     Ok(())
 }
@@ -69,7 +69,7 @@ pub(super) fn add_options(
     solver: &mut impl Solver,
     request: &Request,
     chosen: &Alternative,
-    part: &mut Part,
+    content: &mut Content,
 ) -> Result<()> {
     let removal = |alternative: &Alternative| {
         let mut removed: Vec<AssertionId> = alternative.removed().collect();
@@ -87,11 +87,11 @@ pub(super) fn add_options(
                 removals += report.chosen().removed().count();
                 let mut way = report.way(0, chosen);
                 way.selector = Some(choose_option(&other));
-                part.ways.push(way);
+                content.ways.push(way);
             }
             Ok(_) => {}
             Err(error) => {
-                part.omit(&format!("{} is not possible", choose_option(&other)), &error);
+                content.omit(&format!("{} is not possible", choose_option(&other)), &error);
             }
         }
         if removals > MOST_REMOVALS {
@@ -100,16 +100,17 @@ pub(super) fn add_options(
     }
     if chosen.choices.len() > 1 {
         let choices = counted(chosen.choices.len(), "choice");
-        part.omissions
+        content
+            .omissions
             .push(format!("The plan has {choices}. Each alternative changes one; they can be combined."));
     }
     let rest = picks.count();
     if rest > 0 {
         let rest = counted(rest, "further option");
-        part.omissions.push(format!("This leaves out {rest}, which --format text --full lists."));
+        content.omissions.push(format!("This leaves out {rest}, which --format text --full lists."));
     }
     if chosen.choices.iter().any(|choice| choice.truncated) {
-        part.omissions.push("There are more options than were worked out.".into());
+        content.omissions.push("There are more options than were worked out.".into());
     }
     Ok(())
 }

@@ -110,23 +110,19 @@ impl Updating<'_> {
         layout: Layout,
     ) -> Result<Review> {
         let report = self.workspace.report_update(outcome, outcome.plan.clone(), request)?;
-        let (gaps, mut part) = (report.gaps.clone(), report.part(review::MOST_WAYS, review::MOST_REMOVALS));
+        let (gaps, mut content) =
+            (report.gaps.clone(), report.content(review::MOST_WAYS, review::MOST_REMOVALS));
         if layout != Layout::Dot {
             if !request.all {
                 // Other plans are compared with this one by their ids.
                 self.latest = Some((request.choose.clone(), outcome.clone()));
-                review::add_options(console, self, request, &outcome.plan.alternatives[0], &mut part)?;
+                review::add_options(console, self, request, &outcome.plan.alternatives[0], &mut content)?;
             }
             if !outcome.first_targets.is_empty() {
-                review::add_grounds(console, self.workspace, &outcome.first_targets, &mut part)?;
+                review::add_grounds(console, self.workspace, &outcome.first_targets, &mut content)?;
             }
         }
-        Ok(Review {
-            title: format!("Update from {}", printable(self.text.name)),
-            gaps,
-            parts: vec![part],
-            sparql: None,
-        })
+        Ok(Review { title: format!("Update from {}", printable(self.text.name)), gaps, content })
     }
 }
 

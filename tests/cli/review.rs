@@ -120,7 +120,7 @@ fn dot_has_a_node_for_each_step_or_each_group() {
     let engine = Folder::new(ENGINE).run("delete kb.ttl Petrol(superplus) --context pd --format dot");
     assert_eq!(count(&engine.prints("Petrol(superplus) [rigid]").out), (10, 9));
     let deep = Folder::new(&chain(1_000)).run("delete kb.ttl Product(p0) --format dot");
-    assert_eq!(count(&deep.prints("1,000 × Part [rigid]").prints("n1_3 -> n1_2 [style=dashed").out), (4, 4));
+    assert_eq!(count(&deep.prints("1,000 × Part [rigid]").prints("n3 -> n2 [style=dashed").out), (4, 4));
 }
 
 #[test]

@@ -9,7 +9,7 @@ use crate::document::printable;
 use crate::error::Error;
 use crate::model::{Assertion, AssertionId, ClassId};
 use crate::report::counted;
-use crate::report::review::{Drawing, Fact, Kind, Node, Part, StepRow, Way};
+use crate::report::review::{Content, Drawing, Fact, Kind, Node, StepRow, Way};
 use crate::report::sentences::grouped;
 
 /// A plan with more steps than this is grouped.
@@ -80,20 +80,20 @@ fn caption(place: &str, row: &StepRow) -> String {
 
 impl PlanReport<'_> {
     /// The first alternatives: at most `ways`, and no further one once they have so many `removals`.
-    pub fn part(&self, ways: usize, removals: usize) -> Part {
+    pub fn content(&self, ways: usize, removals: usize) -> Content {
         let file = printable(self.names.document.file_name(0));
-        let (mut part, mut total) =
-            (Part { setting: format!("{file}, {}", self.setting()), ..Part::default() }, 0);
+        let (mut content, mut total) =
+            (Content { setting: format!("{file}, {}", self.setting()), ..Content::default() }, 0);
         for (position, alternative) in self.plan.alternatives.iter().enumerate() {
             if position == ways || total > removals {
                 let rest = counted(self.plan.alternatives.len() - position, "further alternative");
-                part.omissions.push(format!("This leaves out {rest}, which --format text lists."));
+                content.omissions.push(format!("This leaves out {rest}, which --format text lists."));
                 break;
             }
             total += alternative.removed().count();
-            part.ways.push(self.way(position, self.chosen()));
+            content.ways.push(self.way(position, self.chosen()));
         }
-        part
+        content
     }
 
     /// The alternative at a position of the plan, compared with `chosen`.

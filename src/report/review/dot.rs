@@ -2,9 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::{Drawing, INCOMPLETE, Review};
+use super::{Content, Drawing, INCOMPLETE, Review};
 use crate::document::printable;
-use crate::report::Length;
+use crate::report::{Length, counted};
 
 /// Graphviz reads entities even in quoted strings.
 fn escaped(text: &str) -> String {
@@ -22,31 +22,27 @@ pub(super) fn write(out: &mut impl Write, review: &Review) -> io::Result<()> {
     writeln!(out, "digraph unassert {{")?;
     writeln!(out, "  graph [fontname=Helvetica, labelloc=t];")?;
     writeln!(out, "  node [fontname=Helvetica, shape=box, style=\"rounded,filled\"];")?;
-    for (number, part) in (1..).zip(&review.parts) {
-        let drawing = match (part.ways.first(), &part.grounds) {
-            (Some(way), _) => {
-                heading.extend(
-                    [format!("{}: {}", part.setting, way.totals)].into_iter().chain(way.notes.clone()),
-                );
-                let listed = |(name, triples): &(&str, Vec<String>)| {
-                    format!("{name}: {}", Length::Summary.inline(triples, String::clone))
-                };
-                heading.extend(way.triples.iter().map(listed));
-                &way.drawing
-            }
-            (None, Some(grounds)) => {
-                heading.extend(grounds.verdicts.clone());
-                &grounds.drawing
-            }
-            (None, None) => continue,
+    let Content { setting, ways, grounds, .. } = &review.content;
+    let (mut remarks, mut drawing) = (Vec::new(), None);
+    if let Some(way) = ways.first() {
+        heading.push(format!("{setting}: {}", way.totals));
+        let listed = |(name, triples): &(&str, Vec<String>)| {
+            format!("{name}: {}", Length::Summary.inline(triples, String::clone))
         };
-        heading.extend(drawing.omission());
-        nodes(out, &format!("n{number}_"), drawing)?;
+        heading.extend(way.triples.iter().map(listed));
+        (remarks, drawing) = (way.notes.clone(), Some(&way.drawing));
+    } else if let Some(grounds) = grounds {
+        (remarks, drawing) = (grounds.verdicts.clone(), Some(&grounds.drawing));
     }
+    let rest = remarks.split_off(Length::Summary.shown(remarks.len(), 4)).len();
+    heading
+        .extend(remarks.into_iter().chain((rest > 0).then(|| format!("and {}", counted(rest, "more note")))));
+    heading.extend(drawing.and_then(Drawing::omission));
+    drawing.into_iter().try_for_each(|drawing| nodes(out, drawing))?;
     writeln!(out, "  label=\"{}\";\n}}", label(heading))
 }
 
-fn nodes(out: &mut impl Write, prefix: &str, drawing: &Drawing) -> io::Result<()> {
+fn nodes(out: &mut impl Write, drawing: &Drawing) -> io::Result<()> {
     for (at, node) in drawing.nodes.iter().enumerate() {
         let lines = node
             .lines
@@ -54,16 +50,12 @@ fn nodes(out: &mut impl Write, prefix: &str, drawing: &Drawing) -> io::Result<()
             .map(|line| format!("  {}{}", line.text, if line.rigid { " [rigid]" } else { "" }));
         let text = label([node.caption.to_uppercase(), node.title.clone()].into_iter().chain(lines));
         let (fill, outline) = node.kind.colours();
-        writeln!(out, "  {prefix}{at} [label=\"{text}\", fillcolor=\"{fill}\", color=\"{outline}\"];")?;
+        writeln!(out, "  n{at} [label=\"{text}\", fillcolor=\"{fill}\", color=\"{outline}\"];")?;
         if let Some(parent) = node.parent {
-            writeln!(
-                out,
-                "  {prefix}{parent} -> {prefix}{at}{};",
-                if drawing.upwards { " [dir=back]" } else { "" }
-            )?;
+            writeln!(out, "  n{parent} -> n{at}{};", if drawing.upwards { " [dir=back]" } else { "" })?;
         }
         for again in &node.repeats {
-            writeln!(out, "  {prefix}{at} -> {prefix}{again} [style=dashed, constraint=false];")?;
+            writeln!(out, "  n{at} -> n{again} [style=dashed, constraint=false];")?;
         }
     }
     Ok(())

@@ -2,7 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::{Drawing, Fact, Grounds, INCOMPLETE, LOST_UNKNOWN, OLD_FAULT, Part, Review, StepRow, Way, svg};
+use super::{
+    Content, Drawing, Fact, Grounds, INCOMPLETE, LOST_UNKNOWN, OLD_FAULT, Review, StepRow, Way, svg,
+};
 use crate::document::printable;
 use crate::report::counted;
 use crate::report::escape::Markup;
@@ -12,6 +14,8 @@ const POLICY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
 /// A longer list starts folded.
 const UNFOLDED: usize = 25;
+/// More notes than this make a list.
+const UNFOLDED_NOTES: usize = 5;
 
 pub(super) fn write(out: &mut impl Write, review: &Review) -> io::Result<()> {
     let title = Markup(&review.title);
@@ -30,37 +34,37 @@ pub(super) fn write(out: &mut impl Write, review: &Review) -> io::Result<()> {
         review.gaps.iter().try_for_each(|gap| writeln!(out, "<li>{}</li>", Markup(&printable(gap))))?;
         writeln!(out, "</ul></div>")?;
     }
-    (1..).zip(&review.parts).try_for_each(|(number, each)| part(out, &format!("p{number}"), each))?;
-    sparql(out, review.sparql.as_deref())?;
+    content(out, &review.content)?;
     writeln!(out, "</main>\n<script>\n{}</script>\n</html>", include_str!("page.js"))
 }
 
-fn part(out: &mut impl Write, id: &str, part: &Part) -> io::Result<()> {
-    writeln!(out, "<article>\n<p class=\"setting\">{}</p>", Markup(&part.setting))?;
-    if part.ways.len() > 1 {
-        comparison(out, id, &part.ways)?;
+fn content(out: &mut impl Write, content: &Content) -> io::Result<()> {
+    writeln!(out, "<p class=\"setting\">{}</p>", Markup(&content.setting))?;
+    if content.ways.len() > 1 {
+        comparison(out, &content.ways)?;
     }
-    part.omissions
+    content
+        .omissions
         .iter()
         .try_for_each(|sentence| writeln!(out, "<p class=\"note\">{}</p>", Markup(sentence)))?;
-    for (number, each) in (1..).zip(&part.ways) {
+    for (number, each) in (1..).zip(&content.ways) {
         let hidden = if number > 1 { " hidden" } else { "" };
-        writeln!(out, "<section class=\"way\" id=\"{id}w{number}\"{hidden}>")?;
-        let name = if part.ways.len() > 1 { format!("Alternative {number}: ") } else { String::new() };
+        writeln!(out, "<section class=\"way\" id=\"way{number}\"{hidden}>")?;
+        let name = if content.ways.len() > 1 { format!("Alternative {number}: ") } else { String::new() };
         writeln!(out, "<p class=\"totals\">{name}{}.</p>", Markup(&each.totals))?;
-        way(out, &format!("{id}w{number}"), each)?;
+        way(out, &format!("way{number}"), each)?;
         writeln!(out, "</section>")?;
     }
-    if let Some(found) = &part.grounds {
-        if part.ways.is_empty() {
-            drawing(out, &found.drawing, id, false)?;
+    if let Some(found) = &content.grounds {
+        if content.ways.is_empty() {
+            drawing(out, &found.drawing, "why", false)?;
         }
         grounds(out, found)?;
     }
-    writeln!(out, "</article>")
+    Ok(())
 }
 
-fn comparison(out: &mut impl Write, id: &str, ways: &[Way]) -> io::Result<()> {
+fn comparison(out: &mut impl Write, ways: &[Way]) -> io::Result<()> {
     writeln!(
         out,
         "<h2>Alternatives</h2>\n<table class=\"alternatives\"><thead><tr><th>Show<th>Unlike the first, it</thead>"
@@ -69,7 +73,7 @@ fn comparison(out: &mut impl Write, id: &str, ways: &[Way]) -> io::Result<()> {
         let (checked, name) = if number == 1 { (" checked", " (chosen)") } else { ("", "") };
         write!(
             out,
-            "<tr><td><label><input type=\"radio\" name=\"{id}\" value=\"{id}w{number}\" autocomplete=\"off\"{checked}> \
+            "<tr><td><label><input type=\"radio\" name=\"way\" value=\"way{number}\" autocomplete=\"off\"{checked}> \
              <strong>Alternative {number}</strong>{name}</label><br>{}",
             Markup(&way.totals)
         )?;
@@ -120,7 +124,14 @@ fn drawing(out: &mut impl Write, drawing: &Drawing, id: &str, linked: bool) -> i
 }
 
 fn way(out: &mut impl Write, id: &str, way: &Way) -> io::Result<()> {
-    way.notes.iter().try_for_each(|note| writeln!(out, "<p class=\"note\">{}.</p>", Markup(note)))?;
+    if way.notes.len() > UNFOLDED_NOTES {
+        writeln!(out, "<h2>Notes</h2>")?;
+        list(out, &way.notes, "note")?;
+    } else {
+        way.notes
+            .iter()
+            .try_for_each(|note| writeln!(out, "<p class=\"note\">Note: {}.</p>", Markup(note)))?;
+    }
     if !way.steps.is_empty() {
         removals(out, id, way)?;
     }

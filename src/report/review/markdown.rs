@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Fact, Grounds, INCOMPLETE, LOST_UNKNOWN, OLD_FAULT, Part, Review, Way};
+use super::{Content, Fact, Grounds, INCOMPLETE, LOST_UNKNOWN, OLD_FAULT, Review, Way};
 use crate::document::printable;
 use crate::report::{Length, counted, left_out};
 
@@ -34,13 +34,12 @@ pub(super) fn write(out: &mut impl Write, review: &Review, length: Length) -> io
         writeln!(out, "\n> **{INCOMPLETE}.**")?;
         length.list(out, "> - ", &review.gaps, |gap| prose(&printable(gap)))?;
     }
-    review.parts.iter().try_for_each(|each| part(out, each, length))?;
-    sparql(out, review.sparql.as_deref(), length)
+    content(out, &review.content, length)
 }
 
-fn part(out: &mut impl Write, part: &Part, length: Length) -> io::Result<()> {
-    writeln!(out, "\n{}", prose(&part.setting))?;
-    if let Some((chosen, others)) = part.ways.split_first() {
+fn content(out: &mut impl Write, content: &Content, length: Length) -> io::Result<()> {
+    writeln!(out, "\n{}", prose(&content.setting))?;
+    if let Some((chosen, others)) = content.ways.split_first() {
         way(out, chosen, length)?;
         if !others.is_empty() {
             writeln!(out, "\n### Alternatives")?;
@@ -52,16 +51,19 @@ fn part(out: &mut impl Write, part: &Part, length: Length) -> io::Result<()> {
             length.list(out, "- ", &other.removes, |removed| format!("removes {}", fact(removed)))?;
         }
     }
-    if let Some(found) = &part.grounds {
+    if let Some(found) = &content.grounds {
         grounds(out, found, length)?;
     }
-    part.omissions.iter().try_for_each(|sentence| writeln!(out, "\n{}", prose(sentence)))?;
-    sparql(out, part.ways.first().and_then(|way| way.sparql.as_deref()), length)
+    content.omissions.iter().try_for_each(|sentence| writeln!(out, "\n{}", prose(sentence)))?;
+    sparql(out, content.ways.first().and_then(|way| way.sparql.as_deref()), length)
 }
 
 fn way(out: &mut impl Write, way: &Way, length: Length) -> io::Result<()> {
     writeln!(out, "\n**{}.**", way.totals)?;
-    way.notes.iter().try_for_each(|note| writeln!(out, "\n> {}.", prose(note)))?;
+    if !way.notes.is_empty() {
+        writeln!(out)?;
+        length.list(out, "> - ", &way.notes, |note| prose(note))?;
+    }
     if !way.steps.is_empty() {
         writeln!(out, "\n### What goes, and why\n")?;
     }

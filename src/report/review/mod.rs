@@ -25,9 +25,7 @@ pub(crate) struct Review {
     pub title: String,
     /// What makes the answer incomplete. Only these may still hold control characters.
     pub gaps: Vec<String>,
-    pub parts: Vec<Part>,
-    /// The effect of all parts together, where no alternative carries its own.
-    pub sparql: Option<String>,
+    pub content: Content,
 }
 
 impl Review {
@@ -40,19 +38,18 @@ impl Review {
     }
 }
 
-/// The answer to one request.
 #[derive(Default)]
-pub(crate) struct Part {
+pub(crate) struct Content {
     /// The file, the operator and the like.
     pub setting: String,
     /// The first is the chosen one. An explanation has none.
     pub ways: Vec<Way>,
-    /// Sentences about what this part leaves out.
+    /// Sentences about what it leaves out.
     pub omissions: Vec<String>,
     pub grounds: Option<Grounds>,
 }
 
-impl Part {
+impl Content {
     pub fn omit(&mut self, what: &str, cause: &Error) {
         self.omissions.push(format!("{what}: {}.", printable(&cause.to_string())));
     }

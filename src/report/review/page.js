@@ -11,6 +11,13 @@ function applyFilter() {
   const words = filter.value.toLowerCase().split(/\s+/).filter(Boolean);
   const matches = text => words.every(word => text.includes(word));
   for (const [row, text] of rows) row.hidden = !matches(text);
+  // A step can remove thousands of facts, so in a long one the filter picks out the facts.
+  for (const fold of all(".row details")) {
+    const facts = all("code", fold.parentElement);
+    const found = new Set(facts.filter(fact => matches(fact.textContent.toLowerCase())));
+    for (const fact of facts) fact.hidden = found.size > 0 && !found.has(fact);
+    fold.open = words.length > 0 && found.size > 0 && found.size <= UNFOLDED_MATCHES;
+  }
   for (const [group, wasOpen] of groups) {
     const count = all(".row:not([hidden])", group).length;
     group.hidden = count === 0;
@@ -50,7 +57,7 @@ document.addEventListener("keydown", event => {
 });
 for (const radio of all("input[type=radio]")) {
   radio.addEventListener("change", () => {
-    for (const way of all(".way", radio.closest("article"))) way.hidden = way.id !== radio.value;
+    for (const way of all(".way")) way.hidden = way.id !== radio.value;
     applyFilter();
   });
 }
