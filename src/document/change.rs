@@ -256,9 +256,16 @@ impl Sweep<'_> {
 
     fn follow(&mut self) {
         let reifications = &self.document.provenance.reifications;
-        while let Some(&triple @ [.., object]) = self.gone.get_index(self.swept) {
+        while let Some(&triple @ [subject, _, object]) = self.gone.get_index(self.swept) {
             self.swept += 1;
             reifications.of(triple).iter().for_each(|&node| self.remove_node(node));
+            // An OWL syntax has no form for a reification that has lost its last annotation.
+            if self.document.main.syntax.is_owl()
+                && reified(self.table, subject).is_some()
+                && !self.is_annotated(subject)
+            {
+                self.remove_node(subject);
+            }
             if is_blank(&self.ontology.symbols.terms, object) && self.table.contains(triple) {
                 let left = self.references.entry(object).or_insert_with(|| self.table.incoming(object).len());
                 *left -= 1;
@@ -276,6 +283,10 @@ impl Sweep<'_> {
         if !says_more && !self.has(node, Role::Axiom) && !self.has(node, Role::Header) {
             self.remove_node(node);
         }
+    }
+
+    fn is_annotated(&self, axiom: Term) -> bool {
+        details(self.table, axiom).any(|(property, value)| !self.gone.contains(&[axiom, property, value]))
     }
 
     fn is_annotation(&self, triple @ [_, predicate, _]: Triple) -> bool {
@@ -329,8 +340,7 @@ impl Sweep<'_> {
             [axiom, OWL_ANNOTATED_PROPERTY, property],
             [axiom, OWL_ANNOTATED_TARGET, b],
         ];
-        let is_annotated =
-            details(self.table, axiom).any(|(p, value)| !self.gone.contains(&[axiom, p, value]));
+        let is_annotated = self.is_annotated(axiom);
         for triple in reification.into_iter().filter(|_| is_annotated).chain([pair]) {
             if self.gone.contains(&triple) || !self.table.contains(triple) {
                 self.change.added.insert(Quad { triple, graph: None });

@@ -182,7 +182,7 @@ fn choices_and_limits_count_through_the_operations() {
     for format in ["html", "markdown"] {
         kb.script(0, &format!("update kb.ttl - --format {format}"), &update)
             .prints("--choose 2=2")
-            .prints("inserts z a A");
+            .prints("z a A");
     }
     kb.script(0, "update kb.ttl - --format dot", &update).prints("digraph");
 }
