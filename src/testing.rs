@@ -261,6 +261,16 @@ impl Author {
     }
 }
 
+/// `all_assertions`, and the negative forms that there are.
+pub(crate) fn all_questions(ontology: &Ontology) -> Vec<Assertion> {
+    let with_negation = |assertion| match assertion {
+        Assertion::Object(p, a, b) => vec![assertion, Assertion::NotObject(p, a, b)],
+        Assertion::Same(a, b) => vec![assertion, Assertion::Different(a, b)],
+        _ => vec![assertion],
+    };
+    all_assertions(ontology).into_iter().flat_map(with_negation).collect()
+}
+
 /// Every class assertion, object property assertion and equality in an ontology's own names.
 pub(crate) fn all_assertions(ontology: &Ontology) -> Vec<Assertion> {
     let Signature { classes, object_properties, individuals, .. } = &ontology.signature;

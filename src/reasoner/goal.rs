@@ -84,12 +84,12 @@ impl Reasoner {
                 smallvec![Assumption::Has(refuter, node)]
             }
             Goal::Member(concept, node) => smallvec![Assumption::Lacks(concept.atom, node)],
-            Goal::Edge(Role::SAME, a, b) => smallvec![Assumption::Edge(Role::DIFFERENT, a, b)],
+            Goal::Edge(Role::SAME, a, b) => smallvec![Assumption::Apart(Role::DIFFERENT, a, b)],
             Goal::Edge(role, a, b) => match program.along(role).probe {
-                Some((start, end)) => smallvec![Assumption::Has(start, a), Assumption::Lacks(end, b)],
+                Some((start, end)) => smallvec![Assumption::Probe(start, a), Assumption::Lacks(end, b)],
                 None => program.roles[role]
                     .negation
-                    .map(|denial| Assumption::Edge(denial, a, b))
+                    .map(|denial| Assumption::Apart(denial, a, b))
                     .into_iter()
                     .collect(),
             },

@@ -62,7 +62,7 @@ impl Tableau<'_> {
         for (role, other, id) in cache.facts.edges(node) {
             let is_redundant = program.roles[role].hidden
                 || matches!(role.forward(), Role::LINK | Role::SAME)
-                || cache.is_shortcut(id) && !self.ground.exactness.rules_open
+                || cache.is_shortcut(id) && !self.applies_rules
                 || cache.representative(other).0 != other;
             if is_redundant {
                 continue;

@@ -55,8 +55,12 @@ pub(crate) struct Ground<'a> {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Assumption {
     Has(Atom, Node),
+    /// `Has`, for the start atom of a probe.
+    Probe(Atom, Node),
     Lacks(Atom, Node),
     Edge(Role, Node, Node),
+    /// `Edge`, for a role that only denies: a difference or a negative assertion.
+    Apart(Role, Node, Node),
     Same(Node, Node),
     /// A fresh individual, the same for all assumptions of a test, has or lacks an atom.
     SubjectHas(Atom),
@@ -65,6 +69,18 @@ pub(crate) enum Assumption {
     Thawed(Node),
     /// Nothing but that all are.
     AllThawed,
+}
+
+impl Assumption {
+    /// Whether it can give an individual a fact that the analysis of exactness did not foresee.
+    fn may_feed_rules(self, program: &Program) -> bool {
+        match self {
+            Self::Has(..) | Self::Edge(..) | Self::Same(..) => true,
+            Self::SubjectHas(_) => !program.nominals.is_empty(),
+            Self::Probe(..) | Self::Apart(..) | Self::Lacks(..) | Self::SubjectLacks(_) => false,
+            Self::Thawed(_) | Self::AllThawed => false,
+        }
+    }
 }
 
 pub(crate) enum Outcome<'a> {
@@ -99,6 +115,8 @@ pub(crate) struct Tableau<'a> {
     decisions: Vec<Decision>,
     next_group: u32,
     local_values: IndexSet<Value, FxBuildHasher>,
+    /// The cache cannot have drawn all conclusions of the keys and rules.
+    applies_rules: bool,
     // What follows outlives every backjump.
     /// The stored model cannot stand in for the rest of the ABox.
     global: bool,
@@ -121,6 +139,9 @@ impl<'a> Tableau<'a> {
         stats: &mut Stats,
     ) -> Result<Outcome<'a>> {
         let program = &*ground.cache.program;
+        let applies_rules = ground.exactness.rules_open
+            || !program.safe_rules.is_empty()
+                && assumptions.iter().any(|assumption| assumption.may_feed_rules(program));
         let mut tableau = Box::new(Self {
             ground,
             program,
@@ -132,7 +153,8 @@ impl<'a> Tableau<'a> {
             decisions: Vec::new(),
             next_group: program.group_count,
             local_values: IndexSet::default(),
-            global: model.is_tight() || ground.exactness.rules_open,
+            applies_rules,
+            global: model.is_tight() || applies_rules,
             must_thaw: FxHashSet::default(),
             nogoods: Nogoods::default(),
             backjumps: 0,
@@ -151,7 +173,7 @@ impl<'a> Tableau<'a> {
 
     fn assume(&mut self, assumption: Assumption) -> Step {
         match assumption {
-            Assumption::Has(atom, node) => {
+            Assumption::Has(atom, node) | Assumption::Probe(atom, node) => {
                 let (vertex, why) = self.vertex_of(node);
                 self.add_atom(vertex, atom, why)
             }
@@ -159,13 +181,15 @@ impl<'a> Tableau<'a> {
                 let (vertex, why) = self.vertex_of(node);
                 self.deny(vertex, atom, why)
             }
-            Assumption::Edge(_, a, b) | Assumption::Same(a, b) => {
+            Assumption::Edge(_, a, b) | Assumption::Apart(_, a, b) | Assumption::Same(a, b) => {
                 let ((from, first), (to, second)) = (self.vertex_of(a), self.vertex_of(b));
                 let why = self.reasons.join(first, second);
                 self.thaw(from)?;
                 self.thaw(to)?;
                 match assumption {
-                    Assumption::Edge(role, ..) => self.add_edge(from, role, to, why, false),
+                    Assumption::Edge(role, ..) | Assumption::Apart(role, ..) => {
+                        self.add_edge(from, role, to, why, false)
+                    }
                     _ => self.merge(from, to, why),
                 }
             }

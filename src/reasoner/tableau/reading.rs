@@ -107,7 +107,7 @@ impl Tableau<'_> {
         while self.loaded(node).is_some_and(|vertex| self.graph.has(vertex, start).is_none()) {
             before = self.mark();
             since = before.graph;
-            let sent = self.assume(Assumption::Has(start, node));
+            let sent = self.assume(Assumption::Probe(start, node));
             self.search(sent)?;
         }
         let description = self.own_vertex(node).map(|own| self.read(own, roles, &probes, since));

@@ -73,7 +73,7 @@ impl Source for Named<'_, '_> {
 impl Tableau<'_> {
     /// Returns false if they give nothing new.
     pub(super) fn apply_safe_rules(&mut self) -> Step<bool> {
-        if !self.ground.exactness.rules_open {
+        if !self.applies_rules {
             return Ok(false);
         }
         let (mut conclusions, mut guess) = (Vec::new(), None);

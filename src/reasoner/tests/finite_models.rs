@@ -5,7 +5,7 @@ use proptest::prelude::*;
 
 use super::reasoner;
 use crate::model::{Assertion, Axiom, Characteristic, Class, ClassId, Ontology, Property, Term};
-use crate::testing::{Author, Recipe, all_assertions, load, seeded};
+use crate::testing::{Author, Recipe, all_questions, load, seeded};
 
 /// Sets are bit masks. `bits` holds the classes, then each role's successors element by element.
 struct Interpretation<'a> {
@@ -150,13 +150,7 @@ proptest! {
         };
         let text = format!("{}\nSubClassOf(owl:Thing ObjectOneOf({members}))", Author::new(seed, recipe).knowledge_base());
         let (_, ontology) = load(&text);
-        let mut questions = all_assertions(&ontology);
-        let negated = questions.iter().filter_map(|question| match *question {
-            Assertion::Object(p, a, b) => Some(Assertion::NotObject(p, a, b)),
-            Assertion::Same(a, b) => Some(Assertion::Different(a, b)),
-            _ => None,
-        });
-        questions.extend(negated.collect::<Vec<_>>());
+        let mut questions = all_questions(&ontology);
         let expected = entailed(&ontology, questions.clone(), namings);
         let mut reasoner = reasoner(&ontology, &ontology.told);
         prop_assert_eq!(reasoner.is_consistent().unwrap(), expected.is_some(), "{}", text);

@@ -193,6 +193,20 @@ fn a_rule_knows_individuals_that_differ_by_their_classes() {
 }
 
 #[test]
+fn rules_and_keys_refute_what_a_negative_question_assumes() {
+    let rule =
+        "DLSafeRule(Body(ObjectPropertyAtom(:r Variable(:x) Variable(:y))) Head(ClassAtom(:B Variable(:y))))
+        DisjointClasses(:B :C) ClassAssertion(:A :a) ClassAssertion(:C :b)";
+    assert!(entails(rule, "NegativeObjectPropertyAssertion(:r :a :b)"));
+    assert!(!entails(rule, "NegativeObjectPropertyAssertion(:r :b :a)"));
+    let key = "HasKey(:A (:r) ()) ClassAssertion(:A :a) ObjectPropertyAssertion(:r :a :c) ObjectPropertyAssertion(:r :b :c)";
+    assert!(entails(
+        &format!("{key} DifferentIndividuals(:a :b)"),
+        "ClassAssertion(ObjectComplementOf(:A) :b)"
+    ));
+}
+
+#[test]
 fn an_unknown_built_in_is_a_gap() {
     let reasoner = build(&DOUBLE.replace("swrlb:multiply", ":frobnicate"), Settings::default()).unwrap();
     assert!(matches!(reasoner.gaps(), [gap] if gap.reason.contains("frobnicate") && !gap.partly_used));

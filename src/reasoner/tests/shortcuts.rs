@@ -8,7 +8,7 @@ use crate::model::{Assertion, AssertionId, Ontology, Signature};
 use crate::reasoner::normalise::Fact;
 use crate::reasoner::tableau::{Assumption, Model, Outcome, Tableau};
 use crate::reasoner::{Goal, Input, Reasoner, Settings, Stats, Taxonomy};
-use crate::testing::{Author, Recipe, all_assertions, load, seeded};
+use crate::testing::{Author, Recipe, all_assertions, all_questions, load, seeded};
 
 const RECIPE: Recipe =
     Recipe { classes: 5, roles: 3, individuals: 5, axioms: 9, assertions: 10, extras: true };
@@ -60,7 +60,7 @@ proptest! {
             prop_assert_eq!(cached(&warm), cached(&fresh), "{}\n{:?}", text, told);
             let consistent = !fresh.plainly_entails(Goal::Conflict);
             prop_assert_eq!(warm.is_consistent().unwrap(), consistent, "{}\n{:?}", text, told);
-            for assertion in all_assertions(&ontology).into_iter().filter(|_| consistent && author.below(3) == 0) {
+            for assertion in all_questions(&ontology).into_iter().filter(|_| consistent && author.below(5) == 0) {
                 let (asked, plain) = (warm.goal_of(&ontology, assertion), fresh.goal_of(&ontology, assertion));
                 prop_assert_eq!(warm.entails(asked).unwrap(), fresh.plainly_entails(plain), "{}\n{:?}\n{:?}", text, told, assertion);
             }
