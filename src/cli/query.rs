@@ -1,5 +1,6 @@
 //! `unassert query`.
 
+use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum};
@@ -88,7 +89,7 @@ pub(super) fn print(
         (Format::Tsv, _) => Some(QueryResultsFormat::Tsv),
     };
     console.answer(|out| match standard {
-        Some(format) => answer::standard(out, format, found, &gaps),
+        Some(format) => answer::standard(out, format, found, &gaps, io::stdout().is_terminal()),
         None => answer::text(out, &workspace.names(), found, length),
     })?;
     source.conclude(console, workspace, &gaps);

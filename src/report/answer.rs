@@ -71,14 +71,25 @@ pub(crate) fn ntriples(out: &mut impl Write, triples: &[Triple]) -> io::Result<(
 }
 
 /// A graph becomes rows of `?subject ?predicate ?object`. JSON also says whether it is complete.
+/// CSV and XML cannot spell a control character, so they escape one only `for_terminal`.
 pub(crate) fn standard(
     out: &mut impl Write,
     format: QueryResultsFormat,
     answer: &Answer,
     gaps: &[String],
+    for_terminal: bool,
 ) -> io::Result<()> {
     if format != QueryResultsFormat::Json {
-        serialize(&mut *out, format, answer)?;
+        if for_terminal || format == QueryResultsFormat::Tsv {
+            let mut raw = Vec::new();
+            serialize(&mut raw, format, answer)?;
+            for line in String::from_utf8_lossy(&raw).replace("\r\n", "\n").split_inclusive(['\t', '\n']) {
+                let cell = line.trim_end_matches(['\t', '\n']);
+                write!(out, "{}{}", escape::controls(cell), &line[cell.len()..])?;
+            }
+        } else {
+            serialize(&mut *out, format, answer)?;
+        }
         let ends_line = format != QueryResultsFormat::Xml && !matches!(answer, Answer::Boolean(_));
         return if ends_line { Ok(()) } else { writeln!(out) };
     }

@@ -37,6 +37,13 @@ fn a_query_sees_the_deletions_so_far() {
 }
 
 #[test]
+fn a_forgotten_individual_is_not_among_everything() {
+    let kb = Folder::new("owl:Thing rdfs:subClassOf :Item . :p a :Pump . :q a :Pump .");
+    let script = "delete --individual p\nquery SELECT ?x { ?x a :Item }";
+    kb.script(0, "shell kb.ttl", script).prints("?x\nq\n\n1 row.");
+}
+
+#[test]
 fn the_context_can_be_switched() {
     let script = "context pd\nplan Petrol(superplus)\ncontext\ncontext --none\nplan Petrol(superplus)";
     let answer = Folder::new(ENGINE).script(0, "shell kb.ttl", script);

@@ -163,6 +163,16 @@ fn a_terminal_gets_colour_unless_no_color_is_set() {
     assert_eq!([coloured(""), coloured("1")], [true, false]);
 }
 
+#[test]
+fn query_results_cannot_drive_a_terminal() {
+    let kb = Folder::new(r#":p rdfs:label "a\u001B[2J" ."#);
+    fs::write(kb.path("all.rq"), "SELECT ?o { ?s ?p ?o }").unwrap();
+    for format in ["csv", "xml"] {
+        let shown = Terminal::open(&kb, &format!("query kb.ttl all.rq -q --format {format}")).ends(0);
+        assert!(shown.contains(r"a\u001B[2J") && !shown.contains('\x1b'), "{shown:?}");
+    }
+}
+
 /// Reading a pipe that nobody has written to yet is slow work on any machine.
 #[test]
 fn slow_work_shows_a_bar() {

@@ -13,9 +13,10 @@ use crate::cli::options::TextOrJson;
 use crate::cli::planning::{Answer, location, written};
 use crate::cli::script::Script;
 use crate::cli::{Console, Source, Status, check, explain, query};
+use crate::deletion::Engine;
 use crate::document::{Change, Destination, Document, printable};
 use crate::error::{Error, Result};
-use crate::model::{AssertionId, Signature, Term};
+use crate::model::{AssertionId, Ontology, Signature, Term, vocab};
 use crate::report::counted;
 use crate::sparql::{self, Base, Scope, Text};
 use crate::workspace::Workspace;
@@ -32,14 +33,22 @@ struct Applied {
     forgotten: Vec<Term>,
 }
 
+/// What the deletions so far leave, for queries.
+struct Remaining {
+    document: Document,
+    /// The warm engine keeps forgotten individuals, with what the schema says of everything.
+    /// Where that would show, a new one takes its place.
+    afresh: Option<(Ontology, Engine)>,
+}
+
 pub(super) struct Session<'a> {
     source: &'a Source,
     console: &'a Console,
     format: TextOrJson,
     workspace: ManuallyDrop<Workspace>,
     applied: Vec<Applied>,
-    /// The triples that `applied` leaves, once a query has needed them.
-    remaining: Option<Document>,
+    /// None until a query needs it.
+    remaining: Option<Remaining>,
     /// How many of `applied` the last file that was written has.
     saved: usize,
     /// The file has been replaced. The document's positions in it are void until it is read again.
@@ -185,15 +194,29 @@ impl<'a> Session<'a> {
         let script = is_file.then(|| Script::read(Path::new(typed), self.console)).transpose()?;
         let text = script.as_ref().map_or(Text { name: "the query", text: typed }, Script::text);
         if self.remaining.is_none() && !self.applied.is_empty() {
-            let Workspace { document, ontology, .. } = &*self.workspace;
-            self.remaining = Some(document.changed(ontology, &self.change(), &self.console.control)?.0);
+            self.remaining = Some(self.remaining()?);
         }
         let Workspace { document, ontology, engine, .. } = &mut *self.workspace;
-        sparql::query(
-            Base { document: self.remaining.as_ref().unwrap_or(document), ontology, engine },
-            text,
-            scope,
-        )
+        let base = match &mut self.remaining {
+            None => Base { document, ontology, engine },
+            Some(Remaining { document, afresh: None }) => Base { document, ontology, engine },
+            Some(Remaining { document, afresh: Some((ontology, engine)) }) => {
+                Base { document, ontology, engine }
+            }
+        };
+        sparql::query(base, text, scope)
+    }
+
+    fn remaining(&mut self) -> Result<Remaining> {
+        let change = self.change();
+        let Workspace { document, ontology, engine, .. } = &mut *self.workspace;
+        let (document, left) = document.changed(ontology, &change, &self.console.control)?;
+        let reasoner = engine.consistent_reasoner(ontology)?;
+        let mut forgotten = self.applied.iter().flat_map(|applied| &applied.forgotten);
+        let lingers = forgotten.any(|&individual| {
+            reasoner.names_at(&ontology.symbols, individual).iter().any(|&name| name != vocab::OWL_THING)
+        });
+        Ok(Remaining { document, afresh: lingers.then(|| (left, engine.cold())) })
     }
 
     fn list_contexts(&self) -> Result<()> {
