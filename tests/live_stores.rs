@@ -107,11 +107,11 @@ fn example_3_in_oxigraph_leaves_only_v_power() {
 }
 
 #[test]
-fn example_3_in_virtuoso_leaves_only_v_power_although_answers_end_at_10_000_rows() {
+fn example_3_in_virtuoso_leaves_only_v_power_although_answers_end_early() {
     let (folder, sql, http) = (TempDir::new().unwrap(), free_address(), free_address());
     let settings = format!(
         "[Database]\nDatabaseFile = kb.db\n[Parameters]\nServerPort = {sql}\nDisableUnixSocket = 1\n\
-         [HTTPServer]\nServerPort = {http}\nServerThreads = 4\n[SPARQL]\nResultSetMaxRows = 10000\n"
+         [HTTPServer]\nServerPort = {http}\nServerThreads = 4\n[SPARQL]\nResultSetMaxRows = 500\n"
     );
     fs::write(folder.path().join("virtuoso.ini"), settings).unwrap();
     let server = Server::start(&["virtuoso-t", "+foreground"], folder, &http, ["sparql", "sparql"]);
@@ -121,5 +121,5 @@ fn example_3_in_virtuoso_leaves_only_v_power_although_answers_end_at_10_000_rows
     assert!(
         attempts.any(|_| Command::new("isql-vt").arg(&sql).args(grant).output().unwrap().status.success())
     );
-    server.example_3(Some(GRAPH), 12_000);
+    server.example_3(Some(GRAPH), 700);
 }
