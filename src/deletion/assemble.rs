@@ -12,6 +12,10 @@ use crate::justify::Family;
 use crate::model::{Assertion, AssertionId};
 use crate::reasoner::{Goal, Loss};
 
+/// Up to this many assertions, summed over the alternatives, verification looks at every obligation
+/// and not only at those that the change feed names.
+const FULL_SURVEY: usize = 50_000;
+
 impl Planner<'_> {
     pub(super) fn assemble(
         &mut self,
@@ -21,9 +25,10 @@ impl Planner<'_> {
         notices: Vec<Notice>,
     ) -> Result<Plan> {
         let mut plan = Plan { alternatives: Vec::new(), optimal, lost: Vec::new(), notices };
+        let alternatives = outcomes.len();
         for outcome in outcomes {
             let (start, removed) = (self.reasoner.checkpoint(), outcome.removed());
-            let (losses, remaining) = self.verify(&removed, goals)?;
+            let (losses, remaining) = self.verify(&removed, goals, alternatives)?;
             let alternative = arrange(outcome);
             if plan.alternatives.is_empty() {
                 let told: FxHashSet<Assertion> =
@@ -45,6 +50,7 @@ impl Planner<'_> {
         &mut self,
         removed: &[AssertionId],
         goals: &[(Goal, Demand)],
+        alternatives: usize,
     ) -> Result<(Vec<Loss>, Vec<Notice>)> {
         let fault = |what: String| Err(Error::Limit(format!("the plan failed its verification: {what}")));
         let losses = self.reasoner.retract(removed)?;
@@ -62,7 +68,8 @@ impl Planner<'_> {
         if !self.reasoner.is_consistent()? {
             return fault("the result is inconsistent".into());
         }
-        if self.existing.is_none() || !self.inserted.is_empty() {
+        let is_small = self.ontology.told.len() * alternatives <= FULL_SURVEY;
+        if is_small || self.existing.is_none() || !self.inserted.is_empty() {
             suspects.extend(
                 self.monitor.obligations(self.reasoner)?.into_iter().map(|obligation| (obligation, None)),
             );

@@ -167,9 +167,11 @@ impl Reasoner {
                 } else if tried.contains(&other) || !self.fits(terms, kind, other) {
                     continue;
                 }
-                let mut grounds = Set::new();
-                for goal in need.goals(individual, other) {
-                    if self.cached(goal).is_none() {
+                let (goals, mut grounds) = (need.goals(individual, other), Set::new());
+                // The change feed finds an individual only along cached edges, so a witness that
+                // needs the tableau at all is watched as a whole.
+                if goals.iter().any(|&goal| self.cached(goal).is_none()) {
+                    for goal in goals {
                         let Some(reason) = self.reason(goal)? else { continue 'candidates };
                         grounds.extend(reason);
                     }

@@ -1,1 +1,2 @@
 mod brute_force;
+mod cascades;
