@@ -83,6 +83,8 @@ pub fn ontologies(setting: &Setting) -> Outcome {
     let brick = setting.generated("soda-hall.ttl", &["cat", &brick[0], &brick[1]])?;
     let [wine, tsars, galen, pizza] =
         ["wine", "tsars", "galen", "pizza"].map(|name| setting.ontology(&format!("{name}/{name}.owl")));
+    // Konclude refuses GALEN's `rdf:ID="1.0"`, so both read a copy that says `rdf:about="#1.0"`.
+    let galen = setting.generated("galen.owl", &["sed", r##"s/rdf:ID="/rdf:about="#/g"##, &galen])?;
     let works =
         [("infer", "wine", &wine), ("infer", "tsars", &tsars), ("infer", "brick", &brick)].into_iter();
     println!("| Work | unassert | Konclude | Ratio | Answers agree |\n|---|---|---|---|---|");

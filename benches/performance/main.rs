@@ -52,6 +52,9 @@ const SECTIONS: [(&str, Section); 8] = [
 
 fn main() -> Outcome {
     let arguments: Vec<String> = std::env::args().skip(1).filter(|word| word != "--bench").collect();
+    if let Some((_, command)) = arguments.split_first().filter(|(mode, _)| *mode == process::LAUNCH) {
+        return process::launch(command);
+    }
     if let [mode, file] = &arguments[..]
         && mode == scale::LOAD_STORE
     {

@@ -16,21 +16,37 @@ pub struct Run {
     pub output: String,
 }
 
+/// The benchmark runs itself with this word to start each command. A child's peak memory starts at
+/// its parent's, so the parent has to be a fresh process.
+pub const LAUNCH: &str = "launch";
+
+/// Runs a command, and writes its seconds and bytes to standard error.
+pub fn launch(command: &[String]) -> Outcome {
+    let start = Instant::now();
+    let usage = Command::new(&command[0]).args(&command[1..]).stderr(Stdio::null()).spawn()?.wait4()?;
+    if !usage.status.success() {
+        return Err(usage.status.to_string().into());
+    }
+    eprint!("{} {}", start.elapsed().as_secs_f64(), usage.rusage.maxrss);
+    Ok(())
+}
+
 /// The output goes to a file, so that no reader competes for a core.
 pub fn run(command: &[&str]) -> Outcome<Run> {
     let mut file = tempfile::tempfile()?;
-    let start = Instant::now();
-    let child =
-        Command::new(command[0]).args(&command[1..]).stdout(file.try_clone()?).stderr(Stdio::null()).spawn();
-    let usage = child.map_err(|error| format!("{}: {error}", command[0]))?.wait4()?;
-    let seconds = start.elapsed().as_secs_f64();
-    if !usage.status.success() {
-        return Err(format!("{command:?} ended with {}", usage.status).into());
-    }
+    let launched = Command::new(std::env::current_exe()?)
+        .arg(LAUNCH)
+        .args(command)
+        .stdout(file.try_clone()?)
+        .output()?;
+    let said = String::from_utf8(launched.stderr)?;
+    let Some((seconds, bytes)) = said.split_once(' ').filter(|_| launched.status.success()) else {
+        return Err(format!("{command:?}: {said}").into());
+    };
     let mut output = String::new();
     file.rewind()?;
     file.read_to_string(&mut output)?;
-    Ok(Run { seconds, megabytes: usage.rusage.maxrss as f64 / 1e6, output })
+    Ok(Run { seconds: seconds.parse()?, megabytes: bytes.parse::<f64>()? / 1e6, output })
 }
 
 /// The run with the median time.

@@ -130,10 +130,7 @@ impl Excerpts<'_> {
     fn reasoner(self, axioms: &[usize], told: &[Assertion], goals: &[Assertion]) -> Result<Reasoner> {
         let Self { ontology: Ontology { symbols, schema, .. }, settings, control } = self;
         let schema: Vec<Axiom> = axioms.iter().map(|&axiom| schema[axiom].clone()).collect();
-        let mut signature = Signature::default();
-        told.iter().for_each(|assertion| {
-            assertion.individuals(symbols, &mut |term| signature.individuals.push(term))
-        });
+        let signature = Signature::of_individuals(symbols, told);
         Reasoner::new(
             &Input { symbols, schema: &schema, told, signature: &signature, goals, settings },
             control,

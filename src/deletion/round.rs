@@ -54,11 +54,10 @@ impl Planner<'_> {
         let repair = (!conflicts.sets.is_empty())
             .then_some((Goal::Conflict, Demand { cause: Cause::Conflict, blame: None }));
         let (mut demands, mut reasons, mut unsure) = (Vec::new(), Vec::<Reason>::new(), Vec::new());
-        for &(goal, demand) in repair.iter().chain(goals) {
-            let mut family: Family = match demand.cause {
-                Cause::Conflict => conflicts.clone(),
-                _ => self.reasoner.justifications(goal, &conflicts)?,
-            };
+        let asked: Vec<Goal> = goals.iter().map(|(goal, _)| *goal).collect();
+        let families = self.reasoner.justifications_of_all(&asked, &conflicts)?;
+        let repair = repair.map(|repair| (repair, conflicts));
+        for ((goal, demand), mut family) in repair.into_iter().chain(goals.iter().copied().zip(families)) {
             if matches!(demand.cause, Cause::Violation(_)) && self.stays(goal, &family)? {
                 continue;
             }

@@ -13,9 +13,9 @@ use crate::control::Control;
 use crate::error::Result;
 
 /// Justifications can be exponentially many. These bound the graph, and the elements of all the
-/// sets that are tried.
+/// sets that are tried together with the comparisons between them.
 const MAX_STEPS: usize = 10_000_000;
-const MAX_ELEMENTS: usize = 10_000_000;
+const MAX_WORK: usize = 10_000_000;
 
 /// Answers one question: what gives this fact directly?
 pub(crate) trait Proof {
@@ -112,7 +112,7 @@ fn enumerate(steps: &[Step], facts: usize, control: &Control) -> Result<Family> 
     let mut waiting: Vec<usize> = steps.iter().map(|step| step.premises.len()).collect();
     let mut found = vec![SubsetIndex::default(); facts];
     let mut heap = BinaryHeap::new();
-    let mut elements = 0;
+    let mut work = 0;
     let entry = |fact: u32, mut set: Set| {
         set.sort_unstable();
         set.dedup();
@@ -123,7 +123,10 @@ fn enumerate(steps: &[Step], facts: usize, control: &Control) -> Result<Family> 
         heap.extend(step.premises.is_empty().then(|| entry(step.conclusion, step.assertions.clone())));
     }
     while let Some(Reverse((_, fact, set))) = heap.pop() {
-        if found[0].covers(&set) || found[fact as usize].covers(&set) {
+        work += found[0].comparisons(&set) + found[fact as usize].comparisons(&set);
+        if work > MAX_WORK {
+            return Ok(Family { sets: std::mem::take(&mut found[0].sets), exhaustive: false });
+        } else if found[0].covers(&set) || found[fact as usize].covers(&set) {
             continue;
         }
         let is_first = found[fact as usize].sets.is_empty();
@@ -144,8 +147,8 @@ fn enumerate(steps: &[Step], facts: usize, control: &Control) -> Result<Family> 
                 control.check()?;
                 let picked = others.iter().zip(&picks).flat_map(|(sets, &pick)| &sets[pick]);
                 let union: Set = picked.chain(&set).chain(&step.assertions).copied().collect();
-                elements += union.len() + 4;
-                if elements > MAX_ELEMENTS {
+                work += union.len() + 4;
+                if work > MAX_WORK {
                     return Ok(Family { sets: std::mem::take(&mut found[0].sets), exhaustive: false });
                 }
                 heap.push(entry(step.conclusion, union));

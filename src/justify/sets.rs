@@ -38,6 +38,15 @@ impl SubsetIndex {
             || !self.filed.is_empty() && filed().any(|&i| is_subset(&self.sets[i as usize], set))
     }
 
+    /// How many sets `covers` may have to compare.
+    pub fn comparisons(&self, set: &[u32]) -> usize {
+        if self.filed.is_empty() {
+            0
+        } else {
+            set.iter().filter_map(|element| self.filed.get(element)).map(SmallVec::len).sum()
+        }
+    }
+
     pub fn push(&mut self, set: Set) {
         self.has_empty |= set.is_empty();
         if self.sets.len() >= FEW

@@ -1,6 +1,8 @@
 //! All justifications of a goal: from the proof graph where the cache is exact, and by duality
 //! with the tableau elsewhere.
 
+use rayon::prelude::*;
+
 use super::normalise::Atom;
 use super::{FactId, Goal, Reasoner};
 use crate::error::Result;
@@ -13,6 +15,8 @@ const SMALL_BUDGET: u64 = 1_000_000;
 
 /// How many inconsistent regions one pass over the ABox collects.
 const MAX_REGIONS: usize = 10_000;
+
+const PARALLEL: usize = 256;
 
 struct Trials<'a> {
     reasoner: &'a mut Reasoner,
@@ -60,19 +64,32 @@ impl Reasoner {
 
     /// The justifications of a goal that are not among the given `conflicts`.
     pub fn justifications(&mut self, goal: Goal, conflicts: &Family) -> Result<Family> {
-        let family = match self.cached(goal) {
-            _ if goal == Goal::Conflict => return Ok(Family { sets: Vec::new(), exhaustive: true }),
-            Some(None) => return Ok(Family { sets: vec![Set::new()], exhaustive: true }),
-            Some(Some(fact)) => {
-                let mut family = justify::justifications(&self.cache, &[fact], &self.control)?;
-                if !family.exhaustive {
-                    family.sets.push(self.cache.grounds([fact]));
-                }
-                family
-            }
-            None => Family { sets: Vec::new(), exhaustive: true },
-        };
+        let family = self.cached_justifications(goal)?;
         self.finish(goal, family, conflicts, BUDGET)
+    }
+
+    /// The same for many goals, whose proof graphs are walked in parallel.
+    pub fn justifications_of_all(&mut self, goals: &[Goal], conflicts: &Family) -> Result<Vec<Family>> {
+        if goals.len() < PARALLEL {
+            return goals.iter().map(|&goal| self.justifications(goal, conflicts)).collect();
+        }
+        let cached: Vec<Family> =
+            goals.par_iter().map(|&goal| self.cached_justifications(goal)).collect::<Result<_>>()?;
+        goals.iter().zip(cached).map(|(&goal, family)| self.finish(goal, family, conflicts, BUDGET)).collect()
+    }
+
+    fn cached_justifications(&self, goal: Goal) -> Result<Family> {
+        let Some(Some(fact)) = self.cached(goal) else {
+            return Ok(Family {
+                sets: Vec::from_iter(self.cached(goal).map(|_| Set::new())),
+                exhaustive: true,
+            });
+        };
+        let mut family = justify::justifications(&self.cache, &[fact], &self.control)?;
+        if !family.exhaustive {
+            family.sets.push(self.cache.grounds([fact]));
+        }
+        Ok(family)
     }
 
     /// Adds what the cache's own proofs miss.
@@ -80,7 +97,7 @@ impl Reasoner {
         if !family.exhaustive {
             justify::minimise(&mut family.sets, |set| set);
             return Ok(family);
-        } else if self.is_exact(goal) {
+        } else if self.is_exact(goal) || family.sets.first().is_some_and(Set::is_empty) {
             return Ok(family);
         }
         self.prepare(goal)?;

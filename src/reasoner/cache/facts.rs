@@ -4,6 +4,7 @@ use std::hash::BuildHasher;
 
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
+use smallvec::SmallVec;
 
 use crate::reasoner::normalise::{Atom, Fact, Node, Role};
 
@@ -17,6 +18,8 @@ impl FactId {
 }
 
 const END: u32 = u32::MAX;
+/// A list of up to this many edges is searched by reading it.
+const SHORT: usize = 6;
 /// Sets the keys of roles apart from those of atoms in a node's directory.
 const ROLE: u32 = 1 << 31;
 
@@ -36,18 +39,16 @@ pub(crate) struct Facts {
     /// For each node, sorted: its atoms with their facts, then its roles with their first edges.
     directories: Vec<Vec<(u32, u32)>>,
     first_instances: Vec<u32>,
-    edges: HashTable<u32>,
+    /// Every edge that does not hold or is in a long list of its subject, and some that once were.
+    edges: HashTable<FactId>,
+    hashed: Vec<bool>,
     /// For each node, how many of its edges do not hold.
     missing_edges: Vec<u32>,
 }
 
 impl Facts {
-    pub fn new(atoms: usize, expected_edges: usize) -> Self {
-        Self {
-            first_instances: vec![END; atoms],
-            edges: HashTable::with_capacity(expected_edges),
-            ..Self::default()
-        }
+    pub fn new(atoms: usize) -> Self {
+        Self { first_instances: vec![END; atoms], ..Self::default() }
     }
 
     pub fn len(&self) -> usize {
@@ -75,11 +76,15 @@ impl Facts {
         directory.binary_search_by_key(&key, |entry| entry.0).ok().map(|i| directory[i].1)
     }
 
-    fn slot(&mut self, node: Node, key: u32) -> &mut u32 {
+    fn make_room(&mut self, node: Node) {
         if self.directories.len() <= node.index() {
             self.directories.resize_with(node.index() + 1, Vec::new);
             self.missing_edges.resize(node.index() + 1, 0);
         }
+    }
+
+    fn slot(&mut self, node: Node, key: u32) -> &mut u32 {
+        self.make_room(node);
         let directory = &mut self.directories[node.index()];
         let position = directory.binary_search_by_key(&key, |entry| entry.0).unwrap_or_else(|i| {
             directory.insert(i, (key, END));
@@ -91,20 +96,35 @@ impl Facts {
     /// The id of a fact that holds.
     pub fn find(&self, fact: Fact) -> Option<FactId> {
         let id = match fact {
-            Fact::Atom(atom, node) => self.look_up(node, atom.0),
-            Fact::Edge(..) => {
-                let is_it = |&id: &u32| self.entries[id as usize].fact == fact;
-                self.edges.find(FxBuildHasher.hash_one(fact), is_it).copied()
-            }
+            Fact::Atom(atom, node) => self.look_up(node, atom.0).map(FactId),
+            Fact::Edge(role, from, to) => self.find_edge(role, from, to, false),
         };
-        id.map(FactId).filter(|&id| self.holds(id))
+        id.filter(|&id| self.holds(id))
+    }
+
+    /// Most lists are short and lie together in memory, which makes reading one cheaper than hashing.
+    fn find_edge(&self, role: Role, from: Node, to: Node, also_missing: bool) -> Option<FactId> {
+        let mut list = self.neighbours(role, from);
+        let found = list.by_ref().take(SHORT).find(|edge| edge.0 == to).map(|edge| edge.1);
+        if found.is_some() || list.next().is_none() && !(also_missing && self.has_lost_edges(from)) {
+            return found;
+        }
+        let fact = Fact::Edge(role, from, to);
+        self.edges.find(FxBuildHasher.hash_one(fact), |&id| self.get(id) == fact).copied()
+    }
+
+    fn hash_edge(&mut self, id: FactId) {
+        if !std::mem::replace(&mut self.hashed[id.index()], true) {
+            let hash = |id: &FactId| FxBuildHasher.hash_one(self.entries[id.index()].fact);
+            self.edges.insert_unique(hash(&id), id, hash);
+        }
     }
 
     pub fn atom(&self, atom: Atom, node: Node) -> Option<FactId> {
         self.find(Fact::Atom(atom, node))
     }
 
-    /// The id of any fact. A new one does not hold yet.
+    /// The id of any fact. A new one does not hold yet, and must be toggled before the next is made.
     pub fn intern(&mut self, fact: Fact) -> FactId {
         let fresh = self.entries.len() as u32;
         let id = match fact {
@@ -113,24 +133,16 @@ impl Facts {
                 *slot = fresh.min(*slot);
                 *slot
             }
-            Fact::Edge(role, from, to) => {
-                let entries = &self.entries;
-                let rehash = |&id: &u32| FxBuildHasher.hash_one(entries[id as usize].fact);
-                let is_it = |&id: &u32| entries[id as usize].fact == fact;
-                let id =
-                    *self.edges.entry(FxBuildHasher.hash_one(fact), is_it, rehash).or_insert(fresh).get();
-                if id == fresh {
-                    for (node, role) in [(from, role), (to, role.inverse())] {
-                        self.slot(node, ROLE | role.0);
-                        self.missing_edges[node.index()] += 1;
-                    }
-                }
-                id
-            }
+            Fact::Edge(role, from, to) => self.find_edge(role, from, to, true).map_or(fresh, |id| id.0),
         };
         if id == fresh {
             self.entries.push(Entry { fact, previous: [END; 2], next: [END; 2] });
             self.holds.push(false);
+            self.hashed.push(false);
+            if let Fact::Edge(_, from, to) = fact {
+                self.make_room(from.max(to));
+                [from, to].into_iter().for_each(|node| self.missing_edges[node.index()] += 1);
+            }
         }
         FactId(id)
     }
@@ -172,6 +184,14 @@ impl Facts {
             if after != END {
                 self.entries[after as usize].previous[side] = before;
             }
+        }
+        match fact {
+            Fact::Edge(..) if held => self.hash_edge(id),
+            Fact::Edge(role, from, _) if self.neighbours(role, from).nth(SHORT).is_some() => {
+                let newest: SmallVec<[_; SHORT + 1]> = self.neighbours(role, from).take(SHORT + 1).collect();
+                newest.into_iter().for_each(|(_, edge)| self.hash_edge(edge));
+            }
+            _ => {}
         }
     }
 

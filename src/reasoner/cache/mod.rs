@@ -99,7 +99,7 @@ impl Cache {
     ) -> Result<Self> {
         let program = Arc::new(program);
         let mut cache = Self {
-            facts: Facts::new(program.atoms.len(), told.len()),
+            facts: Facts::new(program.atoms.len()),
             index: Arc::new(Index::new(&program)),
             program: Arc::clone(&program),
             nodes,
