@@ -4,6 +4,9 @@
 It is shaped like an engineering or medical vocabulary. Concepts belong to subject areas, each a
 hierarchy with some multiple inheritance. An area's roles take their fillers from more basic areas,
 and a concept mostly narrows what it inherits. About three concepts in ten are defined.
+
+With --horn, definitions use only names and ≥1 restrictions, and nothing has an upper bound.
+Tableau reasoners find that far easier.
 """
 
 import argparse
@@ -53,9 +56,11 @@ def conjunction(parts: list[str]) -> str:
     return parts[0] if len(parts) == 1 else f"ObjectIntersectionOf({' '.join(parts)})"
 
 
-def restriction(rng: random.Random, area: Area, concept: Concept) -> str:
+def restriction(rng: random.Random, area: Area, concept: Concept, defined: bool, horn: bool) -> str:
     role, root = rng.choice(area.roles)
-    if rng.random() < 0.3:
+    if horn and (defined or rng.random() < 0.3):
+        return f"ObjectMinCardinality(1 {role})"
+    if not horn and rng.random() < 0.3:
         return number_restriction(rng, role)
     filler = descend(rng, concept.fillers.get(role, root))
     concept.fillers[role] = filler
@@ -68,7 +73,7 @@ def restriction(rng: random.Random, area: Area, concept: Concept) -> str:
     return f"ObjectAllValuesFrom({role} {conjunction(parts)})"
 
 
-def introduce(rng: random.Random, area: Area, concept: Concept) -> str:
+def introduce(rng: random.Random, area: Area, concept: Concept, horn: bool) -> str:
     """Place the concept in its area and return its axiom."""
     defined = rng.random() < 0.3
     # Definitions tend to start from general concepts, which come early.
@@ -82,12 +87,12 @@ def introduce(rng: random.Random, area: Area, concept: Concept) -> str:
     area.concepts.append(concept)
     count = rng.choice([1, 2, 2, 3] if defined else [0, 0, 1, 2]) if area.roles else 0
     parts = [parent.name for parent in parents]
-    parts += [restriction(rng, area, concept) for _ in range(count)]
+    parts += [restriction(rng, area, concept, defined, horn) for _ in range(count)]
     axiom = "EquivalentClasses" if defined and len(set(parts)) > 1 else "SubClassOf"
     return f"{axiom}({concept.name} {conjunction(parts)})"
 
 
-def terminology(size: int, rng: random.Random) -> Iterator[str]:
+def terminology(size: int, rng: random.Random, horn: bool) -> Iterator[str]:
     yield "Prefix(:=<http://example.org/terminology#>)"
     yield "Ontology(<http://example.org/terminology>"
     count = min(size, max(5, size // AREA_SIZE))
@@ -101,7 +106,7 @@ def terminology(size: int, rng: random.Random) -> Iterator[str]:
         concepts = [Concept(f":C{number}") for number in numbers]
         yield from (f"Declaration(Class({concept.name}))" for concept in concepts)
         area = Area(concepts[:1], [(name, rng.choice(basic)) for name in names])
-        yield from (introduce(rng, area, concept) for concept in concepts[1:])
+        yield from (introduce(rng, area, concept, horn) for concept in concepts[1:])
         roots.append((layer, concepts[0]))
     yield ")"
 
@@ -110,8 +115,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("size", metavar="N", type=int, help="the number of concepts")
     parser.add_argument("seed", metavar="SEED", type=int, nargs="?", default=1)
+    parser.add_argument("--horn", action="store_true", help="keep definitions Horn")
     arguments = parser.parse_args()
-    lines = terminology(arguments.size, random.Random(arguments.seed))
+    lines = terminology(arguments.size, random.Random(arguments.seed), arguments.horn)
     sys.stdout.writelines(f"{line}\n" for line in lines)
 
 

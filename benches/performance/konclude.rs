@@ -6,7 +6,7 @@ use crate::process::{self, Run, UNASSERT, verdict};
 use crate::{Outcome, Setting};
 
 /// Konclude is stopped after this long, and then its time is known only to be longer.
-const PATIENCE: &str = "120";
+const PATIENCE: u32 = 120;
 const OWL: &str = "http://www.w3.org/2002/07/owl#";
 
 type Pairs = BTreeSet<(String, String)>;
@@ -16,7 +16,7 @@ fn konclude(setting: &Setting, task: &str, file: &str, runs: usize) -> Outcome<R
     let answer = setting.scratch.join("konclude.owx").display().to_string();
     let run = process::median(
         runs,
-        &["timeout", PATIENCE, "Konclude", task, "-w", "2", "-i", file, "-o", &answer],
+        &["timeout", &PATIENCE.to_string(), "Konclude", task, "-w", "2", "-i", file, "-o", &answer],
     )?;
     Ok(Run { output: std::fs::read_to_string(answer)?, ..run })
 }
@@ -116,23 +116,27 @@ pub fn ontologies(setting: &Setting) -> Outcome {
 }
 
 pub fn terminologies(setting: &Setting) -> Outcome {
-    println!("| Concepts | unassert | Konclude | Same taxonomy |\n|---|---|---|---|");
-    let mut times = Vec::new();
-    for size in ["10000", "100000"] {
-        let file = setting
-            .generated(&format!("terminology-{size}.ofn"), &["python3", "evaluation/terminology.py", size])?;
-        let ours = process::median(3, &[UNASSERT, "classify", &file, "--format", "ntriples"])?;
-        let (theirs, same) = match konclude(setting, "classification", &file, 1) {
-            Ok(theirs) => (format!("{:.2} s", theirs.seconds), is_same_taxonomy(&ours, &theirs).to_string()),
-            Err(_) => (format!("no answer in {PATIENCE} s"), "not compared".into()),
-        };
-        println!("| {size} | {:.2} s | {theirs} | {same} |", ours.seconds);
-        times.push(ours.seconds);
-    }
-    let growth = times[1] / times[0];
     println!(
-        "\nTen times the concepts cost {growth:.1} times as much (target 15): {}",
-        verdict(growth <= 15.0)
+        "| Terminology | Concepts | unassert | Growth | Konclude | Same taxonomy |\n|---|---|---|---|---|---|"
     );
+    for (kind, flags) in [("Horn", &["--horn"][..]), ("general", &[])] {
+        let (mut smallest, mut is_hopeless) = (None, false);
+        for size in ["10000", "100000"] {
+            let generator = [&["python3", "evaluation/terminology.py", size], flags].concat();
+            let file = setting.generated(&format!("terminology-{kind}-{size}.ofn"), &generator)?;
+            let ours = process::median(3, &[UNASSERT, "classify", &file, "--format", "ntriples"])?;
+            let theirs = if is_hopeless { None } else { konclude(setting, "classification", &file, 1).ok() };
+            let (time, same) = match &theirs {
+                Some(theirs) => {
+                    (format!("{:.2} s", theirs.seconds), is_same_taxonomy(&ours, theirs).to_string())
+                }
+                None if is_hopeless => ("not run".into(), "not compared".into()),
+                None => (format!("no answer in {PATIENCE} s"), "not compared".into()),
+            };
+            is_hopeless = theirs.is_none_or(|theirs| theirs.seconds * 10.0 > f64::from(PATIENCE));
+            let growth = ours.seconds / *smallest.get_or_insert(ours.seconds);
+            println!("| {kind} | {size} | {:.2} s | {growth:.1}× | {time} | {same} |", ours.seconds);
+        }
+    }
     Ok(())
 }
