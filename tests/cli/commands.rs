@@ -37,7 +37,8 @@ fn an_inconsistency_is_found_explained_and_repaired() {
     let answer = kb.exits(1, "check kb.ttl --format json").json();
     assert_eq!(answer["consistent"], false);
     assert_eq!(each(&answer["conflicts"]).map(short).collect::<Vec<_>>(), ["Pump(x) Seal(x)"]);
-    kb.exits(1, "check kb.ttl").prints("is inconsistent").prints("DisjointWith");
+    kb.exits(1, "check kb.ttl").prints("is inconsistent").prints("Pump(x)");
+    kb.run("explain kb.ttl").prints("DisjointWith");
     kb.exits(2, "infer kb.ttl").says("inconsistent");
     kb.run("classify kb.ttl").prints("inconsistent");
     kb.run("delete kb.ttl Seal(y) --in-place").prints("contradicts itself");
