@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::control::Control;
-use crate::deletion::{Catalogue, Engine, Excerpts, Explanation, Metaproperties, Operator, Plan, Request};
+use crate::deletion::{Catalogue, Engine, Explanation, Metaproperties, Operator, Plan, Request};
 use crate::document::{self, Document, Kind, Remote};
 use crate::error::{Error, Result};
 use crate::model::{Assertion, Ontology};
@@ -220,8 +220,7 @@ impl Workspace {
     pub fn grounds(&mut self, targets: &[Assertion], length: Length) -> Result<(Grounds, Vec<String>)> {
         let (explanation, gaps) = self.explain(targets)?;
         self.control.begin("prove");
-        let excerpts =
-            Excerpts { ontology: &self.ontology, settings: self.options.settings(), control: &self.control };
+        let excerpts = self.engine.excerpts(&self.ontology);
         let proven =
             explanation.justifications.iter().take(if length == Length::Full { usize::MAX } else { PROOFS });
         let proofs = proven.map(|justification| excerpts.prove(justification)).collect::<Result<Vec<_>>>()?;

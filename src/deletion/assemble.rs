@@ -4,8 +4,10 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::knot::Demand;
-use super::outcome::Outcome;
+use super::outcome::{Decision, Outcome};
 use super::planner::Planner;
+use super::reasons;
+use super::show::show;
 use super::{Alternative, Cause, Choice, ChoiceOption, Notice, Plan, Step};
 use crate::error::{Error, Result};
 use crate::justify::Family;
@@ -68,6 +70,11 @@ impl Planner<'_> {
         if !self.reasoner.is_consistent()? {
             return fault("the result is inconsistent".into());
         }
+        for &(guard, assertion) in &self.guards {
+            if !self.reasoner.entails(guard)? {
+                return fault(format!("the protected {} no longer holds", show(self.ontology, assertion)));
+            }
+        }
         let is_small = self.ontology.told.len() * alternatives <= FULL_SURVEY;
         if is_small || self.existing.is_none() || !self.inserted.is_empty() {
             suspects.extend(
@@ -88,8 +95,7 @@ impl Planner<'_> {
                 continue;
             }
             let goal = self.monitor.need(obligation).1.membership(obligation.individual);
-            let family =
-                self.reasoner.justifications(goal, &Family { sets: Vec::new(), exhaustive: true })?;
+            let family = reasons::justifications(self.reasoner, goal, &Family::NONE)?;
             if !self.stays(goal, &family)? {
                 return fault(format!("{} still violates a dependency", self.show(violation.assertion())));
             }
@@ -138,7 +144,7 @@ fn arrange(mut outcome: Outcome) -> Alternative {
             .removed
             .extend_from_slice(&removal.removed);
     }
-    let choice = |decision: &super::outcome::Decision| Choice {
+    let choice = |decision: &Decision| Choice {
         step: decision.options[decision.taken].first().and_then(|id| step_of.get(id)).copied().unwrap_or(0),
         options: decision.options.iter().map(|option| ChoiceOption { removed: option.to_vec() }).collect(),
         taken: decision.taken,

@@ -55,8 +55,9 @@ impl Planner<'_> {
                 outcomes.iter().flat_map(|outcome| factor.iter().map(move |part| (outcome, part)))
             {
                 self.control.check()?;
-                others.push(outcome.clone());
-                others.last_mut().into_iter().for_each(|other| other.extend(part.clone()));
+                let mut other = outcome.clone();
+                other.extend(part.clone());
+                others.push(other);
             }
             outcomes.iter_mut().for_each(|outcome| outcome.extend(last.clone()));
             outcomes.extend(others);
@@ -132,10 +133,9 @@ impl Planner<'_> {
         depth: usize,
         found: &mut Vec<Outcome>,
     ) -> Result<bool> {
-        let rules = self.rules();
+        let policy = self.policy();
         let options = round.knots.iter().zip(picks).map(|(knot, &pick)| &knot.options[pick]);
-        let least =
-            options.fold(Cost::default(), |sum, option| sum + Cost::of(option, |id| rules.is_rigid(id)));
+        let least = options.fold(Cost::default(), |sum, option| sum + policy.cost(option));
         self.effort += picks.len() as u64;
         if !self.request.all && found.first().is_some_and(|best| least > best.cost) {
             return Ok(false);

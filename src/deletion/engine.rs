@@ -1,63 +1,61 @@
-//! The operations on a knowledge base, over a reasoner that is built on first use and stays warm.
+//! A reasoner that is built on first use and stays warm, and the plain questions to it.
+//! `planner`, `explain` and `check` add the other operations.
 
 use std::sync::OnceLock;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use super::conflicts::minimal_conflicts;
-use super::explain::Explainer;
+use super::excerpts::Excerpts;
 use super::mentions::Mentions;
-use super::monitor::{Monitor, Obligation};
-use super::planner::{Planner, show};
-use super::{Dependency, Diagnosis, Explanation, Justification, Metaproperties, Plan, Request, Violation};
+use super::monitor::Survey;
+use super::show::show;
 use crate::control::Control;
 use crate::error::{Error, Result};
-use crate::justify::{self, Family, Set};
-use crate::model::{Assertion, AssertionId, Ontology};
+use crate::model::{Assertion, AssertionId, Ontology, Term};
 use crate::reasoner::{Checkpoint, Gap, Goal, Input, Layers, Reasoner, Settings, Stats, Taxonomy};
-
-/// The state of all obligations, which stays true for as long as the assertions do.
-#[derive(Debug, Clone)]
-struct Survey {
-    dependencies: Vec<Dependency>,
-    monitor: Monitor,
-    /// None if the knowledge base is inconsistent.
-    violations: Option<FxHashMap<Obligation, Violation>>,
-}
-
-impl Survey {
-    fn new(reasoner: &mut Reasoner, ontology: &Ontology, dependencies: &[Dependency]) -> Result<Self> {
-        let mut monitor = Monitor::new(reasoner, &ontology.symbols, dependencies)?;
-        let violations = match reasoner.is_consistent()? {
-            true => Some(monitor.violations(reasoner, &ontology.symbols.terms)?.into_iter().collect()),
-            false => None,
-        };
-        Ok(Self { dependencies: dependencies.to_vec(), monitor, violations })
-    }
-}
 
 #[derive(Debug, Clone)]
 pub(super) struct Warm {
     pub reasoner: Reasoner,
     /// How many assertions the ontology had.
     told: usize,
-    mentions: OnceLock<Mentions>,
-    survey: Option<Survey>,
+    pub mentions: OnceLock<Mentions>,
+    pub survey: Option<Survey>,
+}
+
+#[derive(Debug, Clone)]
+struct Commit {
+    removed: Vec<AssertionId>,
+    /// The individuals that nothing mentions any more.
+    vanished: Vec<Term>,
+    before: Checkpoint,
 }
 
 /// Every call must pass the same ontology, which may only have gained symbols and told assertions.
 #[derive(Debug, Clone)]
 pub(crate) struct Engine {
-    pub(super) settings: Settings,
-    pub(super) control: Control,
+    settings: Settings,
+    control: Control,
     warm: Option<Warm>,
-    /// The removals that have been committed, each with the state before it.
-    committed: Vec<(Vec<AssertionId>, Checkpoint)>,
+    committed: Vec<Commit>,
 }
 
 impl Engine {
     pub fn new(settings: Settings, control: Control) -> Self {
         Self { settings, control, warm: None, committed: Vec::new() }
+    }
+
+    /// An engine with the same settings, for another ontology.
+    pub fn cold(&self) -> Self {
+        Self::new(self.settings, self.control.clone())
+    }
+
+    pub fn control(&self) -> &Control {
+        &self.control
+    }
+
+    pub fn excerpts<'a>(&'a self, ontology: &'a Ontology) -> Excerpts<'a> {
+        Excerpts { ontology, settings: self.settings, control: &self.control }
     }
 
     pub fn gaps(&self) -> &[Gap] {
@@ -91,9 +89,10 @@ impl Engine {
                 self.control.begin("reason");
                 let input = Input { goals: questions, ..Input::new(ontology, self.settings) };
                 let mut reasoner = Reasoner::new(&input, &self.control)?;
-                for (removed, before) in &mut self.committed {
-                    *before = reasoner.checkpoint();
-                    reasoner.retract(removed)?;
+                for commit in &mut self.committed {
+                    commit.before = reasoner.checkpoint();
+                    reasoner.retract(&commit.removed)?;
+                    reasoner.set_named(&commit.vanished, false);
                 }
                 Warm { reasoner, told: ontology.told.len(), mentions: OnceLock::new(), survey: None }
             }
@@ -108,157 +107,60 @@ impl Engine {
         Ok((warm, goals))
     }
 
-    /// From now on these assertions count as absent, though the ontology still lists them.
-    pub fn commit(&mut self, ontology: &Ontology, removed: Vec<AssertionId>) -> Result<()> {
+    /// From now on these assertions and individuals count as absent, though the ontology still lists them.
+    pub fn commit(
+        &mut self,
+        ontology: &Ontology,
+        removed: Vec<AssertionId>,
+        vanished: Vec<Term>,
+    ) -> Result<()> {
         let (warm, _) = self.warm_up(ontology, &[])?;
         let before = warm.reasoner.checkpoint();
         warm.reasoner.retract(&removed).inspect_err(|_| warm.reasoner.roll_back(before))?;
+        warm.reasoner.set_named(&vanished, false);
         warm.survey = None;
-        self.committed.push((removed, before));
+        self.committed.push(Commit { removed, vanished, before });
         Ok(())
     }
 
     /// Takes back the last commit, if there is one.
     pub fn revert(&mut self) {
-        if let (Some((_, before)), Some(warm)) = (self.committed.pop(), &mut self.warm) {
-            warm.reasoner.roll_back(before);
+        if let (Some(commit), Some(warm)) = (self.committed.pop(), &mut self.warm) {
+            warm.reasoner.roll_back(commit.before);
+            warm.reasoner.set_named(&commit.vanished, true);
             warm.survey = None;
         }
     }
 
-    /// Changes nothing, whatever it returns.
-    pub fn plan(
+    /// The warm reasoner, to look up what is entailed.
+    pub fn consistent_reasoner(&mut self, ontology: &Ontology) -> Result<&mut Reasoner> {
+        let reasoner = &mut self.warm_up(ontology, &[])?.0.reasoner;
+        if !reasoner.is_consistent()? {
+            return Err(Error::Input(
+                "the knowledge base is inconsistent, so every pattern would match; \
+                 `check` shows why, and --told matches only what is stated"
+                    .into(),
+            ));
+        }
+        Ok(reasoner)
+    }
+
+    /// Those of the questions that are entailed without the removed assertions. It changes nothing.
+    pub fn holding_without(
         &mut self,
         ontology: &Ontology,
-        metaproperties: &Metaproperties,
-        request: &Request,
-    ) -> Result<Plan> {
-        let control = &self.control.clone();
-        let (warm, mut targets) = self.warm_up(ontology, &[&request.targets[..], &request.keep].concat())?;
-        let Warm { reasoner, mentions, survey, .. } = warm;
-        let kept: FxHashSet<Assertion> = request.keep.iter().copied().collect();
-        let mut guards: Vec<(Goal, Assertion)> =
-            targets.iter().copied().filter(|goal| kept.contains(&goal.1)).collect();
-        targets.truncate(request.targets.iter().collect::<FxHashSet<_>>().len());
-        let mut protected = FxHashSet::default();
-        for (id, told) in
-            (0..).zip(&ontology.told).filter(|_| !kept.is_empty()).filter(|(_, told)| kept.contains(told))
-        {
-            if reasoner.is_present(id) {
-                protected.insert(id);
-                guards.retain(|guard| guard.1 != *told);
+        removed: &[AssertionId],
+        questions: &[Assertion],
+    ) -> Result<FxHashSet<Assertion>> {
+        let (warm, goals) = self.warm_up(ontology, questions)?;
+        warm.reasoner.tentatively(|reasoner| {
+            reasoner.retract(removed)?;
+            let mut holding = FxHashSet::default();
+            for (goal, question) in goals {
+                holding.extend(reasoner.entails(goal)?.then_some(question));
             }
-        }
-        control.begin("check");
-        reasoner.tentatively(|reasoner| {
-            let dependencies =
-                if request.operator.follows_dependencies() { &metaproperties.dependencies[..] } else { &[] };
-            let mut own = None;
-            let survey = if request.insert.is_empty() { survey } else { &mut own };
-            reasoner.retract(&request.insert)?;
-            let survey = match survey.take().filter(|known| known.dependencies == dependencies) {
-                Some(known) => survey.insert(known),
-                None => survey.insert(Survey::new(reasoner, ontology, dependencies)?),
-            };
-            for &(guard, assertion) in &guards {
-                if !reasoner.entails(guard)? {
-                    return Err(Error::Input(format!(
-                        "{} cannot be kept: it does not hold",
-                        show(ontology, assertion)
-                    )));
-                }
-            }
-            let planner = Planner {
-                ontology,
-                reasoner,
-                monitor: &mut survey.monitor,
-                mentions,
-                request,
-                control,
-                rigid: metaproperties.rigid.iter().copied().collect(),
-                protected,
-                inserted: request.insert.iter().copied().collect::<FxHashSet<AssertionId>>(),
-                guards,
-                existing: survey.violations.as_ref(),
-                pins: FxHashMap::default(),
-                effort: 0,
-                deadline: u64::MAX,
-                cut_short: false,
-                obstacle: None,
-            };
-            planner.plan(&targets)
+            Ok(holding)
         })
-    }
-
-    /// The root justifications of the targets. In an inconsistent knowledge base the conflicts are
-    /// among them, also where there is no target.
-    pub fn explain(&mut self, ontology: &Ontology, targets: &[Assertion]) -> Result<Explanation> {
-        let (settings, control) = (self.settings, &self.control.clone());
-        let (Warm { reasoner, .. }, goals) = self.warm_up(ontology, targets)?;
-        control.begin("justify");
-        let conflicts = reasoner.conflicts()?;
-        let mut found: Vec<(Set, Option<Assertion>, bool)> =
-            conflicts.sets.iter().map(|set| (set.clone(), None, conflicts.exhaustive)).collect();
-        let mut explanation = Explanation {
-            justifications: Vec::new(),
-            not_entailed: Vec::new(),
-            exhaustive: conflicts.exhaustive,
-        };
-        for (goal, target) in goals {
-            let family = reasoner.justifications(goal, &conflicts)?;
-            explanation.exhaustive &= family.exhaustive;
-            explanation
-                .not_entailed
-                .extend((family.sets.is_empty() && conflicts.sets.is_empty()).then_some(target));
-            found.extend(
-                family
-                    .sets
-                    .into_iter()
-                    .map(|set| (set, Some(target), family.exhaustive && conflicts.exhaustive)),
-            );
-        }
-        justify::minimise(&mut found, |entry| &entry.0);
-        if !explanation.exhaustive {
-            found.truncate(PARTIAL_LIST);
-        }
-        if !found.is_empty() {
-            let mut explainer = Explainer::new(ontology, settings, control);
-            for (set, target, minimal) in found {
-                explanation.justifications.push(explainer.justify(reasoner, target, set, minimal)?);
-            }
-        }
-        let mut seen = FxHashSet::default();
-        explanation.justifications.retain(|justification| seen.insert(justification.assertions.clone()));
-        Ok(explanation)
-    }
-
-    pub fn check(&mut self, ontology: &Ontology, metaproperties: &Metaproperties) -> Result<Diagnosis> {
-        let family = self.warm_up(ontology, &[])?.0.reasoner.some_conflicts()?;
-        // Finding the axioms of a conflict can take far longer than finding the conflict.
-        let bare = |set: Set| Justification { target: None, assertions: set.into_vec(), axioms: Vec::new() };
-        let Family { mut sets, exhaustive } = family;
-        if !exhaustive {
-            sets = minimal_conflicts(ontology, self.settings, &self.control, sets)?;
-        }
-        let conflicts = sets.into_iter().map(bare).collect();
-        let mut diagnosis =
-            Diagnosis { conflicts, violations: Vec::new(), dependants: Vec::new(), exhaustive };
-        if !diagnosis.conflicts.is_empty() {
-            return Ok(diagnosis);
-        }
-        self.control.begin("check");
-        let (Warm { reasoner, .. }, _) = self.warm_up(ontology, &[])?;
-        let mut monitor = Monitor::new(reasoner, &ontology.symbols, &metaproperties.dependencies)?;
-        let mut counts: FxHashMap<Dependency, usize> = FxHashMap::default();
-        for obligation in monitor.obligations(reasoner)? {
-            let (dependency, need) = monitor.need(obligation);
-            *counts.entry(dependency).or_default() +=
-                usize::from(reasoner.entails(need.membership(obligation.individual))?);
-            diagnosis.violations.extend(monitor.violation(reasoner, &ontology.symbols.terms, obligation)?);
-        }
-        let count = |dependency: &Dependency| (*dependency, counts.get(dependency).copied().unwrap_or(0));
-        diagnosis.dependants = metaproperties.dependencies.iter().map(count).collect();
-        Ok(diagnosis)
     }
 
     /// Every entailed class assertion, property assertion and equality, sorted.
@@ -284,6 +186,3 @@ impl Engine {
         })
     }
 }
-
-/// How many justifications are shown of a list that is cut short anyway.
-const PARTIAL_LIST: usize = 1_000;

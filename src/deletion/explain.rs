@@ -1,18 +1,65 @@
-//! The schema axioms that a justification needs, found with small reasoners of their own.
+//! Explanations: the root justifications, each with the schema axioms that it needs.
 
 use rustc_hash::FxHashSet;
 
-use super::Justification;
-use crate::control::Control;
+use super::engine::{Engine, Warm};
+use super::excerpts::Excerpts;
+use super::{Explanation, Justification, reasons};
 use crate::error::Result;
 use crate::justify::{self, Set};
-use crate::model::{Assertion, Axiom, Ontology, Signature, Term};
-use crate::reasoner::{Goal, Input, Reasoner, Settings};
+use crate::model::{Assertion, Axiom, Ontology, Term};
+use crate::reasoner::Reasoner;
 
 /// Justifications of one target tend to need the same axioms, so this many sets are tried first.
 const REMEMBERED: usize = 16;
+/// How many justifications are shown of a list that is cut short anyway.
+const PARTIAL_LIST: usize = 1_000;
 
-pub(super) struct Explainer<'a> {
+impl Engine {
+    /// The root justifications of the targets. In an inconsistent knowledge base the conflicts are
+    /// among them, also where there is no target.
+    pub fn explain(&mut self, ontology: &Ontology, targets: &[Assertion]) -> Result<Explanation> {
+        let cold = self.cold();
+        let (Warm { reasoner, .. }, goals) = self.warm_up(ontology, targets)?;
+        cold.control().begin("justify");
+        let conflicts = reasons::conflicts(reasoner)?;
+        let mut found: Vec<(Set, Option<Assertion>, bool)> =
+            conflicts.sets.iter().map(|set| (set.clone(), None, conflicts.exhaustive)).collect();
+        let mut explanation = Explanation {
+            justifications: Vec::new(),
+            not_entailed: Vec::new(),
+            exhaustive: conflicts.exhaustive,
+        };
+        for (goal, target) in goals {
+            let family = reasons::justifications(reasoner, goal, &conflicts)?;
+            explanation.exhaustive &= family.exhaustive;
+            explanation
+                .not_entailed
+                .extend((family.sets.is_empty() && conflicts.sets.is_empty()).then_some(target));
+            found.extend(
+                family
+                    .sets
+                    .into_iter()
+                    .map(|set| (set, Some(target), family.exhaustive && conflicts.exhaustive)),
+            );
+        }
+        justify::minimise(&mut found, |entry| &entry.0);
+        if !explanation.exhaustive {
+            found.truncate(PARTIAL_LIST);
+        }
+        if !found.is_empty() {
+            let mut explainer = Explainer::new(cold.excerpts(ontology));
+            for (set, target, minimal) in found {
+                explanation.justifications.push(explainer.justify(reasoner, target, set, minimal)?);
+            }
+        }
+        let mut seen = FxHashSet::default();
+        explanation.justifications.retain(|justification| seen.insert(justification.assertions.clone()));
+        Ok(explanation)
+    }
+}
+
+struct Explainer<'a> {
     excerpts: Excerpts<'a>,
     /// The names in each axiom of the schema.
     names: Vec<Vec<Term>>,
@@ -20,14 +67,15 @@ pub(super) struct Explainer<'a> {
 }
 
 impl<'a> Explainer<'a> {
-    pub fn new(ontology: &'a Ontology, settings: Settings, control: &'a Control) -> Self {
-        let names = ontology.schema.iter().map(|axiom| axiom.names(&ontology.symbols)).collect();
-        Self { excerpts: Excerpts { ontology, settings, control }, names, recent: Vec::new() }
+    fn new(excerpts: Excerpts<'a>) -> Self {
+        let Ontology { schema, symbols, .. } = excerpts.ontology;
+        let names = schema.iter().map(|axiom| axiom.names(symbols)).collect();
+        Self { excerpts, names, recent: Vec::new() }
     }
 
     /// `assertions` must entail the target, or be inconsistent if there is none. They are shrunk
     /// unless they are known to be `minimal`.
-    pub fn justify(
+    fn justify(
         &mut self,
         reasoner: &Reasoner,
         target: Option<Assertion>,
@@ -36,7 +84,7 @@ impl<'a> Explainer<'a> {
     ) -> Result<Justification> {
         let mut assertions = assertions.into_vec();
         if !minimal {
-            let everything: Vec<usize> = (0..self.names.len()).collect();
+            let everything = self.excerpts.whole_schema();
             let shrunk = justify::shrink(&assertions, |part| self.entails(&everything, part, target))?;
             assertions = shrunk.unwrap_or(assertions);
             assertions.sort_unstable();
@@ -73,7 +121,7 @@ impl<'a> Explainer<'a> {
                 at_hand.extend(reasoner.names_at(symbols, individual))
             });
         }
-        let mut order: Vec<usize> = (0..self.names.len()).collect();
+        let mut order = self.excerpts.whole_schema();
         order.sort_by_cached_key(|&axiom| {
             let new = self.names[axiom].iter().filter(|name| !at_hand.contains(name)).count();
             (new == self.names[axiom].len(), new)
@@ -83,57 +131,5 @@ impl<'a> Explainer<'a> {
 
     fn entails(&self, axioms: &[usize], assertions: &[u32], target: Option<Assertion>) -> Result<bool> {
         self.excerpts.entails(axioms, &self.excerpts.told(assertions), target)
-    }
-}
-
-/// Reasons with a few assertions and a few axioms, which are positions in the schema.
-#[derive(Clone, Copy)]
-pub(crate) struct Excerpts<'a> {
-    pub ontology: &'a Ontology,
-    pub settings: Settings,
-    pub control: &'a Control,
-}
-
-impl Excerpts<'_> {
-    pub(super) fn told(self, ids: &[u32]) -> Vec<Assertion> {
-        ids.iter().map(|&id| self.ontology.told[id as usize]).collect()
-    }
-
-    /// Without a target, whether they are inconsistent.
-    pub(super) fn entails(
-        self,
-        axioms: &[usize],
-        told: &[Assertion],
-        target: Option<Assertion>,
-    ) -> Result<bool> {
-        match target {
-            Some(target) => Ok(self.answers(axioms, told, &[target])? == [true]),
-            None => self.reasoner(axioms, told, &[])?.entails(Goal::Conflict),
-        }
-    }
-
-    /// Whether each goal follows.
-    pub(super) fn answers(
-        self,
-        axioms: &[usize],
-        told: &[Assertion],
-        goals: &[Assertion],
-    ) -> Result<Vec<bool>> {
-        let mut reasoner = self.reasoner(axioms, told, goals)?;
-        let answer = |&asked: &Assertion| {
-            let goal = reasoner.goal(&self.ontology.symbols.terms, asked);
-            reasoner.entails(goal.unwrap_or(Goal::Conflict))
-        };
-        goals.iter().map(answer).collect()
-    }
-
-    fn reasoner(self, axioms: &[usize], told: &[Assertion], goals: &[Assertion]) -> Result<Reasoner> {
-        let Self { ontology: Ontology { symbols, schema, .. }, settings, control } = self;
-        let schema: Vec<Axiom> = axioms.iter().map(|&axiom| schema[axiom].clone()).collect();
-        let signature = Signature::of_individuals(symbols, told);
-        Reasoner::new(
-            &Input { symbols, schema: &schema, told, signature: &signature, goals, settings },
-            control,
-        )
     }
 }

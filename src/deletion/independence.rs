@@ -11,10 +11,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Cause;
 use super::monitor::{Obligation, Suspect};
 use super::planner::Planner;
+use super::reasons;
 use super::round::{Round, Then};
 use crate::error::Result;
 use crate::justify::{Family, Partition, Set};
-use crate::model::{Assertion, AssertionId};
+use crate::model::AssertionId;
 use crate::reasoner::{FactId, Goal};
 
 #[derive(Default)]
@@ -63,7 +64,7 @@ impl Planner<'_> {
         let mut forgettings = Vec::new();
         for demand in &round.forget {
             let Cause::Forget { individual, .. } = demand.cause else { continue };
-            forgettings.push(reach.expose(self.rules().mentioning(individual)));
+            forgettings.push(reach.expose(self.policy().mentioning(individual)));
         }
         if !self.follow(&mut reach, round.suspects.clone())? {
             return Ok(vec![round]);
@@ -103,11 +104,9 @@ impl Planner<'_> {
         while !reach.fresh.is_empty() || !suspects.is_empty() {
             while let Some(id) = reach.fresh.pop() {
                 self.effort += 4;
-                let rules = self.rules();
-                if let Assertion::Class(_, individual) = self.ontology.told[id as usize]
-                    && rules.forgets(id)
-                {
-                    reach.expose(rules.mentioning(individual));
+                let policy = self.policy();
+                if let Some(individual) = policy.forgets(id) {
+                    reach.expose(policy.mentioning(individual));
                 }
                 if self.has_dependencies() {
                     for fact in self.reasoner.resting_on(id, &mut reach.facts) {
@@ -148,8 +147,7 @@ impl Planner<'_> {
     /// None if they are not all known.
     fn justified<'r>(&mut self, reach: &'r mut Reach, goal: Goal) -> Result<Option<&'r [Set]>> {
         if let Entry::Vacant(entry) = reach.justifications.entry(goal) {
-            let family =
-                self.reasoner.justifications(goal, &Family { sets: Vec::new(), exhaustive: true })?;
+            let family = reasons::justifications(self.reasoner, goal, &Family::NONE)?;
             self.effort += 4 + family.sets.len() as u64;
             if !family.exhaustive {
                 return Ok(None);

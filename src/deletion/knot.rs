@@ -2,9 +2,11 @@
 //! ways to be hit. A deletion (Def. 4) is one option of every knot.
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::planner::Planner;
+use super::policy::Policy;
 use super::{Cause, Operator};
 use crate::error::{Error, Result};
 use crate::justify::{self, Cost, Hypergraph, Set};
@@ -51,9 +53,9 @@ impl Planner<'_> {
     pub(super) fn knots(&self, mut reasons: Vec<Reason>, demands: &[Demand]) -> Result<Option<Vec<Knot>>> {
         justify::minimise(&mut reasons, |reason| &reason.0);
         let groups = justify::components(reasons, |reason| &reason.0);
-        let rules = self.rules();
+        let policy = self.policy();
         let tie =
-            |group: Vec<Reason>| rules.knot(group.into_iter().map(|(set, i)| (set, demands[i])).collect());
+            |group: Vec<Reason>| policy.knot(group.into_iter().map(|(set, i)| (set, demands[i])).collect());
         let knots: Vec<Knot> = if groups.len() > PARALLEL {
             groups.into_par_iter().map(tie).collect::<Result<_>>()?
         } else {
@@ -101,10 +103,10 @@ impl Planner<'_> {
     }
 }
 
-impl super::planner::Rules<'_> {
+impl Policy<'_> {
     fn knot(&self, reasons: SmallVec<[(Set, Demand); 1]>) -> Result<Knot> {
         let sets = reasons.iter().map(|reason| &reason.0);
-        let cost = |set: &Set| Cost::of(set, |id| self.is_rigid(id));
+        let cost = |set: &Set| self.cost(set);
         let (mut options, mut truncated, mut floor): (SmallVec<[Set; 1]>, _, _) =
             (SmallVec::new(), false, None);
         if self.request.operator == Operator::Meet {
@@ -150,7 +152,7 @@ impl super::planner::Rules<'_> {
         let mut least: Vec<Set> = options.iter().map(rigid).collect();
         justify::minimise(&mut least, |set| set);
         let fewest = least.first().map_or(0, Set::len);
-        let least: rustc_hash::FxHashSet<Set> =
+        let least: FxHashSet<Set> =
             least.into_iter().filter(|set| !truncated || set.len() == fewest).collect();
         options.retain(|option| least.contains(&rigid(option)));
     }

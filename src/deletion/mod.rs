@@ -2,8 +2,9 @@
 
 mod assemble;
 mod cascade;
-mod conflicts;
+mod check;
 mod engine;
+mod excerpts;
 mod explain;
 mod independence;
 mod knot;
@@ -13,13 +14,13 @@ mod monitor;
 mod outcome;
 mod plan;
 mod planner;
+mod policy;
 mod proof;
+mod reasons;
 mod round;
-mod trial;
-mod view;
+mod show;
 
 pub(crate) use engine::Engine;
-pub(crate) use explain::Excerpts;
 pub(crate) use metaproperties::{Catalogue, Declaration, Form, Metaproperty};
 pub use plan::Operator;
 pub(crate) use plan::*;

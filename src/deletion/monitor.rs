@@ -4,7 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Dependency, Violation, Witness};
 use crate::error::Result;
-use crate::model::{AssertionId, Symbols, Terms};
+use crate::model::{AssertionId, Ontology, Symbols, Terms};
 use crate::reasoner::{FactId, Loss, Need, NeedIndex, Node, Reasoner};
 
 /// A dependency, by its position in the monitor, and an individual that it may apply to.
@@ -17,7 +17,27 @@ pub(super) struct Obligation {
 /// An obligation to look at, and the removed assertion that put it in doubt, if any did.
 pub(super) type Suspect = (Obligation, Option<AssertionId>);
 
-#[derive(Debug, Clone, Default)]
+/// The state of all obligations, which stays true for as long as the assertions do.
+#[derive(Debug, Clone)]
+pub(super) struct Survey {
+    pub dependencies: Vec<Dependency>,
+    pub monitor: Monitor,
+    /// None if the knowledge base is inconsistent.
+    pub violations: Option<FxHashMap<Obligation, Violation>>,
+}
+
+impl Survey {
+    pub fn new(reasoner: &mut Reasoner, ontology: &Ontology, dependencies: &[Dependency]) -> Result<Self> {
+        let mut monitor = Monitor::new(reasoner, &ontology.symbols, dependencies)?;
+        let violations = match reasoner.is_consistent()? {
+            true => Some(monitor.violations(reasoner, &ontology.symbols.terms)?),
+            false => None,
+        };
+        Ok(Self { dependencies: dependencies.to_vec(), monitor, violations })
+    }
+}
+
+#[derive(Debug, Clone)]
 pub(super) struct Monitor {
     needs: Vec<(Dependency, Need)>,
     index: NeedIndex,
@@ -70,12 +90,12 @@ impl Monitor {
         Ok(all)
     }
 
-    pub fn violations(
+    fn violations(
         &mut self,
         reasoner: &mut Reasoner,
         terms: &Terms,
-    ) -> Result<Vec<(Obligation, Violation)>> {
-        let mut found = Vec::new();
+    ) -> Result<FxHashMap<Obligation, Violation>> {
+        let mut found = FxHashMap::default();
         for obligation in self.obligations(reasoner)? {
             found.extend(
                 self.violation(reasoner, terms, obligation)?.map(|violation| (obligation, violation)),

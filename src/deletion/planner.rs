@@ -1,21 +1,22 @@
-//! The state of one request while its plan is sought.
+//! From a request to its plan, and the state of the search between them.
 
 use std::sync::OnceLock;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::cascade::too_many;
+use super::engine::{Engine, Warm};
 use super::knot::Demand;
 use super::mentions::Mentions;
-use super::monitor::{Monitor, Obligation};
+use super::monitor::{Monitor, Obligation, Survey};
 use super::outcome::Outcome;
 use super::round::{Round, Then};
-use super::{Cause, Notice, Plan, Request, Violation};
+use super::show::show;
+use super::{Cause, Metaproperties, Notice, Plan, Request, Violation};
 use crate::control::Control;
-use crate::document::local_name;
 use crate::error::{Error, Result};
 use crate::justify::{Cost, Set};
-use crate::model::{Assertion, AssertionId, ClassId, Ontology, Term};
+use crate::model::{Assertion, AssertionId, ClassId, Ontology};
 use crate::reasoner::{Goal, Reasoner};
 
 /// What the search for better alternatives may cost, beside an allowance for each told assertion.
@@ -24,6 +25,72 @@ const BUDGET: u64 = 2_000_000;
 const BUDGET_PER_ASSERTION: u64 = 60;
 /// Listing all alternatives has no fallback, so it may take this many times as long.
 const PATIENCE: u64 = 10;
+
+impl Engine {
+    /// Changes nothing, whatever it returns.
+    pub fn plan(
+        &mut self,
+        ontology: &Ontology,
+        metaproperties: &Metaproperties,
+        request: &Request,
+    ) -> Result<Plan> {
+        let control = &self.control().clone();
+        let (warm, mut targets) = self.warm_up(ontology, &[&request.targets[..], &request.keep].concat())?;
+        let Warm { reasoner, mentions, survey, .. } = warm;
+        let kept: FxHashSet<Assertion> = request.keep.iter().copied().collect();
+        let mut guards: Vec<(Goal, Assertion)> =
+            targets.iter().copied().filter(|goal| kept.contains(&goal.1)).collect();
+        targets.truncate(request.targets.iter().collect::<FxHashSet<_>>().len());
+        let mut protected = FxHashSet::default();
+        for (id, told) in
+            (0..).zip(&ontology.told).filter(|_| !kept.is_empty()).filter(|(_, told)| kept.contains(told))
+        {
+            if reasoner.is_present(id) {
+                protected.insert(id);
+                guards.retain(|guard| guard.1 != *told);
+            }
+        }
+        control.begin("check");
+        reasoner.tentatively(|reasoner| {
+            let dependencies =
+                if request.operator.follows_dependencies() { &metaproperties.dependencies[..] } else { &[] };
+            let mut own = None;
+            let survey = if request.insert.is_empty() { survey } else { &mut own };
+            reasoner.retract(&request.insert)?;
+            let survey = match survey.take().filter(|known| known.dependencies == dependencies) {
+                Some(known) => survey.insert(known),
+                None => survey.insert(Survey::new(reasoner, ontology, dependencies)?),
+            };
+            for &(guard, assertion) in &guards {
+                if !reasoner.entails(guard)? {
+                    return Err(Error::Input(format!(
+                        "{} cannot be kept: it does not hold",
+                        show(ontology, assertion)
+                    )));
+                }
+            }
+            let planner = Planner {
+                ontology,
+                reasoner,
+                monitor: &mut survey.monitor,
+                mentions,
+                request,
+                control,
+                rigid: metaproperties.rigid.iter().copied().collect(),
+                protected,
+                inserted: request.insert.iter().copied().collect(),
+                guards,
+                existing: survey.violations.as_ref(),
+                pins: FxHashMap::default(),
+                effort: 0,
+                deadline: u64::MAX,
+                cut_short: false,
+                obstacle: None,
+            };
+            planner.plan(&targets)
+        })
+    }
+}
 
 pub(super) struct Planner<'a> {
     pub ontology: &'a Ontology,
@@ -49,69 +116,7 @@ pub(super) struct Planner<'a> {
     pub obstacle: Option<String>,
 }
 
-/// The part of a planner that judges single assertions. Threads can share it.
-#[derive(Clone, Copy)]
-pub(super) struct Rules<'a> {
-    pub request: &'a Request,
-    pub control: &'a Control,
-    ontology: &'a Ontology,
-    reasoner: &'a Reasoner,
-    mentions: &'a OnceLock<Mentions>,
-    rigid: &'a FxHashSet<ClassId>,
-    protected: &'a FxHashSet<AssertionId>,
-    inserted: &'a FxHashSet<AssertionId>,
-    pins: &'a FxHashMap<Vec<Set>, usize>,
-}
-
-impl<'a> Rules<'a> {
-    pub fn is_rigid(&self, id: AssertionId) -> bool {
-        matches!(self.ontology.told[id as usize], Assertion::Class(class, _) if self.rigid.contains(&class))
-    }
-
-    /// Whether removing the assertion forgets its individual.
-    pub fn forgets(&self, id: AssertionId) -> bool {
-        self.request.operator.forgets() && self.is_rigid(id)
-    }
-
-    pub fn has_protected(&self) -> bool {
-        !self.protected.is_empty()
-    }
-
-    pub fn is_protected(&self, id: AssertionId) -> bool {
-        self.protected.contains(&id)
-    }
-
-    pub fn pinned(&self, options: &[Set]) -> Option<usize> {
-        self.pins.get(options).copied()
-    }
-
-    /// What forgetting an individual would remove now.
-    pub fn mentioning(self, individual: Term) -> impl Iterator<Item = AssertionId> + 'a {
-        let all = self.mentions.get_or_init(|| Mentions::new(self.ontology)).of(individual);
-        all.iter().copied().filter(move |id| self.reasoner.is_present(*id) && !self.inserted.contains(id))
-    }
-
-    /// `Del ∪ RigidDel` of Def. 7.
-    pub fn widened(&self, deletion: &Set) -> Set {
-        let mut widened = deletion.clone();
-        for &id in deletion.iter().filter(|&&id| self.forgets(id)) {
-            if let Assertion::Class(_, individual) = self.ontology.told[id as usize] {
-                widened.extend(self.mentioning(individual));
-            }
-        }
-        widened.sort_unstable();
-        widened.dedup();
-        widened
-    }
-}
-
 impl Planner<'_> {
-    pub(super) fn rules(&self) -> Rules<'_> {
-        let Self { request, control, ontology, reasoner, mentions, rigid, protected, inserted, pins, .. } =
-            self;
-        Rules { request, control, ontology, reasoner, mentions, rigid, protected, inserted, pins }
-    }
-
     pub(super) fn follows_dependencies(&self) -> bool {
         self.request.operator.follows_dependencies()
     }
@@ -145,7 +150,7 @@ impl Planner<'_> {
     }
 
     /// Leaves the reasoner in any state, for the caller to roll back.
-    pub(super) fn plan(mut self, targets: &[(Goal, Assertion)]) -> Result<Plan> {
+    fn plan(mut self, targets: &[(Goal, Assertion)]) -> Result<Plan> {
         let mut notices = Vec::new();
         let mut goals = Vec::new();
         for &(goal, target) in targets {
@@ -254,27 +259,5 @@ impl Planner<'_> {
             changed = decision.round;
         }
         Ok(picks.len())
-    }
-}
-
-/// An assertion with local names, for messages.
-pub(super) fn show(ontology: &Ontology, assertion: Assertion) -> String {
-    let symbols = &ontology.symbols;
-    let name = |term: Term| {
-        let text = symbols.terms.text(term);
-        if symbols.terms.is_iri(term) { local_name(text) } else { text }
-    };
-    match assertion {
-        Assertion::Class(class, a) => {
-            format!("{}({})", symbols.class_name(class).map_or("a class expression", name), name(a))
-        }
-        Assertion::Object(p, a, b) | Assertion::Data(p, a, b) => {
-            format!("{}({}, {})", name(p), name(a), name(b))
-        }
-        Assertion::NotObject(p, a, b) | Assertion::NotData(p, a, b) => {
-            format!("not {}({}, {})", name(p), name(a), name(b))
-        }
-        Assertion::Same(a, b) => format!("sameAs({}, {})", name(a), name(b)),
-        Assertion::Different(a, b) => format!("differentFrom({}, {})", name(a), name(b)),
     }
 }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::Justification;
-use super::explain::Excerpts;
+use super::excerpts::Excerpts;
 use crate::error::Result;
 use crate::justify;
 use crate::model::{Assertion, Axiom, Ontology, Term};

@@ -6,10 +6,12 @@ use super::Cause;
 use super::knot::{Demand, Knot, Reason};
 use super::monitor::Suspect;
 use super::outcome::{Decision, Outcome, Removal};
-use super::planner::{Planner, show};
+use super::planner::Planner;
+use super::reasons;
+use super::show::show;
 use crate::error::{Error, Result};
-use crate::justify::{Cost, Family, Set};
-use crate::model::{Assertion, AssertionId};
+use crate::justify::{Family, Set};
+use crate::model::AssertionId;
 use crate::reasoner::Goal;
 
 /// What a round starts from.
@@ -50,12 +52,12 @@ impl Planner<'_> {
     /// The knots of the root justifications of some goals (Defs. 2 and 3), or None if protected
     /// assertions leave no deletion.
     pub(super) fn entangle(&mut self, goals: &[(Goal, Demand)]) -> Result<Option<Vec<Knot>>> {
-        let conflicts = self.reasoner.conflicts()?;
+        let conflicts = reasons::conflicts(self.reasoner)?;
         let repair = (!conflicts.sets.is_empty())
             .then_some((Goal::Conflict, Demand { cause: Cause::Conflict, blame: None }));
         let (mut demands, mut reasons, mut unsure) = (Vec::new(), Vec::<Reason>::new(), Vec::new());
         let asked: Vec<Goal> = goals.iter().map(|(goal, _)| *goal).collect();
-        let families = self.reasoner.justifications_of_all(&asked, &conflicts)?;
+        let families = reasons::justifications_of_all(self.reasoner, &asked, &conflicts)?;
         let repair = repair.map(|repair| (repair, conflicts));
         for ((goal, demand), mut family) in repair.into_iter().chain(goals.iter().copied().zip(families)) {
             if matches!(demand.cause, Cause::Violation(_)) && self.stays(goal, &family)? {
@@ -186,7 +188,7 @@ impl Planner<'_> {
 
     /// Adds a round's removals to the outcome, each assertion under the first demand that needs it.
     fn record(&mut self, round: &Round, picks: &[usize], outcome: &mut Outcome) -> Option<Vec<AssertionId>> {
-        let (rules, number) = (self.rules(), round.number);
+        let (policy, number) = (self.policy(), round.number);
         let mut removed: Vec<AssertionId> = Vec::new();
         let mut taken = FxHashSet::default();
         let mut forget = round.forget.clone();
@@ -208,9 +210,8 @@ impl Planner<'_> {
             }
             for &id in option {
                 removed.push(id);
-                if let rigid @ Assertion::Class(_, individual) = self.ontology.told[id as usize]
-                    && rules.forgets(id)
-                {
+                if let Some(individual) = policy.forgets(id) {
+                    let rigid = self.ontology.told[id as usize];
                     forget.push(Demand {
                         cause: Cause::Forget { individual, rigid: Some(rigid) },
                         blame: Some(id),
@@ -231,13 +232,13 @@ impl Planner<'_> {
         for demand in forget {
             let Cause::Forget { individual, .. } = demand.cause else { continue };
             if forgotten.insert(individual) {
-                let rest: Set = rules.mentioning(individual).filter(|&id| taken.insert(id)).collect();
+                let rest: Set = policy.mentioning(individual).filter(|&id| taken.insert(id)).collect();
                 removed.extend_from_slice(&rest);
                 outcome.removals.push(Removal { round: number, demand, removed: rest, anchor: None });
             }
         }
-        outcome.cost = outcome.cost + Cost::of(&removed, |id| rules.is_rigid(id));
-        if let Some(&id) = removed.iter().find(|&&id| rules.is_protected(id)) {
+        outcome.cost = outcome.cost + policy.cost(&removed);
+        if let Some(&id) = removed.iter().find(|&&id| policy.is_protected(id)) {
             let shown = self.show(self.ontology.told[id as usize]);
             self.obstacle.get_or_insert(format!("forgetting would remove the protected assertion {shown}"));
             return None;

@@ -142,6 +142,15 @@ impl Document {
         graphs
     }
 
+    /// Whether any file has the individual in a triple that the change leaves.
+    pub fn still_mentions(&self, change: &Change, individual: Term) -> bool {
+        let stays = |triple| self.table().quads_of(triple).any(|quad| !change.removed.contains(&quad));
+        self.table().outgoing(individual).chain(self.table().incoming(individual)).any(stays)
+            || self
+                .other_tables()
+                .any(|table| table.outgoing(individual).len() + table.incoming(individual).len() > 0)
+    }
+
     /// The knowledge base after a change, mapped afresh. Terms and classes keep their ids.
     /// Only the document that was loaded can be written: join the changes with `Change::then`.
     pub fn changed(

@@ -14,7 +14,12 @@ pub(crate) struct Family {
     pub exhaustive: bool,
 }
 
-pub(super) fn is_subset(small: &[u32], large: &[u32]) -> bool {
+impl Family {
+    /// It is known that there is no justification.
+    pub const NONE: Self = Self { sets: Vec::new(), exhaustive: true };
+}
+
+fn is_subset(small: &[u32], large: &[u32]) -> bool {
     small.len() <= large.len() && small.iter().all(|element| large.binary_search(element).is_ok())
 }
 

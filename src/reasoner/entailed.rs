@@ -21,7 +21,7 @@ impl Reasoner {
     pub fn entailed(&mut self, terms: &mut Terms) -> Result<Vec<Assertion>> {
         let mut facts = self.beyond_cache()?;
         let cached = &self.cache.facts;
-        facts.extend(cached.ids().filter(|&id| cached.holds(id)).map(|id| cached.get(id)));
+        facts.extend(cached.held().map(|id| cached.get(id)));
         self.cache.nodes.spell_values(terms);
         let assertions = facts.into_iter().flat_map(|fact| self.assertions(fact, |node| self.term(node)));
         let mut assertions: Vec<Assertion> = assertions.collect();

@@ -158,8 +158,8 @@ impl Analysis<'_> {
 
     /// The heads of the Horn clauses that an atom can help to fire.
     fn local_heads(&self, place: Place, atom: Atom) -> impl Iterator<Item = Atom> + '_ {
-        let clauses = self.program[atom].horn.iter().map(|&clause| &self.program.clauses[clause as usize]);
-        clauses
+        self.program
+            .horn(atom)
             .filter(move |clause| clause.body.iter().all(|&a| self.occurs(place, a)))
             .map(|clause| clause.head[0])
     }
@@ -168,10 +168,7 @@ impl Analysis<'_> {
     /// disjunction's body is no news, so `Person ≡ Man ⊔ Woman` leaves `Person` exact.
     fn start_at_disjunctions(&mut self) -> Vec<(Place, Atom)> {
         let (program, mut found, mut work) = (self.program, Vec::new(), 0);
-        for clause in program.clauses.iter().filter(|clause| clause.head.len() > 1) {
-            if matches!(program[clause.body[0]].meaning, Meaning::Unless(..)) {
-                continue;
-            }
+        for clause in program.case_splits() {
             for place in PLACES {
                 if !clause.body.iter().all(|&atom| self.occurs(place, atom)) {
                     continue;
@@ -381,8 +378,9 @@ fn horn_closure(program: &Program, atoms: &[Atom]) -> FxHashSet<Atom> {
     let (mut closure, mut pending) = (FxHashSet::default(), [atoms, &[Atom::TOP]].concat());
     while let Some(atom) = pending.pop() {
         if closure.insert(atom) {
-            let clauses = program[atom].horn.iter().map(|&clause| &program.clauses[clause as usize]);
-            pending.extend(clauses.filter(|c| c.body.iter().all(|a| closure.contains(a))).map(|c| c.head[0]));
+            pending.extend(
+                program.horn(atom).filter(|c| c.body.iter().all(|a| closure.contains(a))).map(|c| c.head[0]),
+            );
         }
     }
     closure

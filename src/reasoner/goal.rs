@@ -22,6 +22,17 @@ pub(crate) enum Goal {
 impl Reasoner {
     /// None if the assertion has a name or an expression that the reasoner was not built for.
     pub fn goal(&mut self, terms: &Terms, assertion: Assertion) -> Option<Goal> {
+        let goal = self.translate(terms, assertion)?;
+        let ends = match goal {
+            Goal::Member(_, a) => [a, a],
+            Goal::Edge(_, a, b) | Goal::NoEdge(_, a, b) | Goal::Different(a, b) => [a, b],
+            Goal::Always | Goal::Conflict => return Some(goal),
+        };
+        // Nothing holds of a name that has gone, unless everything does.
+        Some(if ends.iter().any(|end| self.unnamed.contains(end)) { Goal::Conflict } else { goal })
+    }
+
+    fn translate(&mut self, terms: &Terms, assertion: Assertion) -> Option<Goal> {
         let (program, nodes) = (&*self.cache.program, &mut self.cache.nodes);
         let object = |p: Term| program.roles.find_object(Property::named(p));
         Some(match assertion {
@@ -63,7 +74,7 @@ impl Reasoner {
     }
 
     /// If the cache knows the goal: the fact that says so, where one is needed.
-    pub(super) fn cached(&self, goal: Goal) -> Option<Option<FactId>> {
+    pub fn cached(&self, goal: Goal) -> Option<Option<FactId>> {
         let fact = match goal {
             Goal::Member(concept, node) => Fact::Atom(concept.atom, node),
             Goal::Edge(role, a, b) => Fact::edge(role, a, b),
@@ -101,7 +112,15 @@ impl Reasoner {
 
     /// None for a node that no file names.
     pub fn term(&self, node: Node) -> Option<Term> {
-        self.cache.nodes.term(node)
+        self.cache.nodes.term(node).filter(|_| !self.unnamed.contains(&node))
+    }
+
+    /// Takes away the names of individuals that have no assertions left, or gives them back.
+    /// Without its name, an individual is not even among what the schema says of everything.
+    pub fn set_named(&mut self, individuals: &[Term], named: bool) {
+        for node in individuals.iter().filter_map(|&individual| self.cache.nodes.find(individual)) {
+            _ = if named { self.unnamed.remove(&node) } else { self.unnamed.insert(node) };
+        }
     }
 
     /// The assertions in the ontology's own names that a fact stands for, without trivia.
@@ -126,10 +145,13 @@ impl Reasoner {
                     true => Assertion::Data(name, a, b),
                     false => Assertion::object(Property { name, inverse }, a, b),
                 };
-                let is_top =
-                    |name| matches!(name, vocab::OWL_TOP_OBJECT_PROPERTY | vocab::OWL_TOP_DATA_PROPERTY);
                 names.filter(|name| !is_top(name.0)).map(assertion).collect()
             }
         }
     }
+}
+
+/// The top properties relate everything, so their assertions are trivia.
+pub(super) fn is_top(property: Term) -> bool {
+    matches!(property, vocab::OWL_TOP_OBJECT_PROPERTY | vocab::OWL_TOP_DATA_PROPERTY)
 }

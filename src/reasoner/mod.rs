@@ -5,13 +5,13 @@
 
 mod cache;
 mod datatypes;
+mod derivations;
 mod entailed;
 mod exactness;
 mod goal;
 mod join;
 mod normalise;
 mod reach;
-mod reasons;
 mod saturation;
 mod tableau;
 mod taxonomy;
@@ -20,9 +20,10 @@ mod witnesses;
 
 use std::sync::{Arc, Mutex};
 
-pub(crate) use cache::{Checkpoint, FactId, Loss};
+pub(crate) use cache::{Checkpoint, FactId, Grounds, Loss};
 pub(crate) use goal::Goal;
 pub(crate) use normalise::Node;
+use rustc_hash::FxHashSet;
 pub(crate) use taxonomy::Taxonomy;
 pub(crate) use view::View;
 pub(crate) use witnesses::{Need, NeedIndex};
@@ -35,7 +36,6 @@ use self::saturation::Saturation;
 use self::tableau::{Ground, Model, Outcome, Tableau};
 use crate::control::Control;
 use crate::error::Result;
-use crate::justify::Set;
 use crate::model::{Assertion, AssertionId, Axiom, Ontology, Signature, Symbols};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -132,6 +132,8 @@ pub(crate) struct Reasoner {
     exactness: Arc<Exactness>,
     saturation: Arc<Mutex<Saturation>>,
     gaps: Vec<Gap>,
+    /// Individuals whose names have left the knowledge base.
+    unnamed: FxHashSet<Node>,
     /// Each holds from its checkpoint on, for as long as assertions are only retracted.
     consistent_since: Option<Checkpoint>,
     model: Option<(Checkpoint, Arc<Model>)>,
@@ -159,6 +161,7 @@ impl Reasoner {
             exactness,
             saturation,
             gaps,
+            unnamed: FxHashSet::default(),
             consistent_since: None,
             model: None,
             control: control.clone(),
@@ -169,13 +172,17 @@ impl Reasoner {
         &self.gaps
     }
 
+    pub fn control(&self) -> &Control {
+        &self.control
+    }
+
     pub fn stats(&self) -> Stats {
         self.cache.stats
     }
 
     pub fn layers(&self) -> Layers {
         let mut layers = Layers::default();
-        for id in self.cache.facts.ids().filter(|&id| self.cache.facts.holds(id)) {
+        for id in self.cache.facts.held() {
             *match self.cache.origin(id) {
                 Origin::Schema => &mut layers.schema,
                 Origin::Told => &mut layers.told,
@@ -221,13 +228,13 @@ impl Reasoner {
     }
 
     /// Some told assertions that are inconsistent with the schema, if any are.
-    pub fn conflict(&mut self) -> Result<Option<Set>> {
+    fn conflict(&mut self) -> Result<Option<Grounds>> {
         if self.consistent_since.is_some() {
             return Ok(None);
         } else if let Some((_, bottom)) = self.cache.facts.instances(Atom::BOTTOM).next() {
             return Ok(Some(self.cache.grounds([bottom])));
         } else if !self.exactness.decides_atom(Atom::BOTTOM)
-            && let Some(conflict) = self.build_model(1)?.pop()
+            && let Some(conflict) = self.inconsistent_regions(1)?.pop()
         {
             return Ok(Some(conflict));
         }
@@ -244,10 +251,11 @@ impl Reasoner {
         Ground { cache, exactness, saturation, control }
     }
 
-    /// Returns up to that many `conflicts` if there is no model.
-    fn build_model(&mut self, conflicts: usize) -> Result<Vec<Set>> {
+    /// Stores a model, or returns the grounds of up to `most` regions that have none.
+    /// The cache must hold no clash.
+    pub fn inconsistent_regions(&mut self, most: usize) -> Result<Vec<Grounds>> {
         let mut stats = self.cache.stats;
-        let outcome = Model::build(self.ground(), conflicts, &mut stats)?;
+        let outcome = Model::build(self.ground(), most, &mut stats)?;
         self.cache.stats = stats;
         Ok(match outcome {
             Ok(model) => {
@@ -261,7 +269,7 @@ impl Reasoner {
     /// The stored model. The knowledge base must be consistent.
     fn model(&mut self) -> Result<Arc<Model>> {
         if self.model.is_none() {
-            self.build_model(1)?;
+            self.inconsistent_regions(1)?;
         }
         Ok(self.model.as_ref().map(|(_, model)| Arc::clone(model)).unwrap_or_default())
     }
@@ -280,7 +288,7 @@ impl Reasoner {
     }
 
     /// Some told assertions that entail the goal, if any do. They need not be minimal.
-    pub fn reason(&mut self, goal: Goal) -> Result<Option<Set>> {
+    pub fn reason(&mut self, goal: Goal) -> Result<Option<Grounds>> {
         if let Some(facts) = self.cached(goal) {
             return Ok(Some(self.cache.grounds(facts)));
         } else if let Some(conflict) = self.conflict()? {

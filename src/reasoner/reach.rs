@@ -67,10 +67,7 @@ impl Reach {
     }
 
     pub fn existentials<'a>(&'a self, program: &'a Program) -> impl Iterator<Item = Bound> + 'a {
-        self.meanings(program).filter_map(|meaning| match meaning {
-            Meaning::AtLeast(bound) => Some(bound),
-            _ => None,
-        })
+        self.meanings(program).filter_map(Meaning::at_least)
     }
 
     fn meanings<'a>(&'a self, program: &'a Program) -> impl Iterator<Item = Meaning> + 'a {
@@ -136,11 +133,8 @@ impl Reach {
         let roles = &program.roles;
         let mut pending: Vec<Role> = self.existentials(program).map(|bound| bound.role).collect();
         let wanted = pending.clone();
-        let limits = self.meanings(program).filter_map(|meaning| match meaning {
-            Meaning::AtMost(limit) => Some(limit.role),
-            _ => None,
-        });
-        let limits: Vec<Role> = limits.collect();
+        let limits: Vec<Role> =
+            self.meanings(program).filter_map(Meaning::at_most).map(|limit| limit.role).collect();
         while !pending.is_empty() {
             for role in pending.drain(..) {
                 roles[role].supers.iter().for_each(|sup| _ = self.down.set(sup.0));
@@ -215,8 +209,7 @@ impl Reach {
 
 /// The heads of the clauses with `atom` whose bodies lie within a set.
 fn fired_heads<'a>(program: &'a Program, atom: Atom, set: &'a Marks) -> impl Iterator<Item = Atom> + 'a {
-    let clauses = program[atom].horn.iter().chain(&program[atom].disjunctions);
-    let clauses = clauses.map(|&clause| &program.clauses[clause as usize]);
+    let clauses = program.horn(atom).chain(program.disjunctions(atom));
     clauses
         .filter(|clause| clause.body.iter().all(|a| set.has(a.0)))
         .flat_map(|clause| clause.head.iter().copied())

@@ -93,8 +93,7 @@ impl Saturation {
     fn case_lemmas(&mut self, program: &Program, control: &Control) -> Result<Vec<Lemma>> {
         let mut lemmas = Vec::new();
         let general = self.context(program, &[], control)?;
-        let is_object = |clause: &Clause| !matches!(program[clause.body[0]].meaning, Meaning::Unless(..));
-        for clause in program.clauses.iter().filter(|clause| clause.head.len() > 1 && is_object(clause)) {
+        for clause in program.case_splits() {
             let mut shared: Option<Vec<Atom>> = None;
             for &case in &clause.head {
                 let context = self.context(program, &[case], control)?;
@@ -155,7 +154,7 @@ impl Saturation {
         }
         self.label_entries += 1;
         let info = &program[atom];
-        for clause in info.horn.iter().map(|&clause| &program.clauses[clause as usize]) {
+        for clause in program.horn(atom) {
             if clause.body.iter().all(|other| *other == atom || context.label.contains(other)) {
                 self.pending.push((id, clause.head[0]));
             }
@@ -174,8 +173,7 @@ impl Saturation {
 
     /// Gives a context the successors that its present label asks for.
     fn connect(&mut self, program: &Program, id: ContextId) {
-        let context = &mut self.contexts[id as usize];
-        context.stale = false;
+        self.contexts[id as usize].stale = false;
         let context = &self.contexts[id as usize];
         // Existentials under one `≤1 R.⊤` share their successor.
         let mut wanted: Vec<(Edge, Vec<Atom>)> = existentials(program, context)
@@ -218,7 +216,7 @@ impl Saturation {
     fn needs_search(&self, program: &Program, context: &Context) -> bool {
         let roles = &program.roles;
         let has = |atom: &Atom| context.label.contains(atom);
-        let clauses = context.label.iter().flat_map(|&atom| &program[atom].disjunctions);
+        let mut clauses = context.label.iter().flat_map(|&atom| program.disjunctions(atom));
         let is_open = |clause: &Clause| clause.body.iter().all(has) && !clause.head.iter().any(has);
         let is_foreign = |&atom: &Atom| match program[atom].meaning {
             Meaning::Plain | Meaning::AtMost(_) => false,
@@ -250,24 +248,18 @@ impl Saturation {
         };
         self.label_entries > MAX_LABEL_ENTRIES
             || context.active.iter().any(is_foreign)
-            || clauses.map(|&clause| &program.clauses[clause as usize]).any(is_open)
+            || clauses.any(is_open)
             || limits(program, context).any(is_exceeded)
             || context.successors.iter().any(is_bad_edge)
     }
 }
 
 fn existentials<'a>(program: &'a Program, context: &'a Context) -> impl Iterator<Item = Bound> + 'a {
-    context.active.iter().filter_map(|&atom| match program[atom].meaning {
-        Meaning::AtLeast(bound) => Some(bound),
-        _ => None,
-    })
+    context.active.iter().filter_map(|&atom| program[atom].meaning.at_least())
 }
 
 fn limits<'a>(program: &'a Program, context: &'a Context) -> impl Iterator<Item = Bound> + 'a {
-    context.active.iter().filter_map(|&atom| match program[atom].meaning {
-        Meaning::AtMost(bound) => Some(bound),
-        _ => None,
-    })
+    context.active.iter().filter_map(|&atom| program[atom].meaning.at_most())
 }
 
 /// The atoms of every `role`-successor.

@@ -4,10 +4,11 @@ use rustc_hash::FxHashSet;
 
 use super::Reasoner;
 use super::datatypes::Value;
+use super::goal::{Goal, is_top};
 use super::normalise::{Node, Role};
 use crate::document::{Table, Triple};
 use crate::error::Result;
-use crate::model::vocab::{OWL_SAME_AS, OWL_TOP_DATA_PROPERTY, OWL_TOP_OBJECT_PROPERTY, RDF_TYPE};
+use crate::model::vocab::{OWL_SAME_AS, RDF_TYPE};
 use crate::model::{Assertion, Symbols, Term, Terms};
 
 type Triples<'a> = Box<dyn Iterator<Item = Triple> + 'a>;
@@ -140,9 +141,8 @@ impl<'a> View<'a> {
         predicate: Option<Term>,
         to: Node,
     ) -> impl Iterator<Item = Triple> + 'a {
-        let held = move |&(_, role): &(Term, Role)| {
-            self.reasoner.cached(super::Goal::Edge(role, from, to)).is_some()
-        };
+        let held =
+            move |&(_, role): &(Term, Role)| self.reasoner.cached(Goal::Edge(role, from, to)).is_some();
         self.properties(from, predicate, false)
             .filter(held)
             .filter_map(move |(name, _)| self.triple(from, name, to))
@@ -186,8 +186,4 @@ impl<'a> View<'a> {
 
 fn is_typing(predicate: Option<Term>) -> bool {
     matches!(predicate, None | Some(RDF_TYPE))
-}
-
-fn is_top(property: Term) -> bool {
-    matches!(property, OWL_TOP_OBJECT_PROPERTY | OWL_TOP_DATA_PROPERTY)
 }

@@ -3,13 +3,12 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::datatypes::ValueSet;
+use super::datatypes::{Value, ValueSet};
 use super::normalise::{Atom, Concept, Fact, Node, Role};
 use super::tableau::{Assumption, Filler, Outcome, Tableau};
-use super::{FactId, Goal, Reasoner};
+use super::{FactId, Goal, Grounds, Reasoner};
 use crate::error::{Error, Result};
-use crate::justify::Set;
-use crate::model::{AssertionId, ClassId, Property, RangeId, Symbols, Term, Terms};
+use crate::model::{ClassId, Property, RangeId, Symbols, Term, Terms};
 
 #[derive(Debug, Clone)]
 enum Kind {
@@ -68,7 +67,7 @@ pub(crate) struct Witnesses {
     /// Whether any was passed over as another name of one that was found.
     pub has_aliases: bool,
     /// What those rest on that only the tableau found. The change feed tells nothing about them.
-    pub grounds: Set,
+    pub grounds: Grounds,
 }
 
 impl Reasoner {
@@ -124,7 +123,7 @@ impl Reasoner {
             (Kind::Value(None), ..) => true,
             (Kind::Value(Some(values)), Some(value), _) => values.contains(value),
             (Kind::Value(Some(values)), None, term) => {
-                term.is_some_and(|term| values.contains(&super::datatypes::Value::of(terms, term)))
+                term.is_some_and(|term| values.contains(&Value::of(terms, term)))
             }
         }
     }
@@ -167,7 +166,7 @@ impl Reasoner {
                 } else if tried.contains(&other) || !self.fits(terms, kind, other) {
                     continue;
                 }
-                let (goals, mut grounds) = (need.goals(individual, other), Set::new());
+                let (goals, mut grounds) = (need.goals(individual, other), Grounds::new());
                 // The change feed finds an individual only along cached edges, so a witness that
                 // needs the tableau at all is watched as a whole.
                 if goals.iter().any(|&goal| self.cached(goal).is_none()) {
@@ -235,10 +234,5 @@ impl Reasoner {
                 }
             }
         }
-    }
-
-    /// The facts whose stored derivations use an assertion, but for those in `seen`.
-    pub fn resting_on(&self, assertion: AssertionId, seen: &mut FxHashSet<FactId>) -> Vec<FactId> {
-        self.cache.resting_on(assertion, seen)
     }
 }

@@ -44,6 +44,23 @@ fn a_forgotten_individual_is_not_among_everything() {
 }
 
 #[test]
+fn check_and_explain_know_an_individual_as_long_as_the_saved_file_would() {
+    let kb = Folder::new(
+        "owl:Thing rdfs:subClassOf :Item . :Item rdfs:comment 'dependOn Site w.r.t. at' .
+         :s a :Site ; :at :s . :forgotten a :Pump . :undeclared a :Pump .",
+    );
+    let ask = "explain Item(forgotten)\nexplain Item(undeclared)\ncheck";
+    let script = format!("delete --individual forgotten\ndelete Pump(undeclared)\n{ask}\nundo\n{ask}");
+    let answer = kb.script(1, "shell kb.ttl --format json", &script);
+    let answers = answer.out.lines().map(|line| serde_json::from_str::<serde_json::Value>(line).unwrap());
+    let found = answers.skip(2).map(|json| match json["violations"].as_array() {
+        Some(violations) => violations.len().to_string(),
+        None => json["entailed"].to_string(),
+    });
+    assert_eq!(Vec::from_iter(found), ["false", "false", "0", "false", "true", "1"]);
+}
+
+#[test]
 fn the_context_can_be_switched() {
     let script = "context pd\nplan Petrol(superplus)\ncontext\ncontext --none\nplan Petrol(superplus)";
     let answer = Folder::new(ENGINE).script(0, "shell kb.ttl", script);

@@ -13,10 +13,9 @@ use crate::cli::options::TextOrJson;
 use crate::cli::planning::{Answer, location, written};
 use crate::cli::script::Script;
 use crate::cli::{Console, Source, Status, check, explain, query};
-use crate::deletion::Engine;
 use crate::document::{Change, Destination, Document, printable};
 use crate::error::{Error, Result};
-use crate::model::{AssertionId, Ontology, Signature, Term, vocab};
+use crate::model::{AssertionId, Signature, Term};
 use crate::report::counted;
 use crate::sparql::{self, Base, Scope, Text};
 use crate::workspace::Workspace;
@@ -33,22 +32,14 @@ struct Applied {
     forgotten: Vec<Term>,
 }
 
-/// What the deletions so far leave, for queries.
-struct Remaining {
-    document: Document,
-    /// The warm engine keeps forgotten individuals, with what the schema says of everything.
-    /// Where that would show, a new one takes its place.
-    afresh: Option<(Ontology, Engine)>,
-}
-
 pub(super) struct Session<'a> {
     source: &'a Source,
     console: &'a Console,
     format: TextOrJson,
     workspace: ManuallyDrop<Workspace>,
     applied: Vec<Applied>,
-    /// None until a query needs it.
-    remaining: Option<Remaining>,
+    /// What the deletions so far leave. None until a query needs it.
+    remaining: Option<Document>,
     /// How many of `applied` the last file that was written has.
     saved: usize,
     /// The file has been replaced. The document's positions in it are void until it is read again.
@@ -171,12 +162,26 @@ impl<'a> Session<'a> {
             return Ok(());
         }
         deletion.steering.confirm(self.console, "Delete this?")?;
-        let Workspace { engine, ontology, .. } = &mut *self.workspace;
-        engine.commit(ontology, applied.removed.clone())?;
         self.applied.push(applied);
+        self.commit_last().inspect_err(|_| _ = self.applied.pop())?;
         self.remaining = None;
         self.console.note(&["deleted in memory; `undo` takes it back, and `save` writes it".into()]);
         Ok(())
+    }
+
+    fn commit_last(&mut self) -> Result<()> {
+        let change = self.change();
+        let Workspace { document, ontology, engine, .. } = &mut *self.workspace;
+        let Some(Applied { removed, forgotten, .. }) = self.applied.last() else { return Ok(()) };
+        let mut touched = forgotten.clone();
+        for &id in removed {
+            ontology.told[id as usize]
+                .individuals(&ontology.symbols, &mut |individual| touched.push(individual));
+        }
+        touched.sort_unstable();
+        touched.dedup();
+        touched.retain(|&individual| !document.still_mentions(&change, individual));
+        engine.commit(ontology, removed.clone(), touched)
     }
 
     fn undo(&mut self) -> Result<()> {
@@ -194,29 +199,12 @@ impl<'a> Session<'a> {
         let script = is_file.then(|| Script::read(Path::new(typed), self.console)).transpose()?;
         let text = script.as_ref().map_or(Text { name: "the query", text: typed }, Script::text);
         if self.remaining.is_none() && !self.applied.is_empty() {
-            self.remaining = Some(self.remaining()?);
+            let Workspace { document, ontology, .. } = &*self.workspace;
+            self.remaining = Some(document.changed(ontology, &self.change(), &self.console.control)?.0);
         }
         let Workspace { document, ontology, engine, .. } = &mut *self.workspace;
-        let base = match &mut self.remaining {
-            None => Base { document, ontology, engine },
-            Some(Remaining { document, afresh: None }) => Base { document, ontology, engine },
-            Some(Remaining { document, afresh: Some((ontology, engine)) }) => {
-                Base { document, ontology, engine }
-            }
-        };
+        let base = Base { document: self.remaining.as_ref().unwrap_or(document), ontology, engine };
         sparql::query(base, text, scope)
-    }
-
-    fn remaining(&mut self) -> Result<Remaining> {
-        let change = self.change();
-        let Workspace { document, ontology, engine, .. } = &mut *self.workspace;
-        let (document, left) = document.changed(ontology, &change, &self.console.control)?;
-        let reasoner = engine.consistent_reasoner(ontology)?;
-        let mut forgotten = self.applied.iter().flat_map(|applied| &applied.forgotten);
-        let lingers = forgotten.any(|&individual| {
-            reasoner.names_at(&ontology.symbols, individual).iter().any(|&name| name != vocab::OWL_THING)
-        });
-        Ok(Remaining { document, afresh: lingers.then(|| (left, engine.cold())) })
     }
 
     fn list_contexts(&self) -> Result<()> {

@@ -7,10 +7,11 @@ use proptest::prelude::*;
 use crate::control::Control;
 use crate::deletion::{Dependency, Engine, Metaproperties, Operator, Request, Witness};
 use crate::error::Error;
-use crate::model::{Assertion, Ontology, Property, Term};
+use crate::model::vocab::XSD_INTEGER;
+use crate::model::{Assertion, DataRange, Ontology, Property, Term};
 use crate::reasoner::tests::reasoner;
 use crate::reasoner::{Goal, Reasoner, Settings};
-use crate::testing::{Author, Recipe, all_assertions, load, seeded};
+use crate::testing::{Author, Recipe, all_assertions, all_values, load, seeded};
 
 const RECIPE: Recipe =
     Recipe { classes: 4, roles: 2, individuals: 4, axioms: 6, assertions: 8, extras: true };
@@ -33,6 +34,8 @@ fn minimal(masks: impl IntoIterator<Item = Mask>) -> BTreeSet<Mask> {
 struct Definitions<'a> {
     ontology: &'a Ontology,
     metaproperties: &'a Metaproperties,
+    /// Every value that an author can write or force.
+    values: &'a [Term],
     reasoners: HashMap<Mask, Reasoner>,
     answers: HashMap<(Mask, Assertion), bool>,
 }
@@ -103,26 +106,37 @@ impl Definitions<'_> {
         for (dependency, &c) in
             self.metaproperties.dependencies.iter().flat_map(|d| individuals.iter().map(move |c| (d, c)))
         {
-            let (Witness::Individual(along, class), member) =
-                (dependency.witness, Assertion::Class(dependency.dependent, c))
-            else {
-                unreachable!()
-            };
-            if !self.entails(abox, member) || self.entails(0, member) {
-                continue;
+            let member = Assertion::Class(dependency.dependent, c);
+            if self.entails(abox, member)
+                && !self.entails(0, member)
+                && self.witnesses(abox, dependency.witness, c) < dependency.at_least as usize
+            {
+                violations.push(member);
             }
-            let mut witnesses: Vec<Term> = Vec::new();
-            for &d in individuals {
-                if self.entails(abox, Assertion::object(along, c, d))
-                    && self.entails(abox, Assertion::Class(class, d))
-                    && !witnesses.iter().any(|&known| self.entails(abox, Assertion::same(known, d)))
-                {
-                    witnesses.push(d);
-                }
-            }
-            violations.extend((witnesses.len() < dependency.at_least as usize).then_some(member));
         }
         violations
+    }
+
+    fn witnesses(&mut self, abox: Mask, witness: Witness, c: Term) -> usize {
+        match witness {
+            Witness::Value(along, _) => self
+                .values
+                .iter()
+                .filter(|&&value| self.entails(abox, Assertion::Data(along, c, value)))
+                .count(),
+            Witness::Individual(along, class) => {
+                let mut found: Vec<Term> = Vec::new();
+                for &d in &self.ontology.signature.individuals {
+                    if self.entails(abox, Assertion::object(along, c, d))
+                        && self.entails(abox, Assertion::Class(class, d))
+                        && !found.iter().any(|&known| self.entails(abox, Assertion::same(known, d)))
+                    {
+                        found.push(d);
+                    }
+                }
+                found.len()
+            }
+        }
     }
 
     fn alternatives(&mut self, operator: Operator, targets: &[Assertion], protected: Mask) -> BTreeSet<Mask> {
@@ -168,7 +182,8 @@ impl Definitions<'_> {
     }
 }
 
-fn metaproperties(author: &mut Author, ontology: &Ontology) -> Metaproperties {
+fn metaproperties(author: &mut Author, ontology: &mut Ontology) -> Metaproperties {
+    let integers = ontology.symbols.intern_range(DataRange::Datatype(XSD_INTEGER));
     let signature = &ontology.signature;
     let class = |author: &mut Author| {
         ontology.symbols.find_class(signature.classes[author.below(RECIPE.classes)]).unwrap()
@@ -183,6 +198,11 @@ fn metaproperties(author: &mut Author, ontology: &Ontology) -> Metaproperties {
             inverse: author.below(3) == 0,
         };
         let (dependent, on, at_least) = (class(author), class(author), 1 + u32::from(author.below(4) == 0));
+        if author.below(4) == 0 {
+            let witness = Witness::Value(signature.data_properties[0], integers);
+            found.dependencies.push(Dependency { dependent, witness, at_least });
+            continue;
+        }
         found.dependencies.push(Dependency { dependent, witness: Witness::Individual(along, on), at_least });
         if author.below(4) == 0 {
             let mutual = Dependency {
@@ -203,9 +223,10 @@ proptest! {
     fn justifications_and_operators_follow_their_definitions(seed: u64) {
         let mut author = Author::new(seed, RECIPE);
         let text = author.knowledge_base();
-        let (_, ontology) = load(&text);
-        let metaproperties = &metaproperties(&mut author, &ontology);
-        let mut definitions = Definitions { ontology: &ontology, metaproperties, reasoners: HashMap::new(), answers: HashMap::new() };
+        let (_, mut ontology) = load(&text);
+        let values = &all_values(&mut ontology);
+        let metaproperties = &metaproperties(&mut author, &mut ontology);
+        let mut definitions = Definitions { ontology: &ontology, metaproperties, values, reasoners: HashMap::new(), answers: HashMap::new() };
         let told = definitions.select(|_| true);
         let mut entailed = all_assertions(&ontology);
         entailed.retain(|&assertion| definitions.entails(told, assertion) && !definitions.entails(0, assertion));

@@ -1,7 +1,7 @@
 //! Cascades that random inputs seldom reach.
 
 use crate::control::Control;
-use crate::deletion::planner::show;
+use crate::deletion::show::show;
 use crate::deletion::{Catalogue, Engine, Plan, Request};
 use crate::document::parse_assertion;
 use crate::model::Ontology;

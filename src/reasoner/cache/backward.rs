@@ -9,11 +9,11 @@ use crate::reasoner::join::{Layer, Start};
 use crate::reasoner::normalise::{Atom, Fact, Meaning, Node, Role};
 
 /// Takes the premises of one instance, and returns false to end the search.
-pub(super) type Visit<'a> = dyn FnMut(&[FactId], Layer) -> bool + 'a;
+type Visit<'a> = dyn FnMut(&[FactId], Layer) -> bool + 'a;
 
 impl Cache {
     /// Visits the instances whose premises hold, whether or not the fact itself does.
-    pub(super) fn derivations(&self, fact: Fact, visit: &mut Visit<'_>) -> Result<()> {
+    pub fn derivations(&self, fact: Fact, visit: &mut Visit<'_>) -> Result<()> {
         let step = &mut |premises: &[FactId]| visit(premises, Layer::Ontology).then_some(());
         let finished = match fact {
             Fact::Atom(atom, node) => self.to_atom(atom, node, step),
@@ -35,8 +35,8 @@ impl Cache {
 
     fn to_atom(&self, atom: Atom, node: Node, step: &mut impl FnMut(&[FactId]) -> Option<()>) -> Option<()> {
         let (program, facts) = (&*self.program, &self.facts);
-        for &clause in &program[atom].derivers {
-            let body = program.clauses[clause as usize].body.iter().map(|&other| facts.atom(other, node));
+        for clause in program.derivers(atom) {
+            let body = clause.body.iter().map(|&other| facts.atom(other, node));
             if let Some(premises) = body.collect::<Option<SmallVec<[FactId; 4]>>>() {
                 step(&premises)?;
             }

@@ -59,6 +59,11 @@ impl Facts {
         (0..self.entries.len() as u32).map(FactId)
     }
 
+    /// The facts that hold.
+    pub fn held(&self) -> impl Iterator<Item = FactId> + '_ {
+        self.ids().filter(|&id| self.holds(id))
+    }
+
     pub fn get(&self, id: FactId) -> Fact {
         self.entries[id.index()].fact
     }

@@ -12,6 +12,8 @@ use crate::reasoner::normalise::{Atom, Fact, Meaning, Node, Program, Role};
 /// Rules that compute values can go on for ever.
 const MAX_COMPUTED_VALUES: usize = 1_000_000;
 const MAX_FACTS: usize = 200_000_000;
+/// Up to this many pushes of a role are tried one by one. Past it, the label picks them.
+const FEW_PUSHES: usize = 16;
 
 #[derive(Debug, Clone)]
 pub(super) struct Inference {
@@ -132,8 +134,7 @@ impl Cache {
         let (program, facts) = (&*self.program, &self.facts);
         let info = &program[atom];
         // A₁(x), …, Aₙ(x), A₁ ⊓ … ⊓ Aₙ ⊑ B → B(x)
-        for &clause in &info.horn {
-            let clause = &program.clauses[clause as usize];
+        for clause in program.horn(atom) {
             let premise = |&other: &Atom| if other == atom { Some(id) } else { facts.atom(other, node) };
             if let Some(premises) = clause.body.iter().map(premise).collect::<Option<SmallVec<[FactId; 4]>>>()
             {
@@ -182,7 +183,7 @@ impl Cache {
         }
         for (role, near, far) in [(role, from, to), (role.inverse(), to, from)] {
             let pushes = &program.along(role).pushes;
-            if pushes.len() > 16 {
+            if pushes.len() > FEW_PUSHES {
                 Program::fired(pushes, Atom::TOP).for_each(|head| infer(out, Fact::Atom(head, far), &[id]));
                 for (trigger, premise) in facts.label(near).filter(|&(atom, _)| atom != Atom::TOP) {
                     Program::fired(pushes, trigger)

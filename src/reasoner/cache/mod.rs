@@ -15,6 +15,7 @@ use std::sync::Arc;
 pub(crate) use facts::{FactId, Facts};
 pub(crate) use retract::Loss;
 use rustc_hash::FxHashSet;
+use smallvec::SmallVec;
 
 use self::depends_on::{DependsOn, Support};
 use self::index::Index;
@@ -24,8 +25,10 @@ use super::join::{Layer, Match, Pattern, Start};
 use super::normalise::{Atom, Fact, Node, Nodes, Program, Role};
 use crate::control::Control;
 use crate::error::Result;
-use crate::justify::{Proof, Set};
 use crate::model::{Assertion, AssertionId, Terms};
+
+/// Told assertions, sorted and without repeats.
+pub(crate) type Grounds = SmallVec<[AssertionId; 4]>;
 
 /// Why a fact holds. The layers are those of BACK's normal forms.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -175,6 +178,10 @@ impl Cache {
         self.told.present[assertion as usize]
     }
 
+    pub fn tellers(&self, id: FactId) -> impl Iterator<Item = AssertionId> + '_ {
+        self.told.tellers(id)
+    }
+
     pub fn origin(&self, id: FactId) -> Origin {
         self.states[id.index()].origin
     }
@@ -185,11 +192,11 @@ impl Cache {
         self.states[id.index()].chained && !self.has_links
     }
 
-    /// The told assertions under the stored derivations of some facts, sorted.
-    pub fn grounds(&self, facts: impl IntoIterator<Item = FactId>) -> Set {
+    /// The told assertions under the stored derivations of some facts.
+    pub fn grounds(&self, facts: impl IntoIterator<Item = FactId>) -> Grounds {
         let mut seen = FxHashSet::default();
         let mut pending: Vec<FactId> = facts.into_iter().filter(|&id| seen.insert(id)).collect();
-        let mut grounds = Set::new();
+        let mut grounds = Grounds::new();
         while let Some(id) = pending.pop() {
             match self.origin(id) {
                 Origin::Schema => {}
@@ -225,6 +232,16 @@ impl Cache {
     pub fn aliases(&self, node: Node) -> impl Iterator<Item = (Node, FactId)> + '_ {
         let same = self.has_links.then(|| self.facts.neighbours(Role::SAME, node));
         same.into_iter().flatten().filter(move |&(other, _)| other != node)
+    }
+
+    /// All names of an individual, this one last.
+    pub fn names(&self, node: Node) -> impl Iterator<Item = Node> + '_ {
+        self.aliases(node).map(|(name, _)| name).chain([node])
+    }
+
+    /// Whether a class expression names the individual, by any of its names.
+    pub fn is_nominal(&self, node: Node) -> bool {
+        self.names(node).any(|name| self.program.nominals.binary_search(&name).is_ok())
     }
 
     /// The name that stands for all names of an individual, and the equality that makes it so.
@@ -309,21 +326,5 @@ impl Cache {
         if let Some(trail) = &mut self.trail {
             trail.push(undo);
         }
-    }
-}
-
-impl Proof for Cache {
-    type Fact = FactId;
-
-    fn assertions(&self, fact: FactId) -> impl Iterator<Item = u32> {
-        self.told.tellers(fact)
-    }
-
-    fn steps(&self, fact: FactId, visit: &mut dyn FnMut(&[FactId]) -> bool) -> Result<()> {
-        if self.origin(fact) == Origin::Schema {
-            visit(&[]);
-            return Ok(());
-        }
-        self.derivations(self.facts.get(fact), &mut |premises, _| visit(premises))
     }
 }

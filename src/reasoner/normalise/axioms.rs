@@ -1,9 +1,11 @@
 //! What each kind of axiom and assertion adds to the program.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::expr::{Expr, Shape};
 use super::translate::{Translator, Unusable};
-use super::{Atom, Role};
-use crate::model::{Assertion, Axiom, Characteristic, ClassId, Property, RangeId};
+use super::{Atom, Fact, Nodes, Program, Role};
+use crate::model::{Assertion, Axiom, Characteristic, ClassId, Property, RangeId, Terms};
 
 /// Up to this many classes are made disjoint pair by pair.
 const PAIRWISE: usize = 24;
@@ -149,11 +151,8 @@ impl Translator<'_> {
         match characteristic {
             Characteristic::Functional | Characteristic::InverseFunctional => {
                 let role = self.simple_role(property);
-                self.functional(if characteristic == Characteristic::Functional {
-                    role
-                } else {
-                    role.inverse()
-                });
+                let is_inverse = characteristic == Characteristic::InverseFunctional;
+                self.functional(if is_inverse { role.inverse() } else { role });
             }
             Characteristic::Reflexive => {
                 let role = self.role(property).forward();
@@ -203,5 +202,35 @@ impl Translator<'_> {
             Assertion::Same(..) | Assertion::Different(..) => {}
         }
         Ok(())
+    }
+}
+
+impl Program {
+    /// What an assertion tells the cache. It is nothing for one that could not be used.
+    pub fn facts(&self, nodes: &mut Nodes, terms: &Terms, assertion: Assertion) -> SmallVec<[Fact; 2]> {
+        let object = |p| self.roles.find_object(Property::named(p));
+        let negation = |role: Option<Role>| self.roles[role?].negation;
+        let (role, a, b) = match assertion {
+            Assertion::Class(class, a) => {
+                let node = nodes.individual(terms, a);
+                return self.told_atoms.get(&class).map(|&atom| Fact::Atom(atom, node)).into_iter().collect();
+            }
+            Assertion::NotObject(p, a, b) => match self.denials.get(&assertion) {
+                Some(&(start, end)) => {
+                    let (a, b) = (nodes.individual(terms, a), nodes.individual(terms, b));
+                    return smallvec![Fact::Atom(start, a), Fact::Atom(end, b)];
+                }
+                None => (negation(object(p)), a, b),
+            },
+            Assertion::Object(p, a, b) => (object(p), a, b),
+            Assertion::Data(p, a, v) => (self.roles.find_data(p), a, v),
+            Assertion::NotData(p, a, v) => (negation(self.roles.find_data(p)), a, v),
+            Assertion::Same(a, b) => (Some(Role::LINK), a, b),
+            Assertion::Different(a, b) => (Some(Role::DIFFERENT), a, b),
+        };
+        let Some(role) = role else { return SmallVec::new() };
+        let info = &self.roles[role];
+        let to = if info.data { nodes.literal(terms, b, info.inspected) } else { nodes.individual(terms, b) };
+        smallvec![self.entry(role, nodes.individual(terms, a), to)]
     }
 }

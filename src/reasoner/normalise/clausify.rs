@@ -2,14 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::automata::Automata;
 use super::expr::{Expr, Exprs, Shape};
 use super::{Atom, AtomInfo, Bound, Clause, Meaning, Node, Nodes, Program, Role};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::reasoner::datatypes::ValueSet;
-
-/// Nested property chains can need exponentially many states.
-const MAX_ATOMS: usize = 20_000_000;
-const MAX_CHAIN_DEPTH: usize = 200;
 
 /// An atom whose clauses are still to be written. Queuing these keeps the stack flat.
 enum Definition {
@@ -26,15 +23,13 @@ pub(super) struct Clausifier {
     pub singletons: FxHashMap<u32, Node>,
     pub pushes: Vec<(Atom, Role, Atom)>,
     pub loops: FxHashMap<Role, Atom>,
+    pub automata: Automata,
     implying: FxHashMap<Expr, Atom>,
     implied: FxHashMap<Expr, Atom>,
     meanings: FxHashMap<Meaning, Atom>,
     complements: FxHashMap<u32, u32>,
-    successors: FxHashMap<(Role, Atom), Atom>,
     clauses: FxHashSet<Clause>,
     pending: Vec<Definition>,
-    chain_depth: usize,
-    too_large: bool,
 }
 
 impl Clausifier {
@@ -271,65 +266,6 @@ impl Clausifier {
         }
     }
 
-    /// Writes `trigger ⊑ ∀role.head`, along chains too.
-    pub fn for_all(&mut self, trigger: Atom, role: Role, head: Atom) {
-        if head == Atom::TOP || trigger == Atom::BOTTOM {
-            return;
-        }
-        if self.program.roles[role].complex {
-            let reached = self.successors(role, trigger);
-            self.clause(&[reached], &[head]);
-        } else {
-            self.pushes.push((trigger, role, head));
-        }
-    }
-
-    /// The atom that holds at every `role`-successor of `start`: the final state of the role's
-    /// automaton. The states are atoms and the transitions are pushes.
-    fn successors(&mut self, role: Role, start: Atom) -> Atom {
-        if let Some(&atom) = self.successors.get(&(role, start)) {
-            return atom;
-        }
-        let last = self.atom();
-        self.successors.insert((role, start), last);
-        self.too_large |= self.chain_depth > MAX_CHAIN_DEPTH || self.program.atoms.len() > MAX_ATOMS;
-        if !self.program.roles[role].complex || self.too_large {
-            self.pushes.push((start, role, last));
-            return last;
-        }
-        self.chain_depth += 1;
-        let roles = &self.program.roles;
-        let below = roles.chains.iter().filter(|chain| chain.regular && roles.implies(chain.head, role));
-        let (own, lower): (Vec<_>, Vec<_>) = below.partition(|chain| roles.implies(role, chain.head));
-        let mut subroles: Vec<Role> = lower.iter().map(|chain| chain.head).collect();
-        subroles.sort_unstable();
-        subroles.dedup();
-        let is_covered =
-            |sub: Role| subroles.iter().any(|&o| roles.implies(sub, o) && !roles.implies(o, sub));
-        // Each path: whether it leaves from the last state, its roles, whether it returns to the first.
-        let mut paths: Vec<(bool, Vec<Role>, bool)> =
-            subroles.iter().filter(|&&sub| !is_covered(sub)).map(|&sub| (false, vec![sub], false)).collect();
-        for chain in own {
-            let inner = roles.inner_roles(chain);
-            let from_last = roles.equivalent(chain.body[0], role);
-            let to_first = inner.is_empty() || (!from_last && inner.len() < chain.body.len());
-            // Everything is in the first state already where the start is ⊤.
-            if !(to_first && start == Atom::TOP) {
-                paths.push((from_last, inner.to_vec(), to_first));
-            }
-        }
-        let first = if paths.iter().any(|path| path.2) { self.atom() } else { start };
-        self.clause(&[start], &[first]);
-        self.pushes.push((first, role, last));
-        for (from_last, path, to_first) in paths {
-            let from = if from_last { last } else { first };
-            let end = path.into_iter().fold(from, |state, step| self.successors(step, state));
-            self.clause(&[end], &[if to_first { first } else { last }]);
-        }
-        self.chain_depth -= 1;
-        last
-    }
-
     /// Writes the clauses of every atom handed out so far.
     pub fn flush(&mut self) -> Result<()> {
         while let Some(definition) = self.pending.pop() {
@@ -338,11 +274,6 @@ impl Clausifier {
                 Definition::ImpliedBy(atom, expr) => self.define_implied(atom, expr),
             }
         }
-        if self.too_large {
-            return Err(Error::Limit(format!(
-                "the property chains nest deeper than {MAX_CHAIN_DEPTH} or need more than {MAX_ATOMS} states"
-            )));
-        }
-        Ok(())
+        self.automata.check()
     }
 }

@@ -13,18 +13,16 @@ impl Program {
             if leaves || info.watched || info.meaning != Meaning::Plain {
                 pending.push(atom);
             }
-            if let Meaning::AtLeast(bound) = info.meaning {
-                pending.push(bound.filler);
-            }
+            pending.extend(info.meaning.at_least().map(|bound| bound.filler));
         }
         let disjunctions = self.clauses.iter().filter(|clause| clause.head.len() > 1);
         pending.extend(disjunctions.flat_map(|clause| clause.body.iter().chain(&clause.head)));
         let mut needed = vec![false; self.atoms.len()];
         while let Some(atom) = pending.pop() {
             if !std::mem::replace(&mut needed[atom.index()], true) {
-                let info = &self[atom];
-                pending.extend(info.derivers.iter().flat_map(|&clause| &self.clauses[clause as usize].body));
-                pending.extend(info.pulls.iter().filter(|pull| down[pull.1.index()]).map(|pull| pull.0));
+                pending.extend(self.derivers(atom).flat_map(|clause| &clause.body));
+                pending
+                    .extend(self[atom].pulls.iter().filter(|pull| down[pull.1.index()]).map(|pull| pull.0));
             }
         }
         self.atoms.iter_mut().zip(needed).for_each(|(info, needed)| info.idle_below = !needed);

@@ -1,31 +1,32 @@
 //! Compiles an ontology, once, into the program that the cache and the tableau run.
 
+mod automata;
 mod axioms;
 mod clausify;
 mod expr;
 mod idle;
+mod joins;
 mod nodes;
 mod program;
 mod roles;
 mod rules;
 mod translate;
+mod unfold;
+mod universal;
 
 pub(crate) use nodes::{Node, Nodes};
 pub(crate) use program::{Atom, AtomInfo, Bound, Clause, Concept, Fact, Meaning, Program};
 pub(crate) use roles::{Role, Roles};
-use smallvec::{SmallVec, smallvec};
 
 use self::clausify::Clausifier;
 use self::expr::{Expr, Shape};
-use self::translate::Translator;
+use self::translate::{Translator, Unusable};
+use self::universal::UNIVERSAL;
 use super::join::Pattern;
 use super::{Gap, Input, Statement};
 use crate::control::Control;
 use crate::error::Result;
-use crate::model::{Assertion, Axiom, Class, ClassId, Property, RuleAtom, Terms, vocab};
-
-/// Stands for the axiom behind the chain that makes the top property universal.
-const UNIVERSAL: usize = usize::MAX;
+use crate::model::{Assertion, Axiom, ClassId, Property, vocab};
 
 pub(crate) fn compile(input: &Input<'_>, control: &Control) -> Result<(Program, Nodes, Vec<Gap>)> {
     let is_used = |axiom: &Axiom| input.settings.rules || !matches!(axiom, Axiom::Rule(_));
@@ -36,14 +37,7 @@ pub(crate) fn compile(input: &Input<'_>, control: &Control) -> Result<(Program, 
     }
     out.program.unique_names = input.settings.unique_names;
     out.program.roles = Roles::new(&schema);
-    let spoke = uses_top_property(input).then(|| {
-        // Everything has a spoke to one hub, so any two things are two spokes apart.
-        let roles = &mut out.program.roles;
-        let (spoke, top) =
-            (roles.fresh(false), roles.object(Property::named(vocab::OWL_TOP_OBJECT_PROPERTY)));
-        roles.chain(vec![spoke, spoke.inverse()], top, UNIVERSAL);
-        spoke
-    });
+    let spoke = universal::add_spoke(&mut out.program.roles, input);
     out.program.roles.close();
     let irregular =
         out.program.roles.chains.iter().filter(|chain| !chain.regular && chain.axiom != UNIVERSAL);
@@ -96,7 +90,7 @@ pub(crate) fn compile(input: &Input<'_>, control: &Control) -> Result<(Program, 
 }
 
 impl Translator<'_> {
-    fn goal(&mut self, goal: Assertion) -> std::result::Result<(), String> {
+    fn goal(&mut self, goal: Assertion) -> std::result::Result<(), Unusable> {
         let symbols = self.symbols;
         goal.individuals(symbols, &mut |term| _ = self.individual(term));
         match goal {
@@ -124,10 +118,7 @@ impl Translator<'_> {
             self.everywhere(role.inverse(), Expr::BOTTOM);
         }
         if let Some(spoke) = spoke {
-            let hub = self.out.nodes.unnamed();
-            let hub = self.out.exprs.intern(Shape::Is(hub));
-            let attached = self.out.exprs.min(1, spoke, hub);
-            self.out.include(Expr::TOP, attached);
+            universal::attach_to_hub(&mut self.out, spoke);
         }
         let looped = self.out.exprs.intern(Shape::Loop(Role::DIFFERENT));
         self.out.include(looped, Expr::BOTTOM);
@@ -161,11 +152,11 @@ impl Translator<'_> {
             // The domain is never empty.
             self.out.nodes.unnamed();
         }
-        let named = rules::named_facts(&self);
+        let named = self.named_facts();
         let Clausifier { mut program, nodes, mut pushes, loops, .. } = self.out;
         program.fixed.extend(named);
         program.datatypes = self.datatypes;
-        rules::add_joins(&mut program);
+        joins::add(&mut program);
         // The tableau refutes a value with a negative edge. The cache never meets one of these.
         for (_, role) in names {
             if program.roles[role].data {
@@ -198,76 +189,4 @@ impl Translator<'_> {
         program.nominals.dedup();
         Ok((program, nodes))
     }
-}
-
-impl Program {
-    fn index_pushes(&mut self, sorted: &[(Atom, Role, Atom)]) {
-        for &(trigger, role, head) in sorted {
-            self.atoms[trigger.index()].pushes.push((role, head));
-            self.atoms[head.index()].pulls.push((trigger, role));
-            self.role_rules[role.index()].pushes.push((trigger, head));
-        }
-        for role in self.roles.all() {
-            let supers = self.roles[role].supers.iter();
-            let mut inherited: Vec<_> = supers.flat_map(|&sup| &self.along(sup).pushes).copied().collect();
-            inherited.sort_unstable();
-            inherited.dedup();
-            self.role_rules[role.index()].inherited = inherited;
-        }
-    }
-
-    /// What an assertion tells the cache. It is nothing for one that could not be used.
-    pub fn facts(&self, nodes: &mut Nodes, terms: &Terms, assertion: Assertion) -> SmallVec<[Fact; 2]> {
-        let object = |p| self.roles.find_object(Property::named(p));
-        let negation = |role: Option<Role>| self.roles[role?].negation;
-        let (role, a, b) = match assertion {
-            Assertion::Class(class, a) => {
-                let node = nodes.individual(terms, a);
-                return self.told_atoms.get(&class).map(|&atom| Fact::Atom(atom, node)).into_iter().collect();
-            }
-            Assertion::NotObject(p, a, b) => match self.denials.get(&assertion) {
-                Some(&(start, end)) => {
-                    let (a, b) = (nodes.individual(terms, a), nodes.individual(terms, b));
-                    return smallvec![Fact::Atom(start, a), Fact::Atom(end, b)];
-                }
-                None => (negation(object(p)), a, b),
-            },
-            Assertion::Object(p, a, b) => (object(p), a, b),
-            Assertion::Data(p, a, v) => (self.roles.find_data(p), a, v),
-            Assertion::NotData(p, a, v) => (negation(self.roles.find_data(p)), a, v),
-            Assertion::Same(a, b) => (Some(Role::LINK), a, b),
-            Assertion::Different(a, b) => (Some(Role::DIFFERENT), a, b),
-        };
-        let Some(role) = role else { return SmallVec::new() };
-        let info = &self.roles[role];
-        let to = if info.data { nodes.literal(terms, b, info.inspected) } else { nodes.individual(terms, b) };
-        smallvec![self.entry(role, nodes.individual(terms, a), to)]
-    }
-}
-
-/// Whether `owl:topObjectProperty` stands anywhere but as a superproperty or in a positive assertion.
-fn uses_top_property(input: &Input<'_>) -> bool {
-    let is_top = |p: &Property| p.name == vocab::OWL_TOP_OBJECT_PROPERTY;
-    let denies = |a: &Assertion| matches!(a, Assertion::NotObject(vocab::OWL_TOP_OBJECT_PROPERTY, ..));
-    let in_axiom = |axiom: &Axiom| match axiom {
-        Axiom::SubPropertyOf(all, _)
-        | Axiom::EquivalentProperties(all)
-        | Axiom::DisjointProperties(all)
-        | Axiom::HasKey(_, all, _) => all.iter().any(is_top),
-        Axiom::InverseProperties(p, q) => is_top(p) || is_top(q),
-        Axiom::Domain(p, _) | Axiom::Range(p, _) | Axiom::Characteristic(_, p) => is_top(p),
-        Axiom::Assertion(assertion) => denies(assertion),
-        Axiom::Rule(rule) => {
-            rule.body.iter().any(|atom| matches!(atom, RuleAtom::Object(p, ..) if is_top(p)))
-        }
-        _ => false,
-    };
-    let in_class = |class: &Class| match class {
-        Class::Some(p, _) | Class::All(p, _) | Class::HasValue(p, _) | Class::HasSelf(p) => is_top(p),
-        Class::Min(_, p, _) | Class::Max(_, p, _) | Class::Exactly(_, p, _) => is_top(p),
-        _ => false,
-    };
-    input.symbols.all_classes().any(in_class)
-        || input.schema.iter().any(in_axiom)
-        || input.told.iter().any(denies)
 }

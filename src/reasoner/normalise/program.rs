@@ -50,6 +50,16 @@ pub(crate) enum Meaning {
     Unless(u32, Atom),
 }
 
+impl Meaning {
+    pub fn at_least(self) -> Option<Bound> {
+        if let Self::AtLeast(bound) = self { Some(bound) } else { None }
+    }
+
+    pub fn at_most(self) -> Option<Bound> {
+        if let Self::AtMost(bound) = self { Some(bound) } else { None }
+    }
+}
+
 #[derive(Debug, Clone, Default)]
 pub(crate) struct AtomInfo {
     pub meaning: Meaning,
@@ -170,6 +180,28 @@ impl Program {
         (0..self.atoms.len() as u32).map(Atom)
     }
 
+    pub fn horn(&self, atom: Atom) -> impl Iterator<Item = &Clause> {
+        self.listed(&self[atom].horn)
+    }
+
+    pub fn disjunctions(&self, atom: Atom) -> impl Iterator<Item = &Clause> {
+        self.listed(&self[atom].disjunctions)
+    }
+
+    pub fn derivers(&self, atom: Atom) -> impl Iterator<Item = &Clause> {
+        self.listed(&self[atom].derivers)
+    }
+
+    fn listed<'a>(&'a self, clauses: &'a [u32]) -> impl Iterator<Item = &'a Clause> {
+        clauses.iter().map(|&clause| &self.clauses[clause as usize])
+    }
+
+    /// The disjunctions that individuals face. The others only ask where a data value lies.
+    pub fn case_splits(&self) -> impl Iterator<Item = &Clause> {
+        let is_about_value = |clause: &Clause| matches!(self[clause.body[0]].meaning, Meaning::Unless(..));
+        self.clauses.iter().filter(move |clause| clause.head.len() > 1 && !is_about_value(clause))
+    }
+
     pub fn along(&self, role: Role) -> &RoleRules {
         &self.role_rules[role.index()]
     }
@@ -189,6 +221,21 @@ impl Program {
             self.atoms[head.index()].derivers.push(id);
         }
         self.clauses.push(clause);
+    }
+
+    pub(super) fn index_pushes(&mut self, sorted: &[(Atom, Role, Atom)]) {
+        for &(trigger, role, head) in sorted {
+            self.atoms[trigger.index()].pushes.push((role, head));
+            self.atoms[head.index()].pulls.push((trigger, role));
+            self.role_rules[role.index()].pushes.push((trigger, head));
+        }
+        for role in self.roles.all() {
+            let supers = self.roles[role].supers.iter();
+            let mut inherited: Vec<_> = supers.flat_map(|&sup| &self.along(sup).pushes).copied().collect();
+            inherited.sort_unstable();
+            inherited.dedup();
+            self.role_rules[role.index()].inherited = inherited;
+        }
     }
 
     /// Whether having this atom has no consequence at all.

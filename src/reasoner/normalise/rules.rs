@@ -1,17 +1,16 @@
-//! Keys, SWRL rules and role axioms as join rules.
+//! Keys and SWRL rules as join rules.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::translate::{Translator, Unusable};
-use super::{Atom, Fact, Meaning, Program, Role};
+use super::{Atom, Fact, Role};
 use crate::model::{Argument, ClassId, Property, Rule, RuleAtom, Term};
 use crate::reasoner::datatypes::Builtin;
 use crate::reasoner::join::{JoinRule, Layer, Pattern, Slot};
 
 const MAX_RULE_ATOMS: usize = 500;
-const X: Slot = Slot::Variable(0);
-const Y: Slot = Slot::Variable(1);
-const Z: Slot = Slot::Variable(2);
+pub(super) const X: Slot = Slot::Variable(0);
+pub(super) const Y: Slot = Slot::Variable(1);
 
 impl Translator<'_> {
     /// `C(x), C(y), P(x, z), P(y, z) → x = y`, for individuals that have IRIs.
@@ -48,6 +47,13 @@ impl Translator<'_> {
     fn named_atom(&mut self) -> Atom {
         let atom = self.named.unwrap_or_else(|| self.out.atom());
         *self.named.insert(atom)
+    }
+
+    /// The facts that mark every individual with an IRI, if there are keys.
+    pub(super) fn named_facts(&self) -> Vec<Fact> {
+        let nodes = &self.out.nodes;
+        let Some(atom) = self.named else { return Vec::new() };
+        nodes.individuals().filter(|&node| nodes.has_iri(node)).map(|node| Fact::Atom(atom, node)).collect()
     }
 
     pub(super) fn rule(&mut self, rule: &Rule) -> Result<(), Unusable> {
@@ -159,119 +165,4 @@ fn bind_variables(
     }
     body.extend(individuals.into_iter().map(|slot| Pattern::Atom(Atom::TOP, slot)));
     Ok(JoinRule::new(body, head, Layer::Rules))
-}
-
-/// Fills in the role rules and join rules of the cache, and adds to the safe rules the chains they read.
-pub(super) fn add_joins(program: &mut Program) {
-    let is_read = |role: Role| {
-        let mut patterns = program.safe_rules.iter().flat_map(|rule| &rule.body);
-        patterns.any(|p| matches!(p, Pattern::Edge(read, ..) if read.forward() == role.forward()))
-    };
-    let mut read: FxHashSet<Role> = program.roles.all().filter(|&role| is_read(role)).collect();
-    let chains: Vec<_> =
-        program.roles.chains.iter().filter(|chain| !chain.head.is_inverse()).cloned().collect();
-    let own_rules = program.safe_rules.len();
-    let mut unread = chains.clone();
-    while let Some(i) =
-        unread.iter().position(|c| program.roles[c.head].supers.iter().any(|r| read.contains(r)))
-    {
-        let chain = unread.swap_remove(i);
-        read.extend(chain.body.iter().flat_map(|&role| [role, role.inverse()]));
-        let slot = |i: usize| Slot::Variable(i as u32);
-        let body = chain.body.iter().enumerate().map(|(i, &role)| Pattern::Edge(role, slot(i), slot(i + 1)));
-        let head = Pattern::Edge(chain.head, X, slot(chain.body.len()));
-        program.safe_rules.push(JoinRule::new(body.collect(), head, Layer::Ontology));
-    }
-
-    let mut steps = FxHashMap::default();
-    for chain in chains.iter().filter(|chain| chain.body == [chain.head; 2]) {
-        let step = *steps.entry(chain.head).or_insert_with(|| program.roles.fresh_hidden());
-        steps.insert(chain.head.inverse(), step.inverse());
-    }
-    let entry = |role: Role| steps.get(&role).copied().unwrap_or(role);
-    let compose = |first, second, head| {
-        let body = vec![Pattern::Edge(first, X, Y), Pattern::Edge(second, Y, Z)];
-        JoinRule::new(body, Pattern::Edge(head, X, Z), Layer::Chain)
-    };
-    for chain in chains
-        .iter()
-        .filter(|chain| chain.axiom != super::UNIVERSAL || is_needed(program, chain.head))
-        .cloned()
-        .collect::<Vec<_>>()
-    {
-        if chain.body == [chain.head; 2] {
-            program.joins.push(compose(entry(chain.head), chain.head, chain.head));
-            continue;
-        }
-        let mut prefix = chain.body[0];
-        for (i, &next) in chain.body.iter().enumerate().skip(1) {
-            let head =
-                if i + 1 == chain.body.len() { entry(chain.head) } else { program.roles.fresh_hidden() };
-            program.joins.push(compose(prefix, next, head));
-            prefix = head;
-        }
-    }
-    for mut rule in program.safe_rules[..own_rules].iter().cloned() {
-        if let Pattern::Edge(role, ..) = &mut rule.head {
-            *role = entry(*role);
-        }
-        program.joins.push(rule);
-    }
-    for &(a, b) in &program.roles.disjoint {
-        let body = vec![Pattern::Edge(a, X, Y), Pattern::Edge(b, X, Y)];
-        program.joins.push(JoinRule::new(body, Pattern::Atom(Atom::BOTTOM, X), Layer::Ontology));
-    }
-    for atom in program.all_atoms() {
-        // ≤1 R.B(x), R(x, y), B(y), R(x, z), B(z) → y = z
-        if let Meaning::AtMost(bound) = program[atom].meaning
-            && bound.count == 1
-        {
-            let mut body = vec![Pattern::Atom(atom, X), Pattern::Unequal(Y, Z)];
-            for neighbour in [Y, Z] {
-                body.push(Pattern::Edge(bound.role, X, neighbour));
-                body.extend((bound.filler != Atom::TOP).then_some(Pattern::Atom(bound.filler, neighbour)));
-            }
-            let data = program.roles[bound.role].data;
-            let head = if data { Pattern::Atom(Atom::BOTTOM, X) } else { Pattern::Edge(Role::LINK, Y, Z) };
-            program.joins.push(JoinRule::new(body, head, Layer::Ontology));
-        }
-    }
-
-    let symmetric = [Role::LINK, Role::DIFFERENT].map(|role| (role, role.inverse()));
-    let mut implied = Vec::from(symmetric);
-    implied.push((Role::LINK, Role::SAME));
-    implied.extend(steps.iter().filter(|(role, _)| !role.is_inverse()).map(|(&role, &step)| (step, role)));
-    for &(sub, sup) in &program.roles.inclusions {
-        implied.push((if sub == sup.inverse() { entry(sub) } else { sub }, entry(sup)));
-    }
-    implied.sort_unstable();
-    implied.dedup();
-    program.role_rules.resize_with(program.roles.len(), Default::default);
-    for (sub, sup) in implied {
-        for (sub, sup) in [(sub, sup), (sub.inverse(), sup.inverse())] {
-            program.role_rules[sub.index()].implied.push(sup);
-            program.role_rules[sup.index()].implying.push(sub);
-        }
-    }
-    for (role, step) in steps {
-        program.role_rules[role.index()].step = Some(step);
-    }
-}
-
-/// Whether the cache has to store the top property, which has an edge for every pair.
-fn is_needed(program: &Program, top: Role) -> bool {
-    let reads =
-        |pattern: &Pattern| matches!(pattern, Pattern::Edge(role, ..) if role.forward() == top.forward());
-    let roles = &program.roles;
-    roles[top].supers.len() > 1
-        || roles.chains.iter().any(|chain| chain.body.contains(&top))
-        || program.role_names.get(&top.forward()).is_some_and(|names| names.len() > 1)
-        || program.safe_rules.iter().any(|rule| rule.body.iter().any(reads))
-}
-
-/// The facts that mark every individual with an IRI, if there are keys.
-pub(super) fn named_facts(translator: &Translator<'_>) -> Vec<Fact> {
-    let nodes = &translator.out.nodes;
-    let Some(atom) = translator.named else { return Vec::new() };
-    nodes.individuals().filter(|&node| nodes.has_iri(node)).map(|node| Fact::Atom(atom, node)).collect()
 }

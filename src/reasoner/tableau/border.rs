@@ -56,9 +56,7 @@ impl Tableau<'_> {
             return Ok(());
         };
         let (cache, program) = (self.ground.cache, self.program);
-        self.global |= self.model.is_solved(node) && program.nominals.binary_search(&node).is_ok();
-        self.global |= self.model.is_solved(node)
-            && cache.aliases(node).any(|(alias, _)| program.nominals.binary_search(&alias).is_ok());
+        self.global |= self.model.is_solved(node) && cache.is_nominal(node);
         for (role, other, id) in cache.facts.edges(node) {
             let is_redundant = program.roles[role].hidden
                 || matches!(role.forward(), Role::LINK | Role::SAME)

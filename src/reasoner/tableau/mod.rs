@@ -9,6 +9,7 @@ mod blocking;
 mod border;
 mod counting;
 mod graph;
+mod merge;
 mod model;
 mod nogoods;
 mod propagate;

@@ -53,10 +53,7 @@ impl Model {
         let mut model = Self { records: vec![Record::default(); cache.nodes.len()], ..Self::default() };
         let mut label = Vec::new();
         for node in cache.nodes.individuals() {
-            let names = cache.aliases(node).map(|alias| alias.0).chain([node]);
-            if is_finished(cache, node)
-                && !names.into_iter().any(|name| program.nominals.binary_search(&name).is_ok())
-            {
+            if is_finished(cache, node) && !cache.is_nominal(node) {
                 label.clear();
                 label.extend(cache.facts.label(node).map(|(atom, _)| atom));
                 let label = Some(model.intern(&label));
@@ -114,7 +111,7 @@ impl Model {
         finding.label.sort_unstable();
         record.label = Some(self.intern(&finding.label));
         record.extra_edges |= finding.extra_edges;
-        for name in cache.aliases(finding.node).map(|alias| alias.0).chain([finding.node]) {
+        for name in cache.names(finding.node) {
             self.records[name.index()] = record;
         }
     }
@@ -155,7 +152,6 @@ fn is_finished(cache: &Cache, node: Node) -> bool {
     let program = &*cache.program;
     let has = |atom: &Atom| cache.facts.atom(*atom, node).is_some();
     cache.facts.label(node).all(|(atom, _)| {
-        let mut clauses = program[atom].disjunctions.iter().map(|&clause| &program.clauses[clause as usize]);
         let is_met = match program[atom].meaning {
             Meaning::AtLeast(bound) => {
                 let mut neighbours = cache.facts.neighbours(bound.role, node);
@@ -169,7 +165,10 @@ fn is_finished(cache: &Cache, node: Node) -> bool {
             }
             _ => true,
         };
-        is_met && clauses.all(|clause| clause.head.iter().any(has) || !clause.body.iter().all(has))
+        is_met
+            && program
+                .disjunctions(atom)
+                .all(|clause| clause.head.iter().any(has) || !clause.body.iter().all(has))
     })
 }
 

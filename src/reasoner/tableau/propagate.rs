@@ -107,7 +107,7 @@ impl Tableau<'_> {
     fn new_atom(&mut self, vertex: VertexId, atom: Atom, why: Why) -> Step {
         let program = self.program;
         let info = &program[atom];
-        for clause in info.horn.iter().map(|&clause| &program.clauses[clause as usize]) {
+        for clause in program.horn(atom) {
             if clause.body.len() == 1 {
                 self.add_atom(vertex, clause.head[0], why)?;
             } else if let Some(reasons) = self.has_all(vertex, &clause.body)

@@ -60,8 +60,8 @@ impl Tableau<'_> {
         while let Some(vertex) = pending.pop() {
             pending.extend(&self.graph[vertex].absorbed);
             if let Kind::Individual(node) = self.graph[vertex].kind {
-                let (aliases, certain) = (self.ground.cache.aliases(node), self.survives_certainly(vertex));
-                names.extend(aliases.map(|alias| alias.0).chain([node]).map(|name| (name, certain)));
+                let certain = self.survives_certainly(vertex);
+                names.extend(self.ground.cache.names(node).map(|name| (name, certain)));
             }
         }
         names
@@ -89,8 +89,9 @@ impl Tableau<'_> {
         })
     }
 
-    /// Describes a thawed individual, with its edges of one role or of some forward roles, sorted. Chains are followed by
-    /// sending each complex role's probe through the graph, which is taken back afterwards.
+    /// Describes a thawed individual, with its edges of one role or of some forward roles, sorted.
+    /// Chains are followed by sending each complex role's probe through the graph, which is taken
+    /// back afterwards.
     pub fn describe(&mut self, node: Node, roles: &[Role]) -> Result<Description> {
         let program = self.program;
         let probe =

@@ -44,8 +44,7 @@ pub(super) fn add_subsumptions(program: &mut Program, input: &Input<'_>, control
         let above = above.chain(structure.unsatisfiable[class].then_some(Atom::BOTTOM)).map(|sup| (own, sup));
         for (sub, sup) in above.chain(structure.tautological[class].then_some((Atom::TOP, own))) {
             let clause = Clause { body: smallvec![sub], head: smallvec![sup] };
-            if sub != sup && !program[sub].horn.iter().any(|&known| program.clauses[known as usize] == clause)
-            {
+            if sub != sup && !program.horn(sub).any(|known| *known == clause) {
                 program.add_clause(clause);
             }
         }

@@ -4,18 +4,18 @@ use proptest::prelude::*;
 
 use super::reasoner;
 use crate::control::Control;
-use crate::model::{Assertion, AssertionId, Ontology, Signature};
+use crate::model::{Assertion, AssertionId, Ontology, Signature, Term};
 use crate::reasoner::normalise::Fact;
 use crate::reasoner::tableau::{Assumption, Model, Outcome, Tableau};
 use crate::reasoner::{Goal, Input, Reasoner, Settings, Stats, Taxonomy};
-use crate::testing::{Author, Recipe, all_assertions, all_questions, load, seeded};
+use crate::testing::{Author, Recipe, all_assertions, all_questions, all_values, load, seeded};
 
 const RECIPE: Recipe =
     Recipe { classes: 5, roles: 3, individuals: 5, axioms: 9, assertions: 10, extras: true };
 
 fn cached(reasoner: &Reasoner) -> Vec<Assertion> {
     let facts = &reasoner.cache.facts;
-    let held = facts.ids().filter(|&id| facts.holds(id)).map(|id| facts.get(id));
+    let held = facts.held().map(|id| facts.get(id));
     let mut assertions: Vec<_> =
         held.flat_map(|fact: Fact| reasoner.assertions(fact, |node| reasoner.term(node))).collect();
     assertions.sort_unstable();
@@ -26,12 +26,7 @@ fn present(ontology: &Ontology, reasoner: &Reasoner) -> Vec<Assertion> {
     (0..).zip(&ontology.told).filter(|(id, _)| reasoner.is_present(*id)).map(|(_, told)| *told).collect()
 }
 
-fn is_subsumed(
-    reasoner: &Reasoner,
-    ontology: &Ontology,
-    sub: crate::model::Term,
-    sup: crate::model::Term,
-) -> bool {
+fn is_subsumed(reasoner: &Reasoner, ontology: &Ontology, sub: Term, sup: Term) -> bool {
     let concept = |name| reasoner.cache.program.concepts[&ontology.symbols.find_class(name).unwrap()];
     let denial =
         concept(sup).refuter.map_or(Assumption::SubjectLacks(concept(sup).atom), Assumption::SubjectHas);
@@ -84,8 +79,7 @@ proptest! {
         if reasoner.is_consistent().unwrap() {
             let listed = reasoner.entailed(&mut ontology.symbols.terms).unwrap();
             let mut questions = all_assertions(&ontology);
-            for value in ["0", "1", "2", "3"] {
-                let value = ontology.symbols.terms.intern(crate::model::TermRef::Typed(value, crate::model::vocab::XSD_INTEGER));
+            for value in all_values(&mut ontology) {
                 let (n, individuals) = (ontology.signature.data_properties[0], &ontology.signature.individuals);
                 questions.extend(individuals.iter().map(|&a| Assertion::Data(n, a, value)));
             }

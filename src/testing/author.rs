@@ -1,48 +1,6 @@
-//! What the tests of several layers share.
+//! Random knowledge bases, as functional syntax.
 
-use proptest::test_runner::{Config, RngSeed};
-
-use crate::document::{Document, load_text};
-use crate::justify::Set;
-use crate::model::{Assertion, Ontology, Signature};
-
-/// A fixed seed, so that a failure is the same on every machine. `PROPTEST_CASES` and
-/// `PROPTEST_RNG_SEED` override both numbers for a longer hunt.
-pub(crate) fn seeded(cases: u32) -> Config {
-    let mut config = Config { failure_persistence: None, ..Config::default() };
-    if std::env::var_os("PROPTEST_CASES").is_none() {
-        config.cases = cases;
-    }
-    if config.rng_seed == RngSeed::Random {
-        config.rng_seed = RngSeed::Fixed(2018);
-    }
-    config
-}
-
-/// The inclusion-minimal subsets of `0..size` with a property, sorted.
-pub(crate) fn minimal_subsets(size: u32, mut holds: impl FnMut(&[u32]) -> bool) -> Vec<Set> {
-    let subsets =
-        (0..1_u32 << size).map(|mask| (0..size).filter(|bit| mask >> bit & 1 == 1).collect::<Set>());
-    let mut found: Vec<Set> = subsets.filter(|subset| holds(subset)).collect();
-    let all = found.clone();
-    found.retain(|set| {
-        !all.iter().any(|other| other != set && other.iter().all(|element| set.contains(element)))
-    });
-    found.sort();
-    found
-}
-
-/// Reads the axioms of an ontology in functional syntax, with `:` for its names.
-pub(crate) fn load(axioms: &str) -> (Document, Ontology) {
-    let text = format!(
-        "Prefix(:=<urn:test:#>) Prefix(owl:=<http://www.w3.org/2002/07/owl#>)
-         Prefix(xsd:=<http://www.w3.org/2001/XMLSchema#>) Prefix(swrlb:=<http://www.w3.org/2003/11/swrlb#>)
-         Prefix(rdfs:=<http://www.w3.org/2000/01/rdf-schema#>) Ontology(<urn:test:>\n{axioms}\n)"
-    );
-    let (document, ontology) = load_text("test.ofn", &text).unwrap();
-    assert_eq!(ontology.gaps, Vec::<String>::new());
-    (document, ontology)
-}
+use fastrand::Rng;
 
 /// The sizes and the language of a random knowledge base.
 #[derive(Debug, Clone, Copy)]
@@ -59,7 +17,7 @@ pub(crate) struct Recipe {
 /// Writes random knowledge bases in OWL 2 DL. Each uses its own random part of the language, since
 /// the reasoner's shortcuts apply only where some constructs are absent.
 pub(crate) struct Author {
-    state: u64,
+    random: Rng,
     recipe: Recipe,
     /// One bit for each construct that may occur.
     language: u64,
@@ -69,22 +27,13 @@ pub(crate) struct Author {
 
 impl Author {
     pub fn new(seed: u64, recipe: Recipe) -> Self {
-        let mut author = Self { state: seed, recipe, language: 0, chains: false };
-        author.language = author.next() & if seed.is_multiple_of(3) { u64::MAX } else { author.next() };
-        author.chains = author.below(3) == 0;
-        author
-    }
-
-    /// SplitMix64.
-    fn next(&mut self) -> u64 {
-        self.state = self.state.wrapping_add(0x9e37_79b9_7f4a_7c15);
-        let z = (self.state ^ self.state >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-        let z = (z ^ z >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-        z ^ z >> 31
+        let mut random = Rng::with_seed(seed);
+        let language = random.u64(..) & if seed.is_multiple_of(3) { u64::MAX } else { random.u64(..) };
+        Self { chains: random.u8(..3) == 0, random, recipe, language }
     }
 
     pub fn below(&mut self, bound: usize) -> usize {
-        (self.next() % bound as u64) as usize
+        self.random.usize(..bound)
     }
 
     /// One of `count` constructs whose bits start at `first`. The first `always` need no bit.
@@ -259,30 +208,4 @@ impl Author {
         lines.extend((0..assertions).map(|_| self.assertion()));
         lines.join("\n")
     }
-}
-
-/// `all_assertions`, and the negative forms that there are.
-pub(crate) fn all_questions(ontology: &Ontology) -> Vec<Assertion> {
-    let with_negation = |assertion| match assertion {
-        Assertion::Object(p, a, b) => vec![assertion, Assertion::NotObject(p, a, b)],
-        Assertion::Same(a, b) => vec![assertion, Assertion::Different(a, b)],
-        _ => vec![assertion],
-    };
-    all_assertions(ontology).into_iter().flat_map(with_negation).collect()
-}
-
-/// Every class assertion, object property assertion and equality in an ontology's own names.
-pub(crate) fn all_assertions(ontology: &Ontology) -> Vec<Assertion> {
-    let Signature { classes, object_properties, individuals, .. } = &ontology.signature;
-    let mut all = Vec::new();
-    for &a in individuals {
-        all.extend(
-            classes.iter().map(|&class| Assertion::Class(ontology.symbols.find_class(class).unwrap(), a)),
-        );
-        for &b in individuals {
-            all.extend(object_properties.iter().map(|&p| Assertion::Object(p, a, b)));
-            all.extend((a < b).then_some(Assertion::Same(a, b)));
-        }
-    }
-    all
 }

@@ -1,51 +1,13 @@
-//! Rigidity and dependencies, read from the annotations that state them.
+//! From annotations to declarations. A malformed one is an error that names its file and class.
 
-use std::collections::BTreeSet;
-
-use rustc_hash::FxHashSet;
-
-use super::{Dependency, Metaproperties, Witness};
+use super::{Catalogue, Declaration, Form, Metaproperty, comment};
+use crate::deletion::{Dependency, Witness};
 use crate::document::{Document, Kind, local_name, printable, resolve};
 use crate::error::{Error, Result};
 use crate::model::vocab::*;
 use crate::model::{Annotation, Assertion, ClassId, DataRange, Ontology, Property, Term, TermRef};
 
 const GUFO_RIGID: [&str; 4] = ["RigidType", "Kind", "SubKind", "Category"];
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) enum Metaproperty {
-    Rigid(ClassId),
-    Dependency(Dependency),
-}
-
-/// How a file states a metaproperty.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Form {
-    Vocabulary,
-    /// The way back of a dependency with `ua:mutual`.
-    Mutual,
-    Comment,
-    /// The class has this gUFO type.
-    Gufo(Term),
-}
-
-#[derive(Debug, Clone)]
-pub(crate) struct Declaration {
-    pub metaproperty: Metaproperty,
-    /// Empty if it holds in all.
-    pub contexts: Vec<String>,
-    pub file: u32,
-    pub form: Form,
-}
-
-/// The metaproperties of every context.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Catalogue {
-    declarations: Vec<Declaration>,
-    pub contexts: BTreeSet<String>,
-    /// Annotations that have no effect.
-    pub warnings: Vec<String>,
-}
 
 impl Catalogue {
     /// A dependency that cannot be used is added to the ontology's gaps.
@@ -61,40 +23,10 @@ impl Catalogue {
         }
         Ok(reader.catalogue)
     }
-
-    pub fn in_force(&self, context: Option<&str>) -> impl Iterator<Item = &Declaration> {
-        self.declarations.iter().filter(move |Declaration { contexts, .. }| {
-            contexts.is_empty() || contexts.iter().any(|own| Some(own.as_str()) == context)
-        })
-    }
-
-    pub fn select(&self, context: Option<&str>) -> Result<Metaproperties> {
-        if let Some(unknown) = context.filter(|&name| !self.contexts.contains(name)) {
-            let known = match self.contexts.is_empty() {
-                true => "no metaproperty names a context".into(),
-                false => format!("the known ones are {}", self.listed_contexts()),
-            };
-            return Err(Error::Input(format!("there is no context {unknown}; {known}")));
-        }
-        let (mut selected, mut seen) = (Metaproperties::default(), FxHashSet::default());
-        for declaration in self.in_force(context).filter(|declaration| seen.insert(declaration.metaproperty))
-        {
-            match declaration.metaproperty {
-                Metaproperty::Rigid(class) => selected.rigid.push(class),
-                Metaproperty::Dependency(dependency) => selected.dependencies.push(dependency),
-            }
-        }
-        Ok(selected)
-    }
-
-    pub fn listed_contexts(&self) -> String {
-        let names: Vec<_> = self.contexts.iter().map(|name| printable(name)).collect();
-        names.join(", ")
-    }
 }
 
 /// A failure is a cause, to which `Reader::locate` adds the file and the class.
-type Reading<T> = std::result::Result<T, String>;
+pub(super) type Reading<T> = std::result::Result<T, String>;
 
 /// A dependency as written, before its names are looked up.
 struct Draft {
@@ -135,7 +67,7 @@ impl Reader<'_> {
             RDF_TYPE => (GUFO_RIGID.contains(&local_name(self.text(value))), Vec::new(), Form::Gufo(value)),
             RDFS_COMMENT if self.class(subject).is_none() => return Ok(()),
             RDFS_COMMENT => {
-                let (rigid, links) = parse_comment(self.text(value))?;
+                let (rigid, links) = comment::parse(self.text(value))?;
                 let draft = |(witness, property)| Draft {
                     witness: self.nearest(subject, witness),
                     property: self.nearest(subject, property),
@@ -327,30 +259,4 @@ fn way_back(dependency: Dependency) -> Reading<Dependency> {
     };
     let witness = Witness::Individual(property.inverted(), dependency.dependent);
     Ok(Dependency { dependent: class, witness, at_least: 1 })
-}
-
-/// Whether a comment says `rigid`, and the class and property of each `dependOn` in it.
-///
-/// `rigid` is an English word too, so it counts only in a comment with nothing else in it.
-fn parse_comment(comment: &str) -> Reading<(bool, Vec<(&str, &str)>)> {
-    let words = comment.split(|c: char| c.is_whitespace() || c == ',' || c == ';');
-    let words: Vec<_> =
-        words.map(|word| word.trim_end_matches('.')).filter(|word| !word.is_empty()).collect();
-    let (mut rigid, mut prose, mut links, mut rest) = (false, false, Vec::new(), &words[..]);
-    while let [word, after @ ..] = rest {
-        rest = after;
-        match (*word, after) {
-            ("dependOn", [class, "w.r.t", property, after @ ..]) => {
-                links.push((*class, *property));
-                rest = after;
-            }
-            ("dependOn", _) if !prose => {
-                return Err("a comment with dependOn must read \"dependOn CLASS w.r.t. PROPERTY\"".into());
-            }
-            ("rigid", _) => rigid = true,
-            ("and", _) if rigid || !links.is_empty() => {}
-            _ => prose = true,
-        }
-    }
-    Ok((rigid && !prose, links))
 }
