@@ -1,11 +1,10 @@
 //! The quads that one operation names, before anything is made of their meaning.
 
 use indexmap::IndexSet;
-use oxiri::Iri;
 use oxrdf::{GraphName, GraphNameRef, TermRef};
 use rustc_hash::FxBuildHasher;
 use spareval::{DeleteInsertQuad, QueryEvaluator};
-use spargebra::GraphUpdateOperation;
+use spargebra::{GraphUpdateOperation, Update};
 
 use super::dataset::Dataset;
 use super::terms::{self, Interner};
@@ -23,21 +22,54 @@ pub(super) struct Edit {
 
 #[derive(Clone, Copy)]
 pub(super) struct Operation<'a> {
-    pub algebra: &'a GraphUpdateOperation,
-    pub base_iri: Option<&'a Iri<String>>,
+    update: &'a Update,
+    index: usize,
 }
 
-impl Operation<'_> {
+pub(super) fn operations(update: &Update) -> impl Iterator<Item = Operation<'_>> {
+    (0..update.operations.len()).map(move |index| Operation { update, index })
+}
+
+impl<'a> Operation<'a> {
+    fn algebra(self) -> &'a GraphUpdateOperation {
+        &self.update.operations[self.index]
+    }
+
+    pub fn is_first(self) -> bool {
+        self.index == 0
+    }
+
+    pub fn is_last(self) -> bool {
+        self.index + 1 == self.update.operations.len()
+    }
+
+    fn is_only(self) -> bool {
+        self.update.operations.len() == 1
+    }
+
+    /// Says which operation failed.
+    pub fn locate(self, error: Error, name: &str) -> Error {
+        match self.is_only() {
+            true => error.at(name),
+            false => error.at(&format!("{name}, operation {}", self.index + 1)),
+        }
+    }
+
+    pub fn remark_on(self, matches: &[DeleteInsertQuad]) -> Option<String> {
+        let clause = if self.is_only() { "the WHERE clause" } else { "one of the WHERE clauses" };
+        (self.has_pattern() && matches.is_empty()).then(|| format!("{clause} matches nothing"))
+    }
+
     pub fn has_pattern(self) -> bool {
-        matches!(self.algebra, GraphUpdateOperation::DeleteInsert { .. })
+        matches!(self.algebra(), GraphUpdateOperation::DeleteInsert { .. })
     }
 
     /// The templates, filled in with each match. An operation without a pattern has none.
     pub fn matches(self, dataset: &Dataset<'_>) -> Result<Vec<DeleteInsertQuad>> {
-        let GraphUpdateOperation::DeleteInsert { delete, insert, using, pattern } = self.algebra else {
+        let GraphUpdateOperation::DeleteInsert { delete, insert, using, pattern } = self.algebra() else {
             return Ok(Vec::new());
         };
-        let (evaluator, base_iri) = (QueryEvaluator::new(), self.base_iri.cloned());
+        let (evaluator, base_iri) = (QueryEvaluator::new(), self.update.base_iri.clone());
         let prepared =
             evaluator.prepare_delete_insert(delete.clone(), insert.clone(), base_iri, using.clone(), pattern);
         dataset.gather(prepared.execute(dataset).map_err(|error| dataset.failure(error))?)
@@ -48,7 +80,7 @@ impl Operation<'_> {
             spargebra::term::GraphName::NamedNode(name) => name.clone().into(),
             spargebra::term::GraphName::DefaultGraph => GraphName::DefaultGraph,
         };
-        let quads = match self.algebra {
+        let quads = match self.algebra() {
             GraphUpdateOperation::DeleteInsert { .. } => matches,
             GraphUpdateOperation::InsertData { data } => (data.iter().cloned())
                 .map(|quad| {

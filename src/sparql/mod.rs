@@ -2,20 +2,23 @@
 
 mod dataset;
 mod edit;
-mod operation;
+mod meaning;
 mod outcome;
 mod parse;
 mod query;
+mod screen;
 pub(crate) mod store;
 mod suggest;
 mod terms;
 mod update;
+mod verbatim;
 
 pub(crate) use self::outcome::{Effects, Outcome};
 pub(crate) use self::parse::Text;
 pub(crate) use self::query::{Answer, query};
 pub(crate) use self::suggest::Suggestion;
-pub(crate) use self::update::{Rules, update, update_verbatim};
+pub(crate) use self::update::{Rules, update};
+pub(crate) use self::verbatim::update_verbatim;
 use crate::deletion::Engine;
 use crate::document::Document;
 use crate::model::Ontology;

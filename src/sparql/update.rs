@@ -1,15 +1,14 @@
 //! Updates: each operation is planned on the knowledge base that the ones before it leave.
 
-use spargebra::{GraphUpdateOperation, Update};
+use spargebra::GraphUpdateOperation;
 
-use super::dataset::{self, Dataset};
-use super::edit::Operation;
-use super::operation::{self, Deletions, show};
+use super::dataset;
+use super::edit::{Operation, operations};
+use super::meaning::{self, Deletions, show};
 use super::suggest::suggest;
 use super::{Base, Outcome, Scope, Text};
-use crate::control::Control;
 use crate::deletion::{Catalogue, Engine, Metaproperties, Notice, Plan, Request};
-use crate::document::{Change, Document, Triple};
+use crate::document::{Change, Document, Quad, Triple};
 use crate::error::{Error, Result};
 use crate::model::Ontology;
 
@@ -55,18 +54,6 @@ impl Stage {
     }
 }
 
-fn operations(update: &Update) -> impl Iterator<Item = Operation<'_>> {
-    update.operations.iter().map(|algebra| Operation { algebra, base_iri: update.base_iri.as_ref() })
-}
-
-/// Says which operation failed.
-fn locate(error: Error, text: Text<'_>, index: usize, count: usize) -> Error {
-    match count {
-        1 => error.at(text.name),
-        _ => error.at(&format!("{}, operation {}", text.name, index + 1)),
-    }
-}
-
 /// Only adds symbols to the knowledge base. The ids in the plan of an `earlier` outcome stay valid.
 pub(crate) fn update(
     mut loaded: Base<'_>,
@@ -78,20 +65,20 @@ pub(crate) fn update(
     if update.operations.is_empty() && !rules.request.individuals.is_empty() {
         update.operations.push(GraphUpdateOperation::DeleteData { data: Vec::new() });
     }
-    let (document, count) = (loaded.document, update.operations.len());
+    let document = loaded.document;
     let mut outcome = Outcome::new(loaded.ontology.clone());
     if let Some(earlier) = earlier {
         outcome.ontology.told.clone_from(&earlier.ontology.told);
     }
     let mut run = Run { rules, document, outcome, picks: rules.request.choose.clone(), may_regain: false };
     let mut stage: Option<Stage> = None;
-    for (index, operation) in operations(&update).enumerate() {
+    for operation in operations(&update) {
         let (base, metaproperties) = match &mut stage {
             Some(stage) => stage.parts(),
             None => (loaded.reborrow(), rules.metaproperties),
         };
-        let next = run.operate(base, metaproperties, operation, index == 0, index + 1 == count);
-        stage = next.map_err(|error| locate(error, text, index, count))?.or(stage);
+        let next = run.operate(base, metaproperties, operation);
+        stage = next.map_err(|error| operation.locate(error, text.name))?.or(stage);
     }
     loaded.ontology.symbols = run.outcome.ontology.symbols.clone();
     run.finish(loaded.engine)
@@ -115,21 +102,18 @@ impl Run<'_> {
         mut base: Base<'_>,
         metaproperties: &Metaproperties,
         operation: Operation<'_>,
-        is_first: bool,
-        is_last: bool,
     ) -> Result<Option<Stage>> {
         let Rules { request, context, scope, .. } = self.rules;
+        let (is_first, is_last) = (operation.is_first(), operation.is_last());
         let matches = match operation.has_pattern() {
             true => dataset::evaluate(base.reborrow(), scope, |dataset| operation.matches(dataset))?,
             false => Vec::new(),
         };
-        if operation.has_pattern() && matches.is_empty() {
-            self.outcome.effects.remarks.push(no_match(is_first && is_last));
-        }
+        self.outcome.effects.remarks.extend(operation.remark_on(&matches));
         let edit = operation.edit(matches, &mut base.ontology.symbols.terms)?;
         let (before, table) = (base.document, base.document.table());
         let Deletions { targets, idle, plain, absent } = Deletions::new(before, base.ontology, &edit)?;
-        let inserted = operation::place(before, base.ontology, &edit.inserted);
+        let inserted = meaning::place(before, base.ontology, &edit.inserted);
         let mut change = Change::default();
         inserted.iter().for_each(|&quad| change.insert(table, quad));
 
@@ -139,7 +123,7 @@ impl Run<'_> {
             .transpose()?;
         let (mut planned, metaproperties, insert) = match &mut wider {
             Some(stage) => {
-                let ids = operation::insertions(
+                let ids = meaning::insertions(
                     (before, base.ontology),
                     &stage.document,
                     &mut stage.ontology,
@@ -187,20 +171,7 @@ impl Run<'_> {
         }
         effects.change.then(self.document.table(), &change);
         effects.remarks.extend(remark_on_absent(planned.ontology, &absent));
-        for triple in plain.iter().filter(|quad| change.removed().contains(*quad)).map(|quad| quad.triple) {
-            let stays = |&node| {
-                table
-                    .outgoing(node)
-                    .flat_map(|part| table.quads_of(part))
-                    .all(|part| !change.removed().contains(&part))
-            };
-            if before.reifications(triple).iter().any(stays) {
-                effects.remarks.push(format!(
-                    "{} is deleted, but an owl:Axiom node still states it",
-                    show(planned.ontology, triple)
-                ));
-            }
-        }
+        effects.remarks.extend(remarks_on_reified(before, planned.ontology, &plain, &change));
         effects.deleted.extend(plain);
         self.outcome.append(plan, planned.ontology, planned.engine.gaps());
         if is_last {
@@ -263,10 +234,6 @@ impl Run<'_> {
     }
 }
 
-fn no_match(is_only: bool) -> String {
-    format!("{} matches nothing", if is_only { "the WHERE clause" } else { "one of the WHERE clauses" })
-}
-
 fn remark_on_absent(ontology: &Ontology, absent: &[Triple]) -> Option<String> {
     let first = show(ontology, *absent.first()?);
     Some(match absent.len() {
@@ -275,31 +242,18 @@ fn remark_on_absent(ontology: &Ontology, absent: &[Triple]) -> Option<String> {
     })
 }
 
-/// Applies an update to the main file as a store would: no reasoning, no cascade, no refusal.
-pub(crate) fn update_verbatim(
+fn remarks_on_reified(
     document: &Document,
     ontology: &Ontology,
-    text: Text<'_>,
-    control: &Control,
-) -> Result<Outcome> {
-    let (update, table) = (text.update(document)?, document.table());
-    let (mut outcome, count) = (Outcome::new(ontology.clone()), update.operations.len());
-    let (terms, effects) = (&mut outcome.ontology.symbols.terms, &mut outcome.effects);
-    control.begin("match");
-    for (index, operation) in operations(&update).enumerate() {
-        let failure = |error| locate(error, text, index, count);
-        let changed = (operation.has_pattern() && !effects.change.is_empty())
-            .then(|| effects.change.table_after(table));
-        let matches = operation
-            .matches(&Dataset::plain(terms, changed.as_ref().unwrap_or(table), control))
-            .map_err(failure)?;
-        if operation.has_pattern() && matches.is_empty() {
-            effects.remarks.push(no_match(count == 1));
-        }
-        let edit = operation.edit(matches, terms).map_err(failure)?;
-        edit.deleted.iter().for_each(|&quad| effects.change.delete(table, quad));
-        edit.inserted.iter().for_each(|&quad| effects.change.insert(table, quad));
-    }
-    (effects.inserted, effects.deleted) = (effects.change.added().clone(), effects.change.removed().clone());
-    Ok(outcome)
+    plain: &[Quad],
+    change: &Change,
+) -> Vec<String> {
+    let (table, goes) = (document.table(), |quad: &Quad| change.removed().contains(quad));
+    let stays = |&node| !table.outgoing(node).flat_map(|part| table.quads_of(part)).any(|part| goes(&part));
+    let reified =
+        plain.iter().filter(|quad| goes(quad) && document.reifications(quad.triple).iter().any(stays));
+    let remark = |quad: &Quad| {
+        format!("{} is deleted, but an owl:Axiom node still states it", show(ontology, quad.triple))
+    };
+    reified.map(remark).collect()
 }

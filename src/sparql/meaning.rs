@@ -3,7 +3,7 @@
 use rustc_hash::FxHashSet;
 
 use super::edit::{Edit, QuadSet};
-use crate::document::{Bearing, Document, Quad, Triple, functional};
+use crate::document::{Bearing, Document, Quad, Remote, Triple, functional};
 use crate::error::{Error, Result};
 use crate::model::vocab::{OWL_TOP_DATA_PROPERTY, OWL_TOP_OBJECT_PROPERTY};
 use crate::model::{Assertion, AssertionId, ClassId, Ontology};
@@ -142,7 +142,7 @@ pub(super) fn insertions(
         let is_new = !old_document.table().contains(triple)
             && !old_document.other_tables().any(|t| t.contains(triple));
         let bearing = bearings.of(triple);
-        let is_unread = |remote: &crate::document::Remote| {
+        let is_unread = |remote: &Remote| {
             let name = graph.map(|name| before.symbols.terms.text(name));
             !remote.graphs.is_empty() && !remote.graphs.iter().any(|read| read.as_deref() == name)
         };
