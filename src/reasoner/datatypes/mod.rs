@@ -8,6 +8,7 @@ mod duration;
 mod intervals;
 mod literal;
 mod moment;
+mod nfa;
 mod number;
 mod pattern;
 mod range;

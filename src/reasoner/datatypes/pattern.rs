@@ -4,13 +4,8 @@ use std::fmt::Write;
 use std::iter::Peekable;
 use std::str::Chars;
 
-use regex_syntax::hir::{Class, Hir, HirKind};
-use rustc_hash::FxHashSet;
-
-use super::automaton::{Language, Symbol, symbol};
-
-/// The most states that a pattern may unfold into.
-const MAX_NODES: usize = 50_000;
+use super::automaton::Language;
+use super::nfa;
 
 const NAME_START: &str = r":A-Z_a-z\xC0-\xD6\xD8-\xF6\xF8-\x{2FF}\x{370}-\x{37D}\x{37F}-\x{1FFF}\x{200C}\x{200D}\x{2070}-\x{218F}\x{2C00}-\x{2FEF}\x{3001}-\x{D7FF}\x{F900}-\x{FDCF}\x{FDF0}-\x{FFFD}\x{10000}-\x{EFFFF}";
 const NAME_REST: &str = r"\-.0-9\xB7\x{300}-\x{36F}\x{203F}\x{2040}";
@@ -111,105 +106,5 @@ fn block(name: &str) -> Option<String> {
 pub(super) fn language(pattern: &str) -> Result<Language, String> {
     let hir = translate(pattern, Dialect::Schema).and_then(|source| regex_syntax::parse(&source).ok());
     let hir = hir.ok_or_else(|| format!("the pattern {pattern:?} is malformed"))?;
-    let mut nfa = Nfa { nodes: vec![Node::Accept] };
-    let language = nfa.compile(&hir, ACCEPT).and_then(|start| nfa.determinise(start));
-    language.ok_or_else(|| format!("the pattern {pattern:?} is too large"))
-}
-
-const ACCEPT: usize = 0;
-
-enum Node<'a> {
-    Accept,
-    Char(char, usize),
-    Class(&'a Class, usize),
-    Either(Vec<usize>),
-}
-
-struct Nfa<'a> {
-    nodes: Vec<Node<'a>>,
-}
-
-impl<'a> Nfa<'a> {
-    fn add(&mut self, node: Node<'a>) -> Option<usize> {
-        self.nodes.push(node);
-        (self.nodes.len() <= MAX_NODES).then_some(self.nodes.len() - 1)
-    }
-
-    /// The node that reads `hir` and goes on to `next`. The parser bounds the depth of this recursion.
-    fn compile(&mut self, hir: &'a Hir, mut next: usize) -> Option<usize> {
-        match hir.kind() {
-            HirKind::Empty => self.add(Node::Either(vec![next])),
-            HirKind::Look(_) => None,
-            HirKind::Literal(text) => {
-                str::from_utf8(&text.0).ok()?.chars().try_rfold(next, |next, c| self.add(Node::Char(c, next)))
-            }
-            HirKind::Class(class) => self.add(Node::Class(class, next)),
-            HirKind::Capture(group) => self.compile(&group.sub, next),
-            HirKind::Concat(parts) => parts.iter().try_rfold(next, |next, part| self.compile(part, next)),
-            HirKind::Alternation(parts) => {
-                let starts = parts.iter().map(|part| self.compile(part, next)).collect::<Option<_>>()?;
-                self.add(Node::Either(starts))
-            }
-            HirKind::Repetition(repeat) => {
-                let exit = next;
-                if let Some(max) = repeat.max {
-                    for _ in repeat.min..max {
-                        let again = self.compile(&repeat.sub, next)?;
-                        next = self.add(Node::Either(vec![again, exit]))?;
-                    }
-                } else {
-                    next = self.add(Node::Either(Vec::new()))?;
-                    self.nodes[next] = Node::Either(vec![self.compile(&repeat.sub, next)?, exit]);
-                }
-                (0..repeat.min).try_fold(next, |next, _| self.compile(&repeat.sub, next))
-            }
-        }
-    }
-
-    /// The sorted nodes, other than forks, that `pending` leads to without reading.
-    fn closure(&self, mut pending: Vec<usize>, work: &mut usize) -> Vec<usize> {
-        let (mut seen, mut found) = (FxHashSet::default(), Vec::new());
-        while let Some(node) = pending.pop() {
-            *work += 1;
-            match &self.nodes[node] {
-                _ if !seen.insert(node) => {}
-                Node::Either(targets) => pending.extend(targets),
-                _ => found.push(node),
-            }
-        }
-        found.sort_unstable();
-        found
-    }
-
-    fn determinise(&self, start: usize) -> Option<Language> {
-        Language::explore(self.closure(vec![start], &mut 0), |nodes, edges, work| {
-            let mut moves: Vec<(Symbol, Symbol, usize)> = Vec::new();
-            for &node in nodes {
-                match self.nodes[node] {
-                    Node::Char(c, next) => moves.push((symbol(c), symbol(c) + 1, next)),
-                    Node::Class(Class::Unicode(class), next) => {
-                        moves.extend(
-                            class.iter().map(|range| (symbol(range.start()), symbol(range.end()) + 1, next)),
-                        );
-                    }
-                    // A class of bytes is how the parser writes the empty class.
-                    _ => {}
-                }
-                work.spend(moves.len().min(1_000))?;
-            }
-            moves.sort_unstable_by(|a, b| b.cmp(a));
-            let mut starts: Vec<Symbol> = moves.iter().flat_map(|m| [m.0, m.1]).chain([0]).collect();
-            starts.sort_unstable();
-            starts.dedup();
-            let mut open = Vec::new();
-            for start in starts {
-                open.extend(std::iter::from_fn(|| moves.pop_if(|m| m.0 == start)));
-                open.retain(|m| m.1 > start);
-                let mut steps = 0;
-                edges.push((start, self.closure(open.iter().map(|m| m.2).collect(), &mut steps)));
-                work.spend(steps)?;
-            }
-            Some(nodes.first() == Some(&ACCEPT))
-        })
-    }
+    nfa::language(&hir).ok_or_else(|| format!("the pattern {pattern:?} is too large"))
 }

@@ -3,16 +3,12 @@ mod literals;
 mod oracle;
 mod ranges;
 
-use proptest::test_runner::{Config, RngSeed};
 use rustc_hash::FxHashMap;
 
 use super::datatype::{OWL, RDF, XSD};
 use super::{Value, ValueSet};
 use crate::model::{DataRange, RangeId, Symbols, Term, TermRef, Terms};
-
-fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() }
-}
+use crate::testing::seeded;
 
 fn name(terms: &mut Terms, local: &str) -> Term {
     let namespace = match local {

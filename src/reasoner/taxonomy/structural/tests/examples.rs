@@ -101,11 +101,7 @@ fn what_tf_cannot_say_is_incomplete() {
     let mut with_fact = ontology("A < bottom");
     let individual = with_fact.symbols.terms.iri("a");
     with_fact.told.push(Assertion::Class(ClassId::NOTHING, individual));
-    assert!(
-        !classify(&crate::reasoner::Input::new(&with_fact, Default::default()), &Control::default())
-            .unwrap()
-            .complete
-    );
+    assert!(!Classified::of(with_fact).structure.complete);
 }
 
 #[test]

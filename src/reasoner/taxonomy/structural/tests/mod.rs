@@ -4,6 +4,7 @@ mod oracle;
 use super::{Structure, classify};
 use crate::control::Control;
 use crate::model::{Axiom, Class, ClassId, Ontology, Property, TermRef};
+use crate::reasoner::{Input, Settings};
 
 /// Reads axioms such as `A = and B all r >=2 s; B < top; role r s`, with operators in prefix order.
 fn ontology(source: &str) -> Ontology {
@@ -61,15 +62,12 @@ struct Classified {
 
 impl Classified {
     fn new(source: &str) -> Self {
-        let ontology = ontology(source);
-        Self {
-            structure: classify(
-                &crate::reasoner::Input::new(&ontology, Default::default()),
-                &Control::default(),
-            )
-            .unwrap(),
-            ontology,
-        }
+        Self::of(ontology(source))
+    }
+
+    fn of(ontology: Ontology) -> Self {
+        let structure = classify(&Input::new(&ontology, Settings::default()), &Control::default()).unwrap();
+        Self { ontology, structure }
     }
 
     fn position(&self, name: &str) -> usize {

@@ -1,10 +1,10 @@
 //! Random terminologies against a naive tableau, which decides all of TF.
 
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 
 use super::*;
 use crate::model::Term;
+use crate::testing::seeded;
 
 /// An expression, or with `false` its negation.
 type Signed = (ClassId, bool);
@@ -128,9 +128,7 @@ fn terminologies(roles: &'static str, negative: bool) -> impl Strategy<Value = S
 }
 
 fn check(roles: &'static str, negative: bool, complete: bool) {
-    let config =
-        Config { cases: 400, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Config::default() };
-    proptest!(config, |(source in terminologies(roles, negative))| {
+    proptest!(seeded(400), |(source in terminologies(roles, negative))| {
         let found = Classified::new(&source);
         prop_assert!(found.structure.complete || !complete);
         let agrees = |claim: bool, counterexample: Vec<Signed>| {
