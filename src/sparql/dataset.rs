@@ -1,113 +1,106 @@
 //! The triple tables and the reasoner's view, as one dataset for oxigraph's evaluator.
 
 use std::cell::Cell;
+use std::convert::Infallible;
 use std::rc::Rc;
 
 use spareval::{InternalQuad, QueryEvaluationError, QueryableDataset};
 
-use super::terms::{self, Interner};
-use super::{Base, Scope};
-use crate::control::Control;
+use super::terms::{self, Interner, Lookup};
+use super::tripwire::Tripwire;
 use crate::document::{Quad, Table, Triple};
 use crate::error::{Error, Result};
 use crate::model::vocab::RDF_TYPE;
 use crate::model::{Term, Terms};
 use crate::reasoner::View;
 
-/// Rows, triples or changes that one evaluation may hold in memory.
+/// Rows, triples or changes that one evaluation may give.
 const RESULTS: usize = 10_000_000;
 
 type Pattern = [Option<Term>; 3];
 
-#[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub(super) enum Value {
-    Known(Term),
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) enum Value<'a> {
+    Known(Term, Tripwire<'a>),
     /// A term of the query that the dictionary lacks.
-    Foreign(Rc<oxrdf::Term>),
+    Foreign(Rc<oxrdf::Term>, Tripwire<'a>),
+}
+
+/// What a pattern outside `GRAPH` sees.
+#[derive(Clone, Copy)]
+pub(super) enum Sight<'a> {
+    /// The default graph alone, and each term only in its own spelling.
+    Verbatim,
+    /// The union of all graphs.
+    Told,
+    /// Nothing: such a pattern voids the evaluation.
+    NamedGraphs,
+    /// The union and the view. A pattern that the view does not decide voids the evaluation.
+    Entailed(&'a View<'a>),
 }
 
 pub(super) struct Dataset<'a> {
     terms: &'a Terms,
-    tables: Vec<&'a Table>,
-    /// Whether the default graph is the union of all graphs.
-    union: bool,
-    view: Option<&'a View<'a>>,
-    /// Set by a pattern that needs the tableau. The evaluation is void from then on.
-    undecided: Cell<bool>,
-    control: &'a Control,
+    tables: &'a [&'a Table],
+    sight: Sight<'a>,
+    void: Cell<bool>,
+    wire: Tripwire<'a>,
 }
 
-/// Runs an evaluation. The cache answers most patterns, so the tableau runs only once one needs it.
-pub(super) fn evaluate<T>(
-    base: Base<'_>,
-    scope: Scope,
-    run: impl Fn(&Dataset<'_>) -> Result<T>,
-) -> Result<T> {
-    let Base { document, ontology, engine } = base;
-    let control = &engine.control().clone();
-    let attempt = |terms: &Terms, view: Option<&View<'_>>| {
-        control.begin("match");
-        let tables = [document.table()].into_iter().chain(document.other_tables()).collect();
-        let dataset = Dataset { terms, tables, union: true, view, undecided: Cell::new(false), control };
-        let found = run(&dataset);
-        (found, dataset.undecided.get())
-    };
-    if scope == Scope::Told {
-        return attempt(&ontology.symbols.terms, None).0;
-    }
-    let reasoner = engine.consistent_reasoner(ontology)?;
-    let symbols = &mut ontology.symbols;
-    reasoner.spell_values(&mut symbols.terms);
-    if let (found, false) = attempt(&symbols.terms, Some(&View::new(reasoner, symbols, None))) {
-        return found;
-    }
-    control.begin("infer");
-    let uncached = reasoner.uncached(symbols)?;
-    attempt(&symbols.terms, Some(&View::new(reasoner, symbols, Some(&uncached)))).0
+pub(super) fn failure(error: QueryEvaluationError) -> Error {
+    Error::Input(format!("the pattern cannot be evaluated: {error}"))
 }
 
 impl<'a> Dataset<'a> {
-    /// One table as a store would hold it, with a default graph of its own.
-    pub fn plain(terms: &'a Terms, table: &'a Table, control: &'a Control) -> Self {
-        Self { terms, tables: vec![table], union: false, view: None, undecided: Cell::new(false), control }
+    pub fn new(terms: &'a Terms, tables: &'a [&'a Table], sight: Sight<'a>, wire: Tripwire<'a>) -> Self {
+        Self { terms, tables, sight, void: Cell::new(false), wire }
     }
 
-    /// All results or an error. `EXISTS` swallows a cancellation, so that is asked for at the end too.
+    /// Whether a pattern has needed more reasoning than the sight has, so that the results are wrong.
+    pub fn is_void(&self) -> bool {
+        self.void.get()
+    }
+
+    /// All results or an error.
     pub fn gather<T>(
         &self,
         results: impl Iterator<Item = std::result::Result<T, QueryEvaluationError>>,
     ) -> Result<Vec<T>> {
         let mut all = Vec::new();
-        for result in results.take_while(|_| !self.undecided.get()) {
-            self.control.check()?;
+        for result in results.take_while(|_| !self.is_void()) {
+            self.wire.touch();
             if all.len() == RESULTS {
                 return Err(Error::Limit(format!(
                     "the pattern has more results than the limit of {RESULTS}"
                 )));
             }
-            all.push(result.map_err(|error| self.failure(error))?);
+            all.push(result.map_err(failure)?);
         }
-        self.control.check()?;
         Ok(all)
     }
 
-    pub fn failure(&self, error: QueryEvaluationError) -> Error {
-        self.control
-            .check()
-            .err()
-            .unwrap_or_else(|| Error::Input(format!("the pattern cannot be evaluated: {error}")))
+    fn view(&self) -> Option<&'a View<'a>> {
+        if let Sight::Entailed(view) = self.sight { Some(view) } else { None }
     }
 
-    fn id(&self, value: &Value) -> Option<Term> {
+    fn lookup(&self) -> Lookup {
+        if let Sight::Verbatim = self.sight { Lookup::Exact } else { Lookup::AnyAccents }
+    }
+
+    fn known(&self, term: Term) -> Value<'a> {
+        Value::Known(term, self.wire.clone())
+    }
+
+    fn id(&self, value: &Value<'_>) -> Option<Term> {
         match value {
-            Value::Known(term) => Some(*term),
-            Value::Foreign(term) => terms::find_alike(self.terms, term.as_ref().into()),
+            Value::Known(term, _) => Some(*term),
+            Value::Foreign(term, _) => self.lookup().find_alike(self.terms, term.as_ref().into()),
         }
     }
 
     /// The view's spelling of a literal that no file spells so.
-    fn same_value(&self, value: &Value) -> Option<Term> {
-        let (Value::Foreign(term), Some(view)) = (value, self.view) else { return None };
+    fn same_value(&self, value: &Value<'_>) -> Option<Term> {
+        let (Value::Foreign(term, _), Some(view)) = (value, self.view()) else { return None };
         let mut own = term.is_literal().then(Terms::default)?;
         let literal = Interner::new(&mut own).intern(term.as_ref().into(), None);
         view.spelling(&own, literal)
@@ -144,24 +137,28 @@ impl<'a> Dataset<'a> {
     }
 
     fn require(&self, pattern: Pattern) {
-        self.undecided.set(self.undecided.get() || self.view.is_some_and(|view| !view.decides(pattern)));
+        self.void.set(self.is_void() || self.view().is_some_and(|view| !view.decides(pattern)));
     }
 
     fn entailed(&'a self, pattern: Pattern) -> impl Iterator<Item = Triple> + 'a {
         self.require(pattern);
-        self.view.filter(|_| !self.undecided.get()).into_iter().flat_map(move |view| view.matching(pattern))
+        self.view().filter(|_| !self.is_void()).into_iter().flat_map(move |view| view.matching(pattern))
     }
 
     /// `graph` is None for every named graph, and holds None for the default graph.
     fn matching(
         &'a self,
-        values: [Option<&Value>; 3],
-        graph: Option<Option<&Value>>,
+        values: [Option<&Value<'_>>; 3],
+        graph: Option<Option<&Value<'_>>>,
     ) -> Option<Box<dyn Iterator<Item = Quad> + 'a>> {
-        let id = |value: Option<&Value>| value.map_or(Some(None), |value| self.id(value).map(Some));
+        if let (Sight::NamedGraphs, Some(None)) = (self.sight, graph) {
+            self.void.set(true);
+            return None;
+        }
+        let id = |value: Option<&Value<'_>>| value.map_or(Some(None), |value| self.id(value).map(Some));
         let (subject, predicate) = (id(values[0])?, id(values[1])?);
         let in_default = |triple| Quad { triple, graph: None };
-        if !self.union || graph != Some(None) {
+        if matches!(self.sight, Sight::Verbatim) || !matches!(graph, Some(None)) {
             let wanted = graph.map_or(Some(None), |graph| id(graph).map(Some))?;
             let fits = move |quad: &Quad| wanted.map_or(quad.graph.is_some(), |wanted| wanted == quad.graph);
             return Some(Box::new(self.quads([subject, predicate, id(values[2])?]).filter(fits)));
@@ -176,47 +173,47 @@ impl<'a> Dataset<'a> {
         };
         let pattern = [subject, predicate, object];
         let is_new = move |&triple: &Triple| {
-            self.view.is_some_and(|view| !self.is_told(triple, view, object.is_none()))
+            self.view().is_some_and(|view| !self.is_told(triple, view, object.is_none()))
         };
         let inferred = self.entailed(pattern).filter(is_new);
-        Some(Box::new(
-            self.told(pattern).chain(inferred).take_while(|_| !self.undecided.get()).map(in_default),
-        ))
+        Some(Box::new(self.told(pattern).chain(inferred).map(in_default)))
     }
 }
 
 impl<'a> QueryableDataset<'a> for &'a Dataset<'a> {
-    type InternalTerm = Value;
-    type Error = Error;
+    type InternalTerm = Value<'a>;
+    type Error = Infallible;
 
     fn internal_quads_for_pattern(
         &self,
-        subject: Option<&Value>,
-        predicate: Option<&Value>,
-        object: Option<&Value>,
-        graph_name: Option<Option<&Value>>,
-    ) -> impl Iterator<Item = Result<InternalQuad<Value>>> + use<'a> {
+        subject: Option<&Value<'a>>,
+        predicate: Option<&Value<'a>>,
+        object: Option<&Value<'a>>,
+        graph_name: Option<Option<&Value<'a>>>,
+    ) -> impl Iterator<Item = std::result::Result<InternalQuad<Value<'a>>, Infallible>> + use<'a> {
         let (dataset, asked) = (*self, object.cloned());
         let quads = dataset.matching([subject, predicate, object], graph_name).into_iter().flatten();
-        quads.map(move |Quad { triple: [s, p, o], graph }| {
-            dataset.control.check()?;
+        quads.take_while(|_| !dataset.is_void()).map(move |Quad { triple: [s, p, o], graph }| {
             Ok(InternalQuad {
-                subject: Value::Known(s),
-                predicate: Value::Known(p),
-                object: asked.clone().unwrap_or(Value::Known(o)),
-                graph_name: graph.map(Value::Known),
+                subject: dataset.known(s),
+                predicate: dataset.known(p),
+                object: asked.clone().unwrap_or_else(|| dataset.known(o)),
+                graph_name: graph.map(|name| dataset.known(name)),
             })
         })
     }
 
-    fn internalize_term(&self, term: oxrdf::Term) -> Result<Value> {
-        Ok(terms::find(self.terms, term.as_ref()).map_or_else(|| Value::Foreign(Rc::new(term)), Value::Known))
+    fn internalize_term(&self, term: oxrdf::Term) -> std::result::Result<Value<'a>, Infallible> {
+        Ok(match self.lookup().find(self.terms, term.as_ref()) {
+            Some(known) => self.known(known),
+            None => Value::Foreign(Rc::new(term), self.wire.clone()),
+        })
     }
 
-    fn externalize_term(&self, value: Value) -> Result<oxrdf::Term> {
+    fn externalize_term(&self, value: Value<'a>) -> std::result::Result<oxrdf::Term, Infallible> {
         Ok(match value {
-            Value::Known(term) => terms::external(self.terms, term),
-            Value::Foreign(term) => Rc::unwrap_or_clone(term),
+            Value::Known(term, _) => terms::external(self.terms, term),
+            Value::Foreign(term, _) => Rc::unwrap_or_clone(term),
         })
     }
 }

@@ -3,11 +3,12 @@
 use indexmap::IndexSet;
 use oxrdf::{GraphName, GraphNameRef, TermRef};
 use rustc_hash::FxBuildHasher;
-use spareval::{DeleteInsertQuad, QueryEvaluator};
+use spareval::DeleteInsertQuad;
 use spargebra::{GraphUpdateOperation, Update};
 
-use super::dataset::Dataset;
-use super::terms::{self, Interner};
+use super::dataset::{Dataset, failure};
+use super::order;
+use super::terms::{Interner, Lookup};
 use crate::document::Quad;
 use crate::error::{Error, Result};
 use crate::model::Terms;
@@ -69,13 +70,13 @@ impl<'a> Operation<'a> {
         let GraphUpdateOperation::DeleteInsert { delete, insert, using, pattern } = self.algebra() else {
             return Ok(Vec::new());
         };
-        let (evaluator, base_iri) = (QueryEvaluator::new(), self.update.base_iri.clone());
+        let (evaluator, base_iri) = (order::evaluator(), self.update.base_iri.clone());
         let prepared =
             evaluator.prepare_delete_insert(delete.clone(), insert.clone(), base_iri, using.clone(), pattern);
-        dataset.gather(prepared.execute(dataset).map_err(|error| dataset.failure(error))?)
+        dataset.gather(prepared.execute(dataset).map_err(failure)?)
     }
 
-    pub fn edit(self, matches: Vec<DeleteInsertQuad>, terms: &mut Terms) -> Result<Edit> {
+    pub fn edit(self, matches: Vec<DeleteInsertQuad>, terms: &mut Terms, lookup: Lookup) -> Result<Edit> {
         let graph = |name: &spargebra::term::GraphName| match name {
             spargebra::term::GraphName::NamedNode(name) => name.clone().into(),
             spargebra::term::GraphName::DefaultGraph => GraphName::DefaultGraph,
@@ -106,8 +107,8 @@ impl<'a> Operation<'a> {
                 let known = match term {
                     // A label in a block of data is a new node, whatever it looks like.
                     TermRef::BlankNode(_) if !self.has_pattern() => None,
-                    _ if deletes => terms::find_alike(interner.terms, term),
-                    _ => terms::find(interner.terms, term),
+                    _ if deletes => lookup.find_alike(interner.terms, term),
+                    _ => lookup.find(interner.terms, term),
                 };
                 interner.intern(term, known)
             };

@@ -2,7 +2,9 @@
 
 mod dataset;
 mod edit;
+mod evaluate;
 mod meaning;
+mod order;
 mod outcome;
 mod parse;
 mod query;
@@ -10,6 +12,7 @@ mod screen;
 pub(crate) mod store;
 mod suggest;
 mod terms;
+mod tripwire;
 mod update;
 mod verbatim;
 

@@ -3,8 +3,9 @@
 use std::fmt::Display;
 
 use oxrdf::Variable;
-use spargebra::{Query, SparqlParser, SparqlSyntaxError, Update};
+use spargebra::{GraphUpdateOperation, Query, SparqlParser, SparqlSyntaxError, Update};
 
+use super::order;
 use super::screen::{screen, tokens};
 use crate::document::{Document, STANDARD_PREFIXES};
 use crate::error::{Error, Result};
@@ -19,18 +20,32 @@ pub(crate) struct Text<'a> {
 impl Text<'_> {
     pub(super) fn query(self, document: &Document) -> Result<Query> {
         let text = self.screened()?;
-        parser(document).parse_query(&text).map_err(|error| match parser(document).parse_update(&text) {
+        let fault = |error| match parser(document).parse_update(&text) {
             Ok(update) if !update.operations.is_empty() => self.fault("is an update; `update` runs those"),
             _ => self.syntax_error(&text, &error),
-        })
+        };
+        let mut query = parser(document).parse_query(&text).map_err(fault)?;
+        let (Query::Select { pattern, .. }
+        | Query::Construct { pattern, .. }
+        | Query::Describe { pattern, .. }
+        | Query::Ask { pattern, .. }) = &mut query;
+        order::settle(pattern);
+        Ok(query)
     }
 
     pub(super) fn update(self, document: &Document) -> Result<Update> {
         let text = self.screened()?;
-        parser(document).parse_update(&text).map_err(|error| match parser(document).parse_query(&text) {
+        let fault = |error| match parser(document).parse_query(&text) {
             Ok(_) => self.fault("is a query; `query` runs those"),
             Err(_) => self.syntax_error(&text, &error),
-        })
+        };
+        let mut update = parser(document).parse_update(&text).map_err(fault)?;
+        for operation in &mut update.operations {
+            if let GraphUpdateOperation::DeleteInsert { pattern, .. } = operation {
+                order::settle(pattern);
+            }
+        }
+        Ok(update)
     }
 
     /// The parser sorts the variables of `SELECT *` by name. People expect them as they wrote them.

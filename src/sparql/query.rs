@@ -2,9 +2,11 @@
 
 use indexmap::IndexSet;
 use oxrdf::{Term, Triple, Variable};
-use spareval::{QueryEvaluator, QueryResults};
+use spareval::QueryResults;
 
-use super::{Base, Scope, Text, dataset};
+use super::dataset::failure;
+use super::evaluate::evaluate;
+use super::{Base, Scope, Text, order};
 use crate::error::Result;
 
 /// A whole result. Nothing is streamed, so that a failure never leaves a part that looks whole.
@@ -17,12 +19,10 @@ pub(crate) enum Answer {
 }
 
 pub(crate) fn query(base: Base<'_>, text: Text<'_>, scope: Scope) -> Result<Answer> {
-    let (query, evaluator) = (text.query(base.document)?, QueryEvaluator::new());
-    dataset::evaluate(base, scope, |dataset| {
-        Ok(match evaluator.prepare(&query).execute(dataset).map_err(|error| dataset.failure(error))? {
-            QueryResults::Boolean(holds) => {
-                Answer::Boolean(dataset.gather([Ok(holds)].into_iter())? == [true])
-            }
+    let (query, evaluator) = (text.query(base.document)?, order::evaluator());
+    evaluate(base, scope, |dataset| {
+        Ok(match evaluator.prepare(&query).execute(dataset).map_err(failure)? {
+            QueryResults::Boolean(holds) => Answer::Boolean(holds),
             QueryResults::Solutions(rows) => {
                 let mut variables = rows.variables().to_vec();
                 text.arrange(&mut variables);

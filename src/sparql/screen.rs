@@ -20,7 +20,8 @@ static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
         r#""(?:\\.|[^\\"\r\n])*""#,
         r"'(?:\\.|[^\\'\r\n])*'",
         r#"<[^<>"{}|^`\x00-\x20]*>"#,
-        r"[?$@]?(?:[A-Za-z0-9_:%[^\x00-\x7f]]|\\.)+(?:[-.]+(?:[A-Za-z_:%[^\x00-\x7f]]|\\.)(?:[A-Za-z0-9_:%[^\x00-\x7f]]|\\.)*)*",
+        r"[?$][A-Za-z0-9_[^\x00-\x7f]]+",
+        r"@?(?:[A-Za-z0-9_:%[^\x00-\x7f]]|\\.)+(?:[-.]+(?:[A-Za-z_:%[^\x00-\x7f]]|\\.)(?:[A-Za-z0-9_:%[^\x00-\x7f]]|\\.)*)*",
         r"[!-~]",
     ];
     Regex::new(&tokens.join("|")).expect("a valid pattern")
@@ -93,7 +94,7 @@ impl<'a> Scan<'a> {
                     return Err(format!("brackets nest deeper than the limit of {DEPTH}"));
                 } else if is_reread && self.open.iter().filter(|bracket| bracket.1).count() > REREAD_DEPTH {
                     return Err(format!(
-                        "!, REGEX, REPLACE and SUBSTR nest deeper than the limit of {REREAD_DEPTH}; split the expression with BIND"
+                        "!, REGEX, REPLACE, SUBSTR and GROUP_CONCAT nest deeper than the limit of {REREAD_DEPTH}; split the expression with BIND"
                     ));
                 }
             }

@@ -17,40 +17,53 @@ pub(super) fn external(terms: &Terms, term: Term) -> oxrdf::Term {
     }
 }
 
-/// The term itself. An IRI may differ in how its accents are encoded, and a language tag in case.
-pub(super) fn find(terms: &Terms, term: Rdf<'_>) -> Option<Term> {
-    match term {
-        Rdf::NamedNode(name) => in_any_form(name.as_str(), |iri| terms.find(TermRef::Iri(iri))),
-        Rdf::BlankNode(node) => {
-            let id = Term(node.as_str().strip_prefix(BLANK)?.parse().ok()?);
-            (id.index() < terms.len() && matches!(terms.get(id), TermRef::Blank(_))).then_some(id)
+/// How a term is found in the dictionary. The parser lowers a language tag, so its usual case is tried too.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Lookup {
+    Exact,
+    /// A text that is not there is tried with its accents composed and decomposed.
+    AnyAccents,
+}
+
+impl Lookup {
+    /// The term itself, so a literal has just this text.
+    pub fn find(self, terms: &Terms, term: Rdf<'_>) -> Option<Term> {
+        match term {
+            Rdf::NamedNode(name) => self.in_any_form(name.as_str(), |iri| terms.find(TermRef::Iri(iri))),
+            Rdf::BlankNode(node) => {
+                let id = Term(node.as_str().strip_prefix(BLANK)?.parse().ok()?);
+                (id.index() < terms.len() && matches!(terms.get(id), TermRef::Blank(_))).then_some(id)
+            }
+            Rdf::Literal(literal) => self.find_literal(terms, literal, literal.value()),
         }
-        Rdf::Literal(literal) => find_literal(terms, literal, literal.value()),
     }
-}
 
-/// As `find`, where the accents of a literal may differ too. That is right only for matching.
-pub(super) fn find_alike(terms: &Terms, term: Rdf<'_>) -> Option<Term> {
-    match term {
-        Rdf::Literal(literal) => in_any_form(literal.value(), |text| find_literal(terms, literal, text)),
-        _ => find(terms, term),
+    /// As `find`, where the accents of a literal may differ too. That is right only for matching.
+    pub fn find_alike(self, terms: &Terms, term: Rdf<'_>) -> Option<Term> {
+        match term {
+            Rdf::Literal(literal) => {
+                self.in_any_form(literal.value(), |text| self.find_literal(terms, literal, text))
+            }
+            _ => self.find(terms, term),
+        }
     }
-}
 
-fn find_literal(terms: &Terms, literal: oxrdf::LiteralRef<'_>, text: &str) -> Option<Term> {
-    match literal.language() {
-        Some(tag) => terms
-            .find(TermRef::Tagged(text, tag))
-            .or_else(|| terms.find(TermRef::Tagged(text, &usual_case(tag)))),
-        None => terms.find(TermRef::Typed(text, find(terms, literal.datatype().into())?)),
+    fn find_literal(self, terms: &Terms, literal: oxrdf::LiteralRef<'_>, text: &str) -> Option<Term> {
+        match literal.language() {
+            Some(tag) => terms
+                .find(TermRef::Tagged(text, tag))
+                .or_else(|| terms.find(TermRef::Tagged(text, &usual_case(tag)))),
+            None => terms.find(TermRef::Typed(text, self.find(terms, literal.datatype().into())?)),
+        }
     }
-}
 
-fn in_any_form(text: &str, find: impl Fn(&str) -> Option<Term>) -> Option<Term> {
-    find(text).or_else(|| {
-        let forms = (!text.is_ascii()).then(|| [text.nfc().collect::<String>(), text.nfd().collect()])?;
-        forms.iter().find_map(|form| find(form))
-    })
+    fn in_any_form(self, text: &str, find: impl Fn(&str) -> Option<Term>) -> Option<Term> {
+        find(text).or_else(|| {
+            let may_differ = self == Self::AnyAccents && !text.is_ascii();
+            let forms = may_differ.then(|| [text.nfc().collect::<String>(), text.nfd().collect()])?;
+            forms.iter().find_map(|form| find(form))
+        })
+    }
 }
 
 /// `zh-Hant-TW` for the `zh-hant-tw` that the parser makes of it.

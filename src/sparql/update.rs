@@ -2,10 +2,11 @@
 
 use spargebra::GraphUpdateOperation;
 
-use super::dataset;
 use super::edit::{Operation, operations};
+use super::evaluate::evaluate;
 use super::meaning::{self, Deletions, show};
 use super::suggest::suggest;
+use super::terms::Lookup;
 use super::{Base, Outcome, Scope, Text};
 use crate::deletion::{Catalogue, Engine, Metaproperties, Notice, Plan, Request};
 use crate::document::{Change, Document, Quad, Triple};
@@ -105,12 +106,9 @@ impl Run<'_> {
     ) -> Result<Option<Stage>> {
         let Rules { request, context, scope, .. } = self.rules;
         let (is_first, is_last) = (operation.is_first(), operation.is_last());
-        let matches = match operation.has_pattern() {
-            true => dataset::evaluate(base.reborrow(), scope, |dataset| operation.matches(dataset))?,
-            false => Vec::new(),
-        };
+        let matches = evaluate(base.reborrow(), scope, |dataset| operation.matches(dataset))?;
         self.outcome.effects.remarks.extend(operation.remark_on(&matches));
-        let edit = operation.edit(matches, &mut base.ontology.symbols.terms)?;
+        let edit = operation.edit(matches, &mut base.ontology.symbols.terms, Lookup::AnyAccents)?;
         let (before, table) = (base.document, base.document.table());
         let Deletions { targets, idle, plain, absent } = Deletions::new(before, base.ontology, &edit)?;
         let inserted = meaning::place(before, base.ontology, &edit.inserted);

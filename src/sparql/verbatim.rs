@@ -1,7 +1,8 @@
 //! Updates applied to the main file as a store would: no reasoning, no cascade, no refusal.
 
-use super::dataset::Dataset;
 use super::edit::operations;
+use super::evaluate::evaluate_verbatim;
+use super::terms::Lookup;
 use super::{Outcome, Text};
 use crate::control::Control;
 use crate::document::Document;
@@ -22,11 +23,11 @@ pub(crate) fn update_verbatim(
         let failure = |error| operation.locate(error, text.name);
         let changed = (operation.has_pattern() && !effects.change.is_empty())
             .then(|| effects.change.table_after(table));
-        let matches = operation
-            .matches(&Dataset::plain(terms, changed.as_ref().unwrap_or(table), control))
+        let current = changed.as_ref().unwrap_or(table);
+        let matches = evaluate_verbatim(terms, current, control, |dataset| operation.matches(dataset))
             .map_err(failure)?;
         effects.remarks.extend(operation.remark_on(&matches));
-        let edit = operation.edit(matches, terms).map_err(failure)?;
+        let edit = operation.edit(matches, terms, Lookup::Exact).map_err(failure)?;
         edit.deleted.iter().for_each(|&quad| effects.change.delete(table, quad));
         edit.inserted.iter().for_each(|&quad| effects.change.insert(table, quad));
     }

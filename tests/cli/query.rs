@@ -89,6 +89,7 @@ fn answers_come_in_the_standard_formats() {
     let (kb, query) = (Folder::new(ENGINE), "SELECT ?x { ?x a :Petrol } ORDER BY ?x");
     assert_eq!(ask(&kb, query, "").out, "?x\nsuperplus\nv-power\n\n2 rows.\n");
     ask(&kb, "SELECT * { ?z :isWeldedTo ?a }", "").prints("?z  ?a\ncc  mf\n");
+    ask(&kb, "SELECT * { ?z :isWeldedTo ?a.FILTER(true) }", "").prints("?z  ?a\n");
     let json = ask(&kb, query, "--format json").json();
     assert_eq!(json["results"]["bindings"][1]["x"]["value"], "http://example.org/engine#v-power");
     assert_eq!(json["complete"], true);
@@ -107,6 +108,7 @@ fn an_incomplete_or_inconsistent_knowledge_base_is_not_passed_off() {
     kb.write("kb.ttl", ":A owl:disjointWith :B . :a a :A, :B .");
     kb.script(2, "query kb.ttl -", "ASK { :a a :C }").says("inconsistent");
     assert_eq!(rows(&kb, "SELECT ?c { :a a ?c }", "--told"), "A B");
+    kb.script(2, "query kb.ttl -", "ASK { :unknown a :C }").says("inconsistent");
 }
 
 #[test]
@@ -119,8 +121,27 @@ fn faults_are_located_and_nothing_is_fetched() {
     refused(&format!("ASK {{ FILTER({}true{}) }}", "!(".repeat(40), ")".repeat(40))).says("limit of 12");
     refused("ASK { FILTER EXISTS { SERVICE SILENT <urn:s> { ?s ?p ?o } } }")
         .says("column 23: SERVICE is refused");
+    refused("ASK { ?s ?p ?o.SERVICE SILENT <urn:s> {} }").says("SERVICE is refused");
     refused("DELETE WHERE { ?x a :A }").says("is an update");
     refused(&format!("ASK {}", "{".repeat(100_000))).says("deeper than the limit");
     refused(&format!("ASK {{ FILTER({}1) }}", "1+".repeat(100_000))).says("longer than the limit");
     ask(&kb, "ASK { :service :drop-in 'LOAD', ?add } # CLEAR", "").prints("No.");
+}
+
+#[test]
+fn order_by_sorts_mixed_literals_and_random_keys() {
+    let facts: String = (0..60).map(|n| format!(":a :v {0}, '{0}' .", n * 37 % 60)).collect();
+    let kb = Folder::new(&facts);
+    let column = |query: &str| -> Vec<String> {
+        ask(&kb, query, "--format tsv").out.lines().skip(1).map(String::from).collect()
+    };
+    let numbers = || (0..60).map(|n| n.to_string());
+    let mut all: Vec<String> = numbers().chain(sorted(numbers().map(|n| format!("\"{n}\"")))).collect();
+    assert_eq!(column("SELECT * { :a :v ?v } ORDER BY ?unbound ?v"), all);
+    all.reverse();
+    assert_eq!(column("SELECT DISTINCT ?v { :a :v ?v } ORDER BY DESC(?v)"), all);
+    let samples = ["{ SELECT ?v { :a :v ?v } ORDER BY RAND() LIMIT 2 }"; 40].join(" UNION ");
+    assert_eq!(column(&format!("SELECT * {{ {samples} }}")).len(), 80);
+    let lowest = "DELETE { :a :v ?v } WHERE { SELECT ?v { :a :v ?v } ORDER BY ?v OFFSET 59 LIMIT 1 }";
+    kb.script(0, "update kb.ttl -", lowest).prints("- v(a, 59)");
 }

@@ -147,6 +147,31 @@ fn an_inconsistent_knowledge_base_is_matched_only_as_told() {
 }
 
 #[test]
+fn an_insertion_builds_a_reasoner_for_its_pattern_only_if_that_sees_inferences() {
+    let kb = Folder::new("");
+    kb.write("kb.trig", &format!("{PUMPS} :g {{ :s a :Seal }}"));
+    for (update, builds) in [
+        ("INSERT DATA { :s :fits :p }", 1),
+        ("INSERT { :s :fits ?x } WHERE { VALUES ?x { :p } }", 1),
+        ("INSERT { ?x :fits :p } WHERE { GRAPH :g { ?x a :Seal } }", 1),
+        ("INSERT { ?x :fits :p } WHERE { GRAPH :g { ?x a :Seal } FILTER EXISTS { ?x a :Part } }", 2),
+    ] {
+        let stats = kb.script(0, "update kb.trig - --stats", update).prints("+ s fits p").err;
+        let cached = stats.lines().find(|line| line.starts_with("told facts")).unwrap();
+        assert_eq!(cached.ends_with(" 0"), builds == 1, "{update}\n{stats}");
+    }
+}
+
+#[test]
+fn undoing_keeps_names_apart_that_differ_only_in_their_accents() {
+    let kb = Folder::new(":caf\u{e9} a :Shop . :cafe\u{301} a :Bar .");
+    let before = kb.graph("kb.ttl");
+    kb.script(0, "update kb.ttl - --in-place --undo undo.ru", "DELETE WHERE { ?x a :Bar }");
+    kb.run("update kb.ttl undo.ru --verbatim --in-place");
+    assert_eq!(kb.graph("kb.ttl"), before);
+}
+
+#[test]
 fn an_inferred_fact_that_a_later_operation_brings_back_is_not_lost() {
     let update = "DELETE WHERE { ?x a :Seal } ; INSERT DATA { :a a :Seal }";
     assert_eq!(
