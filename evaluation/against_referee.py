@@ -12,6 +12,7 @@ import subprocess
 import sys
 import tempfile
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -79,7 +80,7 @@ class Author:
         return "\n".join([*lines, ")"])
 
 
-def listed(sets: Any) -> list[list[str]]:
+def listed(sets: Iterable[Iterable[str]]) -> list[list[str]]:
     """Spells the sets alike, whichever printer wrote their assertions."""
 
     def spelt(assertion: str) -> str:
@@ -128,7 +129,8 @@ def ours(binary: str, file: Path, targets: list[str]) -> Answers:
 
 
 def judge(binary: str, seed: int, file: Path) -> str:
-    text, targets = Author(seed).text(), []
+    text = Author(seed).text()
+    targets: list[str] = []
     file.write_text(text)
     opinions: list[Answers] = []
     for reasoner in referee.REASONERS:
@@ -154,7 +156,8 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         verdicts = Counter(judge(binary, seed, Path(folder) / "case.ofn") for seed in range(first, first + count))
     print(dict(verdicts))
-    sys.exit(1 if verdicts["DIFFER"] or verdicts["unsettled"] else 0)
+    # A referee that fails on every input has confirmed nothing.
+    sys.exit(1 if verdicts["DIFFER"] or verdicts["unsettled"] or verdicts["no opinion"] == count else 0)
 
 
 if __name__ == "__main__":

@@ -7,6 +7,8 @@ use crate::{Outcome, Setting};
 
 /// Konclude is stopped after this long, and then its time is known only to be longer.
 const PATIENCE: u32 = 120;
+/// How `timeout` ends when its time is up.
+const LATE: &str = "exit status: 124";
 const OWL: &str = "http://www.w3.org/2002/07/owl#";
 
 type Pairs = BTreeSet<(String, String)>;
@@ -14,6 +16,8 @@ type Pairs = BTreeSet<(String, String)>;
 /// Konclude's answer is in the run's output, as OWL/XML.
 fn konclude(setting: &Setting, task: &str, file: &str, runs: usize) -> Outcome<Run> {
     let answer = setting.scratch.join("konclude.owx").display().to_string();
+    // A run that writes nothing must not be credited with the answer before it.
+    std::fs::write(&answer, "")?;
     let run = process::median(
         runs,
         &["timeout", &PATIENCE.to_string(), "Konclude", task, "-w", "2", "-i", file, "-o", &answer],
@@ -125,15 +129,21 @@ pub fn terminologies(setting: &Setting) -> Outcome {
             let generator = [&["python3", "evaluation/terminology.py", size], flags].concat();
             let file = setting.generated(&format!("terminology-{kind}-{size}.ofn"), &generator)?;
             let ours = process::median(3, &[UNASSERT, "classify", &file, "--format", "ntriples"])?;
-            let theirs = if is_hopeless { None } else { konclude(setting, "classification", &file, 1).ok() };
+            let theirs = (!is_hopeless).then(|| konclude(setting, "classification", &file, 1));
             let (time, same) = match &theirs {
-                Some(theirs) => {
+                Some(Ok(theirs)) => {
                     (format!("{:.2} s", theirs.seconds), is_same_taxonomy(&ours, theirs).to_string())
                 }
-                None if is_hopeless => ("not run".into(), "not compared".into()),
-                None => (format!("no answer in {PATIENCE} s"), "not compared".into()),
+                Some(Err(error)) if error.to_string().contains(LATE) => {
+                    (format!("no answer in {PATIENCE} s"), "not compared".into())
+                }
+                Some(Err(error)) => {
+                    eprintln!("{error}");
+                    ("failed".into(), "not compared".into())
+                }
+                None => ("not run".into(), "not compared".into()),
             };
-            is_hopeless = theirs.is_none_or(|theirs| theirs.seconds * 10.0 > f64::from(PATIENCE));
+            is_hopeless = !matches!(theirs, Some(Ok(theirs)) if theirs.seconds * 10.0 <= f64::from(PATIENCE));
             let growth = ours.seconds / *smallest.get_or_insert(ours.seconds);
             println!("| {kind} | {size} | {:.2} s | {growth:.1}× | {time} | {same} |", ours.seconds);
         }

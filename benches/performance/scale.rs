@@ -1,6 +1,7 @@
 //! Deletions on large inputs, against the time L that Oxigraph takes to load a million triples.
 
 use std::fs::File;
+use std::path::PathBuf;
 
 use oxigraph::io::RdfFormat;
 use oxigraph::store::Store;
@@ -11,6 +12,8 @@ use crate::{Outcome, Setting};
 /// The benchmark runs itself with this word to time Oxigraph as a process of its own.
 pub const LOAD_STORE: &str = "load-store";
 pub const PROFESSOR: &str = "Professor(<http://www.Department0.University0.edu/AssociateProfessor11>)";
+/// How many assertions go with `PROFESSOR`, at every size.
+pub const CASCADE: usize = 119;
 
 pub fn load_store(file: &str) -> Outcome {
     let store = Store::new()?;
@@ -19,17 +22,28 @@ pub fn load_store(file: &str) -> Outcome {
     std::process::exit(i32::from(store.is_empty()?));
 }
 
-pub fn input(setting: &Setting, kind: &str, size: usize) -> Outcome<String> {
+fn input(setting: &Setting, kind: &str, size: usize) -> Outcome<String> {
     let generator = setting.shared.join("corpus/scale").display().to_string();
     setting.generated(&format!("{kind}-{size}.nt"), &[&generator, kind, &size.to_string()])
 }
 
-pub fn lubm_schema(setting: &Setting) -> [String; 2] {
+fn lubm_schema(setting: &Setting) -> [String; 2] {
     ["lubm/univ-bench.owl", "lubm/metaproperties.ttl"].map(|name| setting.ontology(name))
 }
 
+/// A million triples, their schema and their metaproperties.
+pub fn million(setting: &Setting) -> Outcome<[String; 3]> {
+    let [schema, metaproperties] = lubm_schema(setting);
+    Ok([input(setting, "lubm", 120)?, schema, metaproperties])
+}
+
+/// The deletion on `million` that other work is measured against.
+pub fn single(setting: &Setting) -> Outcome<Run> {
+    delete(setting, "lubm", 120, PROFESSOR, CASCADE)
+}
+
 /// Plans a deletion and checks that it is complete, optimal and of the right size.
-pub fn delete(setting: &Setting, kind: &str, size: usize, target: &str, removed: usize) -> Outcome<Run> {
+fn delete(setting: &Setting, kind: &str, size: usize, target: &str, removed: usize) -> Outcome<Run> {
     let (file, schema) = (input(setting, kind, size)?, lubm_schema(setting));
     let mut command = vec![UNASSERT, "delete", &file, target, "--format", "json"];
     command.extend(schema.iter().filter(|_| kind == "lubm").flat_map(|file| ["--with", file]));
@@ -55,20 +69,20 @@ pub fn deletions(setting: &Setting) -> Outcome {
         );
     };
     let in_loads = |run: &Run| format!("{:.2} L", run.seconds / load.seconds);
-    let small = delete(setting, "lubm", 120, PROFESSOR, 119)?;
+    let small = single(setting)?;
     row(
         "lubm 120",
-        119,
+        CASCADE,
         &small,
         in_loads(&small),
         "L, 500 MB",
         small.seconds <= load.seconds && small.megabytes <= 500.0,
     );
-    let large = delete(setting, "lubm", 1200, PROFESSOR, 119)?;
+    let large = delete(setting, "lubm", 1200, PROFESSOR, CASCADE)?;
     let (time, memory) = (large.seconds / small.seconds, large.megabytes / small.megabytes);
     row(
         "lubm 1200",
-        119,
+        CASCADE,
         &large,
         format!("{time:.1}× time, {memory:.1}× memory"),
         "12× `lubm 120`",
@@ -88,8 +102,8 @@ pub fn deletions(setting: &Setting) -> Outcome {
 }
 
 pub fn retractions(setting: &Setting) -> Outcome {
-    let (file, schema) = (input(setting, "lubm", 120)?, lubm_schema(setting).map(Into::into));
-    let measured = unassert::measure::retractions(file.as_ref(), &schema, 1001)?;
+    let [file, schema @ ..] = million(setting)?.map(PathBuf::from);
+    let measured = unassert::measure::retractions(&file, &schema, 1001)?;
     let (build, median) = (measured.build.as_secs_f64(), measured.median.as_secs_f64());
     println!("| Building the cache | Median retraction | Ratio | Target | |\n|---|---|---|---|---|");
     let met = verdict(median * 1000.0 <= build);

@@ -10,8 +10,8 @@ use crate::{Outcome, Setting};
 
 /// Each plan is for another professor, and is timed from sending its line to reading its answer.
 pub fn plans(setting: &Setting) -> Outcome {
-    let cold = scale::delete(setting, "lubm", 120, PROFESSOR, 119)?;
-    let (file, [schema, metaproperties]) = (scale::input(setting, "lubm", 120)?, scale::lubm_schema(setting));
+    let cold = scale::single(setting)?;
+    let [file, schema, metaproperties] = scale::million(setting)?;
     let mut shell = Command::new(UNASSERT)
         .args(["shell", &file, "--with", &schema, "--with", &metaproperties, "--format", "json", "--quiet"])
         .stdin(Stdio::piped())

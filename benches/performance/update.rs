@@ -3,7 +3,7 @@
 use serde_json::Value;
 
 use crate::process::{self, Run, UNASSERT, verdict};
-use crate::scale::{self, PROFESSOR};
+use crate::scale::{self, CASCADE};
 use crate::{Outcome, Setting};
 
 /// The data states neither. A degree has one reason; a professor has about nine, and a cascade.
@@ -11,7 +11,7 @@ const PATTERNS: [&str; 2] = ["?x ub:degreeFrom ?y", "?x a ub:Professor"];
 const MATCHES: usize = 1000;
 
 fn run(setting: &Setting, runs: usize, command: &[&str], text: &str) -> Outcome<(Value, Run)> {
-    let (file, [schema, metaproperties]) = (scale::input(setting, "lubm", 120)?, scale::lubm_schema(setting));
+    let [file, schema, metaproperties] = scale::million(setting)?;
     let path = setting.scratch.join("pattern.sparql").display().to_string();
     std::fs::write(&path, text)?;
     let rest = [&file, &path, "--with", &schema, "--with", &metaproperties, "--format", "json"];
@@ -20,11 +20,11 @@ fn run(setting: &Setting, runs: usize, command: &[&str], text: &str) -> Outcome<
 }
 
 pub fn patterns(setting: &Setting) -> Outcome {
-    let single = scale::delete(setting, "lubm", 120, PROFESSOR, 119)?;
+    let single = scale::single(setting)?;
     println!(
         "| Work on `lubm 120` | Removed | Time | Memory | Ratio | Target | |\n|---|---|---|---|---|---|---|"
     );
-    println!("| One deletion | 119 | {:.2} s | {:.0} MB | | | |", single.seconds, single.megabytes);
+    println!("| One deletion | {CASCADE} | {:.2} s | {:.0} MB | | | |", single.seconds, single.megabytes);
     for pattern in PATTERNS {
         let (stated, _) = run(setting, 1, &["query", "--told"], &format!("ASK {{ {pattern} }}"))?;
         let update = format!("DELETE {{ {pattern} }} WHERE {{ SELECT * {{ {pattern} }} LIMIT {MATCHES} }}");
