@@ -3,9 +3,10 @@
 use rustc_hash::FxHashSet;
 
 use super::edit::{Edit, QuadSet};
-use crate::document::{Bearing, Document, Quad, Remote, Triple, functional};
+use crate::control::Control;
+use crate::document::{Bearing, Change, Document, Quad, Remote, Triple, functional};
 use crate::error::{Error, Result};
-use crate::model::vocab::{OWL_TOP_DATA_PROPERTY, OWL_TOP_OBJECT_PROPERTY};
+use crate::model::vocab::*;
 use crate::model::{Assertion, AssertionId, ClassId, Ontology};
 
 #[derive(Debug, Default)]
@@ -27,27 +28,45 @@ fn schema_change(verb: &str, ontology: &Ontology, triple: Triple, detail: &str) 
     Error::Impossible(format!("{verb} {} would change the schema{detail}", show(ontology, triple)))
 }
 
+/// The bearing of each quad. A whole is reported only for the first of its parts that is judged, so the
+/// parts that really change must have the lowest rank.
+fn bearings<R: Ord>(
+    document: &Document,
+    ontology: &mut Ontology,
+    quads: &QuadSet,
+    rank: impl Fn(Quad) -> R,
+) -> Vec<Bearing> {
+    let mut order: Vec<usize> = (0..quads.len()).collect();
+    order.sort_by_cached_key(|&at| rank(quads[at]));
+    let (mut judge, mut found) =
+        (document.bearings(&mut ontology.symbols), vec![Bearing::Schema; quads.len()]);
+    order.into_iter().for_each(|at| found[at] = judge.of(quads[at].triple));
+    found
+}
+
 impl Deletions {
-    pub fn new(document: &Document, ontology: &mut Ontology, edit: &Edit) -> Result<Self> {
+    pub fn new(document: &Document, ontology: &mut Ontology, edit: &Edit, control: &Control) -> Result<Self> {
         let (table, mut sorted) = (document.table(), Self::default());
         let inserted: FxHashSet<Triple> = edit.inserted.iter().map(|quad| quad.triple).collect();
-        let mut bearings = document.bearings(&mut ontology.symbols);
-        let mut stated = Vec::new();
-        for &quad @ Quad { triple, graph } in &edit.deleted {
-            let held: Vec<Quad> = table
-                .quads_of(triple)
-                .filter(|&held| table.holds(held) && graph.is_none_or(|_| held == quad))
-                .collect();
+        let holders = |quad: Quad| {
+            let is_meant = move |&held: &Quad| table.holds(held) && (quad.graph.is_none() || held == quad);
+            table.quads_of(quad.triple).filter(is_meant)
+        };
+        let rank = |quad: Quad| {
+            let is_reified = quad.graph.is_none() && !document.reifications(quad.triple).is_empty();
+            (!is_reified && holders(quad).next().is_none(), inserted.contains(&quad.triple))
+        };
+        let (bearings, mut stated) = (bearings(document, ontology, &edit.deleted, rank), Vec::new());
+        for (&quad @ Quad { triple, graph }, bearing) in edit.deleted.iter().zip(bearings) {
+            let held: Vec<Quad> = holders(quad).collect();
             let other = document.other_tables().position(|other| other.contains(triple));
             if graph.is_some() && held.is_empty() && other.is_none() {
                 sorted.absent.push(triple);
                 continue;
             }
-            let bearing = bearings.of(triple);
             // What only moves to another graph, or is schema that comes straight back, never ceases to hold.
-            if inserted.contains(&triple)
-                && (graph.is_some() || bearing == Bearing::Schema || other.is_some())
-            {
+            let moves = graph.is_some() || !held.is_empty() && !edit.inserted.contains(&quad);
+            if inserted.contains(&triple) && (moves || bearing == Bearing::Schema || other.is_some()) {
                 sorted.plain.extend(held);
                 continue;
             }
@@ -77,8 +96,44 @@ impl Deletions {
                     .push(assertion);
             }
         }
+        let lasting = sorted.plain.iter().copied().filter(|quad| !inserted.contains(&quad.triple));
+        check_declarations(document, ontology, lasting, control)?;
         Ok(sorted)
     }
+}
+
+/// An undeclared name takes its kind from its use, which can make other axioms of the same triples.
+fn check_declarations(
+    document: &Document,
+    ontology: &Ontology,
+    deleted: impl Iterator<Item = Quad>,
+    control: &Control,
+) -> Result<()> {
+    let is_declaration = |&Quad { triple: [name, predicate, kind], .. }: &Quad| {
+        predicate == RDF_TYPE
+            && ontology.symbols.terms.is_iri(name)
+            && !matches!(kind, OWL_NAMED_INDIVIDUAL | OWL_THING)
+    };
+    let mut change = Change::default();
+    deleted.filter(is_declaration).for_each(|quad| change.delete(document.table(), quad));
+    let Some(first) = change.removed().first() else { return Ok(()) };
+    let (_, undeclared) = document.changed(ontology, &change, control)?;
+    if FxHashSet::from_iter(&undeclared.schema) == FxHashSet::from_iter(&ontology.schema) {
+        return Ok(());
+    }
+    let detail = match change.removed().len() {
+        1 => ": without that declaration, an axiom reads differently".into(),
+        count => format!(": without these {count} declarations, an axiom reads differently"),
+    };
+    Err(schema_change("deleting", ontology, first.triple, &detail))
+}
+
+/// The deleted details of each dependency that is given new ones. It cannot be read with both.
+pub(super) fn superseded(deleted: &[Quad], inserted: &QuadSet) -> Vec<Quad> {
+    let is_detail =
+        |quad: &&Quad| matches!(quad.triple[1], UA_VIA | UA_VIA_INVERSE | UA_AT_LEAST | UA_MUTUAL);
+    let revised: FxHashSet<_> = inserted.iter().filter(is_detail).map(|quad| quad.triple[0]).collect();
+    deleted.iter().filter(is_detail).filter(|quad| revised.contains(&quad.triple[0])).copied().collect()
 }
 
 /// Whether the triple is the assertion itself, and not a part of its structure.
@@ -113,14 +168,17 @@ fn is_in_signature(Ontology { symbols, signature, .. }: &Ontology, assertion: As
 }
 
 /// Puts each inserted triple that names no graph where it already is, or else in the home graph.
-pub(super) fn place(document: &Document, ontology: &mut Ontology, inserted: &QuadSet) -> QuadSet {
+/// A graph from which it is deleted by name does not count.
+pub(super) fn place(document: &Document, ontology: &mut Ontology, edit: &Edit) -> QuadSet {
     let home = document.remote().and_then(|remote| remote.graphs.first()?.as_deref());
     let (home, table) = (home.map(|iri| ontology.symbols.terms.iri(iri)), document.table());
+    let stays = |&quad: &Quad| table.holds(quad) && (quad.graph.is_none() || !edit.deleted.contains(&quad));
     let mut placed = QuadSet::default();
-    for &quad in inserted {
+    for &quad in &edit.inserted {
+        let mut holders = table.quads_of(quad.triple).filter(stays).peekable();
         match quad.graph {
             Some(_) => _ = placed.insert(quad),
-            None if table.contains(quad.triple) => placed.extend(table.quads_of(quad.triple)),
+            None if holders.peek().is_some() => placed.extend(holders),
             None => _ = placed.insert(Quad { graph: home, ..quad }),
         }
     }
@@ -137,11 +195,12 @@ pub(super) fn insertions(
     ontology: &mut Ontology,
     inserted: &QuadSet,
 ) -> Result<Vec<AssertionId>> {
-    let (mut bearings, mut again) = (document.bearings(&mut ontology.symbols), Vec::new());
-    for &quad @ Quad { triple, graph } in inserted {
-        let is_new = !old_document.table().contains(triple)
-            && !old_document.other_tables().any(|t| t.contains(triple));
-        let bearing = bearings.of(triple);
+    let is_new = |triple| {
+        !old_document.table().contains(triple) && !old_document.other_tables().any(|t| t.contains(triple))
+    };
+    let (bearings, mut again) =
+        (bearings(document, ontology, inserted, |quad| !is_new(quad.triple)), Vec::new());
+    for (&quad @ Quad { triple, graph }, bearing) in inserted.iter().zip(bearings) {
         let is_unread = |remote: &Remote| {
             let name = graph.map(|name| before.symbols.terms.text(name));
             !remote.graphs.is_empty() && !remote.graphs.iter().any(|read| read.as_deref() == name)
@@ -153,8 +212,10 @@ pub(super) fn insertions(
                     show(ontology, triple)
                 )));
             }
-            Bearing::Schema if is_new => return Err(schema_change("inserting", ontology, triple, "")),
-            Bearing::Unusable(cause) if is_new => {
+            Bearing::Schema if is_new(triple) => {
+                return Err(schema_change("inserting", ontology, triple, ""));
+            }
+            Bearing::Unusable(cause) if is_new(triple) => {
                 return Err(Error::Input(format!("{} cannot be inserted: {cause}", show(ontology, triple))));
             }
             Bearing::Assertions(assertions) => again.extend(assertions),

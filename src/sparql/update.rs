@@ -110,9 +110,11 @@ impl Run<'_> {
         self.outcome.effects.remarks.extend(operation.remark_on(&matches));
         let edit = operation.edit(matches, &mut base.ontology.symbols.terms, Lookup::AnyAccents)?;
         let (before, table) = (base.document, base.document.table());
-        let Deletions { targets, idle, plain, absent } = Deletions::new(before, base.ontology, &edit)?;
-        let inserted = meaning::place(before, base.ontology, &edit.inserted);
+        let Deletions { targets, idle, plain, absent } =
+            Deletions::new(before, base.ontology, &edit, base.engine.control())?;
+        let inserted = meaning::place(before, base.ontology, &edit);
         let mut change = Change::default();
+        meaning::superseded(&plain, &inserted).into_iter().for_each(|quad| change.delete(table, quad));
         inserted.iter().for_each(|&quad| change.insert(table, quad));
 
         // The plan is made with the new triples in place, and the engine holds their assertions back.
@@ -170,13 +172,19 @@ impl Run<'_> {
         effects.change.then(self.document.table(), &change);
         effects.remarks.extend(remark_on_absent(planned.ontology, &absent));
         effects.remarks.extend(remarks_on_reified(before, planned.ontology, &plain, &change));
+        // No plan has seen these go, and without them a metaproperty may be malformed.
+        let is_unchecked = plain.iter().any(|quad| change.removed().contains(quad));
         effects.deleted.extend(plain);
         self.outcome.append(plan, planned.ontology, planned.engine.gaps());
         if is_last {
             self.outcome.ontology.symbols = planned.ontology.symbols.clone();
         }
-        let is_needed = !is_last && (!change.is_empty() || !inserted.is_empty());
-        is_needed.then(|| Stage::new(before, planned.ontology, planned.engine, &change, context)).transpose()
+        let is_needed = is_unchecked || !is_last && (!change.is_empty() || !inserted.is_empty());
+        let next = is_needed.then(|| Stage::new(before, planned.ontology, planned.engine, &change, context));
+        next.transpose().map_err(|error| match error {
+            Error::Input(_) => error.at("the result would be unreadable"),
+            _ => error,
+        })
     }
 
     /// Plans again for as long as there are picks for this operation's choices.

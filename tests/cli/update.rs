@@ -140,6 +140,45 @@ fn a_failure_in_any_operation_leaves_the_file_as_it_was() {
 }
 
 #[test]
+fn a_triple_that_does_not_change_hides_no_change_to_the_same_node() {
+    let (kb, pattern) = (Folder::new(PUMPS), "WHERE { ?r owl:onProperty ?p ; owl:someValuesFrom ?c }");
+    for templates in [
+        "DELETE { ?r owl:onProperty ?p ; owl:someValuesFrom ?c } INSERT { ?r owl:onProperty ?p }",
+        "DELETE { ?r owl:allValuesFrom ?c ; owl:someValuesFrom ?c }",
+        "INSERT { ?r owl:onProperty ?p ; owl:allValuesFrom :Pump }",
+    ] {
+        kb.script(3, "update kb.ttl -", &format!("{templates} {pattern}")).says("would change the schema");
+    }
+    let update = "DELETE { ?c owl:complementOf :Seal, :Pump } WHERE { :s a ?c FILTER(isBlank(?c)) }";
+    leads_to(PUMPS, ":s a [ owl:complementOf :Pump ] .", update, "");
+}
+
+#[test]
+fn a_declaration_goes_only_if_the_axioms_read_the_same_without_it() {
+    let schema = ":note rdfs:domain :Pump . :Pump owl:disjointWith :Seal . :s a :Seal ; :note 4 ; :mass 4 .";
+    let note = ":note a owl:AnnotationProperty .";
+    let declared = format!("{note} :mass a owl:DatatypeProperty . :Seal a owl:Class .");
+    leads_to(schema, &declared, "DELETE DATA { :mass a owl:DatatypeProperty . :Seal a owl:Class }", note);
+    Folder::new(&format!("{schema} {note}"))
+        .script(3, "update kb.ttl -", &format!("DELETE DATA {{ {note} }}"))
+        .says("an axiom reads differently");
+}
+
+#[test]
+fn a_dependency_can_be_revised_but_not_left_malformed() {
+    let [old, new] = ["ua:via :fits ; ua:atLeast 2", "ua:viaInverse :fits ; ua:atLeast 3"];
+    let update = format!("DELETE {{ ?a {old} }} INSERT {{ ?a {new} }} WHERE {{ ?a {old} }}");
+    let [old, new] = [old, new].map(|details| depends(":Seal", ":Pump", details));
+    leads_to(PUMPS, &old, &update, &new);
+    let update = "DELETE WHERE { ?a a owl:Axiom ; ?p ?o . :Seal ua:dependsOn ?on }";
+    leads_to(PUMPS, &old, update, "");
+    Folder::new(&needy())
+        .script(2, "update kb.ttl -", "DELETE WHERE { ?a ua:via ?r }")
+        .says("the result would be unreadable")
+        .says("needs either ua:via");
+}
+
+#[test]
 fn an_inconsistent_knowledge_base_is_matched_only_as_told() {
     let (kb, update) = (Folder::new(&format!("{PUMPS} :x a :Seal, :Pump .")), "DELETE WHERE { ?x a :Seal }");
     kb.script(2, "update kb.ttl -", update).says("--told");
@@ -150,15 +189,17 @@ fn an_inconsistent_knowledge_base_is_matched_only_as_told() {
 fn an_insertion_builds_a_reasoner_for_its_pattern_only_if_that_sees_inferences() {
     let kb = Folder::new("");
     kb.write("kb.trig", &format!("{PUMPS} :g {{ :s a :Seal }}"));
-    for (update, builds) in [
-        ("INSERT DATA { :s :fits :p }", 1),
-        ("INSERT { :s :fits ?x } WHERE { VALUES ?x { :p } }", 1),
-        ("INSERT { ?x :fits :p } WHERE { GRAPH :g { ?x a :Seal } }", 1),
-        ("INSERT { ?x :fits :p } WHERE { GRAPH :g { ?x a :Seal } FILTER EXISTS { ?x a :Part } }", 2),
+    for (update, builds_first) in [
+        ("INSERT DATA { :s :fits :p }", false),
+        ("INSERT { :s :fits ?x } WHERE { VALUES ?x { :p } }", false),
+        ("INSERT { ?x :fits :p } WHERE { GRAPH :g { ?x a :Seal } }", false),
+        ("INSERT { ?x :fits :p } WHERE { GRAPH :g { ?x a :Seal } FILTER EXISTS { ?x a :Part } }", true),
     ] {
         let stats = kb.script(0, "update kb.trig - --stats", update).prints("+ s fits p").err;
-        let cached = stats.lines().find(|line| line.starts_with("told facts")).unwrap();
-        assert_eq!(cached.ends_with(" 0"), builds == 1, "{update}\n{stats}");
+        // The phases are listed as they first began, and the insertions come in with `apply`.
+        let [reason, apply] =
+            ["reason", "apply"].map(|phase| stats.lines().position(|line| line.starts_with(phase)).unwrap());
+        assert_eq!(reason < apply, builds_first, "{update}\n{stats}");
     }
 }
 
@@ -228,6 +269,21 @@ fn named_graphs_are_one_union_and_each_removal_names_its_graphs() {
         .prints("[in the default graph, <http://example.org/t#g>]");
     kb.write("expected.trig", &format!("{PUMPS} :h {{ :s :fits :p . :p a :Pump }}"));
     assert_eq!(kb.graph("kb.trig"), kb.graph("expected.trig"));
+}
+
+#[test]
+fn an_assertion_moves_into_and_out_of_the_default_graph() {
+    let (kb, places) = (Folder::new(""), [":p a :Pump .", "GRAPH :g { :p a :Pump }"]);
+    for (from, to) in [(places[0], places[1]), (places[1], places[0])] {
+        kb.write("kb.trig", &format!("{PUMPS} :p :mass 4 . {from}"));
+        kb.write("expected.trig", &format!("{PUMPS} :p :mass 4 . {to}"));
+        kb.script(
+            0,
+            "update kb.trig - --in-place",
+            &format!("DELETE {{ {from} }} INSERT {{ {to} }} WHERE {{}}"),
+        );
+        assert_eq!(kb.graph("kb.trig"), kb.graph("expected.trig"));
+    }
 }
 
 #[test]
