@@ -7,7 +7,7 @@ use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{Signed, Zero};
 
-use super::{MAX_NUMBER_BITS, Outcome, TooLarge};
+use super::{Outcome, TooLarge};
 use crate::reasoner::datatypes::number::Number;
 use crate::reasoner::datatypes::value::{Precision, Value};
 
@@ -65,8 +65,7 @@ pub(super) fn round(x: f64) -> f64 {
 }
 
 fn exact(n: BigRational) -> Outcome {
-    let n = Number::from(n);
-    Some(if n.bits() > MAX_NUMBER_BITS { Err(TooLarge) } else { Ok(Value::Number(n)) })
+    Some(Ok(Value::Number(n.into())))
 }
 
 fn half() -> BigRational {
@@ -104,23 +103,27 @@ impl Math {
         })
     }
 
-    pub fn compute(self, arguments: &[&Value]) -> Outcome {
+    /// What would grow far past `bits` is not computed.
+    pub fn compute(self, arguments: &[&Value], bits: u64) -> Outcome {
         match (self, arguments) {
             (Self::Add | Self::Multiply, [first, rest @ ..]) if rest.len() != 1 => {
-                let mut result = Self::Plus.compute(&[first])?;
+                let mut result = Self::Plus.compute(&[first], bits)?;
                 for next in rest {
                     let Ok(so_far) = &result else { break };
-                    result = self.compute(&[so_far, next])?;
+                    result = self.compute(&[so_far, next], bits)?;
                 }
                 Some(result)
             }
-            (Self::RoundHalfToEven, [value]) => round_to(value, 0),
-            (Self::RoundHalfToEven, [value, Value::Number(places)]) => round_to(value, places.as_i64()?),
+            (Self::RoundHalfToEven, [value]) => round_to(value, 0, bits),
+            (Self::RoundHalfToEven, [value, Value::Number(places)]) => {
+                round_to(value, places.as_i64()?, bits)
+            }
             (Self::Sin | Self::Cos | Self::Tan, _) => self.floating(arguments, Precision::Double),
             (_, [Value::Number(a)]) => self.unary(a.big()),
             (Self::Pow, [Value::Number(_), Value::Number(b)]) if !b.is_integer() => {
                 self.floating(arguments, Precision::Double)
             }
+            (Self::Pow, [Value::Number(a), Value::Number(b)]) => power(a, b.big().to_integer(), bits),
             (_, [Value::Number(a), Value::Number(b)]) => self.binary(a, b),
             _ => self.floating(arguments, precision(arguments)?),
         }
@@ -144,7 +147,6 @@ impl Math {
             Self::Add => exact(a + b),
             Self::Subtract => exact(a - b),
             Self::Multiply => exact(a * b),
-            Self::Pow => power(left, b.to_integer()),
             _ if b.is_zero() => None,
             Self::Divide => {
                 // Decimals are closed under division, or the result could leave a property's range.
@@ -187,19 +189,19 @@ impl Math {
     }
 }
 
-fn power(base: &Number, mut exponent: BigInt) -> Outcome {
+fn power(base: &Number, mut exponent: BigInt, bits: u64) -> Outcome {
     if matches!(base.as_i64(), Some(-1..=1)) {
         // Only the exponent's sign and parity matter.
         exponent = exponent.signum() * if exponent.is_odd() { 1 } else { 2 };
     }
-    let fits = |n: &i32| u64::from(n.unsigned_abs()) * base.bits().saturating_sub(2) <= MAX_NUMBER_BITS;
+    let fits = |n: &i32| u64::from(n.unsigned_abs()) * base.bits().saturating_sub(2) <= bits;
     let Some(exponent) = i32::try_from(exponent).ok().filter(fits) else { return Some(Err(TooLarge)) };
     let raised = base.big().pow(exponent.abs());
     if exponent < 0 { Math::Divide.binary(&1.into(), &raised.into()) } else { exact(raised) }
 }
 
-fn round_to(value: &Value, places: i64) -> Outcome {
-    if places.unsigned_abs() > MAX_NUMBER_BITS {
+fn round_to(value: &Value, places: i64, bits: u64) -> Outcome {
+    if places.unsigned_abs() > bits {
         return Some(Err(TooLarge));
     }
     match *value {

@@ -20,6 +20,36 @@ const MAX_STRING_BYTES: usize = 65_536;
 )]
 pub(crate) struct TooLarge;
 
+/// How large a result may be.
+#[derive(Clone, Copy)]
+struct Room {
+    bits: u64,
+    bytes: usize,
+}
+
+impl Room {
+    const USUAL: Self = Self { bits: MAX_NUMBER_BITS, bytes: MAX_STRING_BYTES };
+
+    /// Enough to compute a value that equals this one.
+    fn holding(value: &Value) -> Self {
+        match value {
+            Value::Number(n) => Self { bits: n.bits().max(MAX_NUMBER_BITS), ..Self::USUAL },
+            Value::String(text) | Value::Uri(text) => {
+                Self { bytes: text.len().max(MAX_STRING_BYTES), ..Self::USUAL }
+            }
+            _ => Self::USUAL,
+        }
+    }
+
+    fn admit(self, value: Value) -> Result<Value, TooLarge> {
+        match &value {
+            Value::Number(n) if n.bits() > self.bits => Err(TooLarge),
+            Value::String(text) if text.len() > self.bytes => Err(TooLarge),
+            _ => Ok(value),
+        }
+    }
+}
+
 /// `None` is a type error.
 type Outcome = Option<Result<Value, TooLarge>>;
 
@@ -69,24 +99,28 @@ impl Builtin {
             (Kind::Strictly(wanted), [a, b]) => compare(a, b) == Some(wanted),
             (Kind::EqualOr(wanted), [a, b]) => compare(a, b).is_some_and(|order| order != wanted.reverse()),
             (Kind::Test(test), _) => test.holds(arguments).unwrap_or(false),
-            (_, [first, rest @ ..]) => {
-                self.compute(rest).is_ok_and(|found| found.iter().any(|v| equal(first, v)))
-            }
+            (_, [first, rest @ ..]) => self
+                .compute_within(rest, Room::holding(first))
+                .is_ok_and(|found| found.iter().any(|v| equal(first, v))),
             (_, []) => false,
         }
     }
 
     /// The values for the first argument, given the others. There are none on a type error.
     pub fn compute(self, rest: &[&Value]) -> Result<Vec<Value>, TooLarge> {
+        self.compute_within(rest, Room::USUAL)
+    }
+
+    fn compute_within(self, rest: &[&Value], room: Room) -> Result<Vec<Value>, TooLarge> {
         let outcome = match (self.0, rest) {
-            (Kind::Equal, &[value]) => Some(Ok(value.clone())),
+            (Kind::Equal, &[value]) => return Ok(vec![value.clone()]),
             (Kind::BooleanNot, [Value::Boolean(truth)]) => Some(Ok(Value::Boolean(!truth))),
-            (Kind::Math(math), _) => math.compute(rest),
-            (Kind::Text(function), _) => function.compute(rest),
+            (Kind::Math(math), _) => math.compute(rest, room.bits),
+            (Kind::Text(function), _) => function.compute(rest, room.bytes),
             (Kind::Tokenize, _) => return Ok(text::tokenize(rest).unwrap_or_default()),
             _ => None,
         };
-        outcome.into_iter().collect()
+        outcome.into_iter().map(|value| room.admit(value?)).collect()
     }
 }
 

@@ -137,3 +137,18 @@ fn growth_meets_a_limit() {
         assert_eq!(grown, Err(TooLarge), "{source}");
     }
 }
+
+#[test]
+fn a_given_first_argument_is_tested_at_any_size() {
+    let (text, zeros) = ("x".repeat(MAX_STRING_BYTES), "0".repeat(1_500));
+    for (name, first, rest) in [
+        ("lowerCase", format!("{text}a"), format!("{text}A")),
+        ("replace", format!("{text}b"), format!("{text}a|a|b")),
+        ("add", format!("1{zeros}1"), format!("1{zeros}0|1")),
+        ("pow", format!("1{zeros}"), "10|1500".into()),
+    ] {
+        assert!(holds(&format!("{name}|{first}|{rest}")), "{name}");
+        assert!(!holds(&format!("{name}|1|{rest}")), "{name}");
+        assert_eq!(compute(&format!("{name}|{rest}")), Err(TooLarge), "{name}");
+    }
+}

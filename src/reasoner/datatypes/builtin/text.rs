@@ -6,7 +6,7 @@ use std::rc::Rc;
 use regex::{Captures, Regex, RegexBuilder};
 use rustc_hash::FxHashMap;
 
-use super::{MAX_STRING_BYTES, Outcome, TooLarge, math};
+use super::{Outcome, TooLarge, math};
 use crate::reasoner::datatypes::literal::XML_SPACE;
 use crate::reasoner::datatypes::pattern::{Dialect, translate};
 use crate::reasoner::datatypes::value::{Precision, Value};
@@ -51,7 +51,7 @@ fn texts<'a>(values: &[&'a Value]) -> Option<Vec<&'a str>> {
 }
 
 fn string(text: &str) -> Outcome {
-    Some(if text.len() > MAX_STRING_BYTES { Err(TooLarge) } else { Ok(Value::String(text.into())) })
+    Some(Ok(Value::String(text.into())))
 }
 
 /// A rule applies the same few patterns to many values, so they are compiled once.
@@ -125,7 +125,8 @@ impl TextFunction {
         })
     }
 
-    pub fn compute(self, arguments: &[&Value]) -> Outcome {
+    /// What would grow far past `bytes` is not computed.
+    pub fn compute(self, arguments: &[&Value], bytes: usize) -> Outcome {
         match self {
             Self::Concat => {
                 return string(&arguments.iter().map(|value| value.spelling().0).collect::<String>());
@@ -147,7 +148,9 @@ impl TextFunction {
             }
             (Self::Before, [a, b]) => string(a.split_once(b).unwrap_or_default().0),
             (Self::After, [a, b]) => string(a.split_once(b).unwrap_or_default().1),
-            (Self::Replace, [a, pattern, with, flags @ ..]) => replace(a, &*separator(pattern, flags)?, with),
+            (Self::Replace, [a, pattern, with, flags @ ..]) => {
+                replace(a, &*separator(pattern, flags)?, with, bytes)
+            }
             _ => None,
         }
     }
@@ -165,14 +168,14 @@ fn substring(arguments: &[&Value]) -> Outcome {
     string(&kept.map(|(c, _)| c).collect::<String>())
 }
 
-fn replace(source: &str, regex: &Regex, template: &str) -> Outcome {
+fn replace(source: &str, regex: &Regex, template: &str, bytes: usize) -> Outcome {
     let (mut out, mut copied) = (String::new(), 0);
     for groups in regex.captures_iter(source) {
         let found = groups.get_match();
         out.push_str(&source[copied..found.start()]);
         copied = found.end();
-        expand(template, &groups, &mut out)?;
-        if out.len() > MAX_STRING_BYTES {
+        expand(template, &groups, bytes, &mut out)?;
+        if out.len() > bytes {
             return Some(Err(TooLarge));
         }
     }
@@ -180,9 +183,9 @@ fn replace(source: &str, regex: &Regex, template: &str) -> Outcome {
 }
 
 /// Fills in `$1` and its like. It stops early once `out` is too long.
-fn expand(template: &str, groups: &Captures<'_>, out: &mut String) -> Option<()> {
+fn expand(template: &str, groups: &Captures<'_>, bytes: usize, out: &mut String) -> Option<()> {
     let mut chars = template.chars().peekable();
-    while let Some(c) = chars.next().filter(|_| out.len() <= MAX_STRING_BYTES) {
+    while let Some(c) = chars.next().filter(|_| out.len() <= bytes) {
         match c {
             '\\' => out.push(chars.next_if(|c| matches!(c, '\\' | '$'))?),
             '$' => {
