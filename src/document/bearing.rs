@@ -5,7 +5,6 @@ use rustc_hash::FxHashSet;
 use super::Document;
 use super::map::{Flaw, Mapper, Meaning, Role, is_axiomatic, is_structural, reified};
 use super::table::Triple;
-use super::terms::is_blank;
 use crate::model::vocab::*;
 use crate::model::{Assertion, Symbols, Term};
 
@@ -31,17 +30,12 @@ impl Document {
         let mapper = Mapper::new(self.table(), &self.provenance.kinds, symbols);
         Bearings { document: self, mapper, seen: FxHashSet::default() }
     }
-
-    /// The `owl:Axiom` nodes that state a triple too.
-    pub fn reifications(&self, triple: Triple) -> &[Term] {
-        self.provenance.reifications.of(triple)
-    }
 }
 
 impl Bearings<'_> {
     pub fn of(&mut self, triple @ [subject, predicate, object]: Triple) -> Bearing {
         let is_part = predicate != RDF_TYPE
-            || is_blank(&self.mapper.symbols.terms, subject)
+            || self.mapper.symbols.terms.is_blank(subject)
             || self.document.provenance.kinds.has(subject, Role::Axiom);
         match self.mapper.meaning(triple) {
             _ if predicate == OWL_IMPORTS || [predicate, object] == [RDF_TYPE, SWRL_VARIABLE] => {
@@ -65,7 +59,7 @@ impl Bearings<'_> {
             if !self.seen.insert(node) {
                 continue;
             }
-            let is_expression = is_blank(&self.mapper.symbols.terms, node);
+            let is_expression = self.mapper.symbols.terms.is_blank(node);
             let only_reified = reified(table, node).filter(|&triple| !table.contains(triple));
             let users = table.incoming(node).filter(|&[_, p, _]| is_expression || is_structural(p));
             for triple @ [s, p, o] in table.outgoing(node).chain(users).chain(only_reified) {

@@ -3,7 +3,7 @@
 //! Operands whose order means nothing are sorted by their text, so equal axioms print alike.
 
 use super::STANDARD_PREFIXES;
-use super::read::xml::is_name;
+use super::lexical::{is_plain_name, is_prefix};
 use crate::model::{
     Argument, Assertion, Axiom, Class, ClassId, DataRange, Property, RangeId, RuleAtom, Symbols, Term,
     TermRef, Terms, vocab,
@@ -23,9 +23,7 @@ pub(crate) fn axiom(symbols: &Symbols, axiom: &Axiom) -> String {
 pub(super) fn prefixed<S: AsRef<str>>(iri: &str, prefixes: &[(S, S)]) -> Option<String> {
     let split =
         prefixes.iter().filter_map(|(name, space)| Some((name.as_ref(), iri.strip_prefix(space.as_ref())?)));
-    let plain = |text: &str| is_name(text) && !text.ends_with('.');
-    let usable = split
-        .filter(|&(name, local)| (name.is_empty() || plain(name) && !name.starts_with('_')) && plain(local));
+    let usable = split.filter(|&(name, local)| is_prefix(name) && is_plain_name(local));
     usable.min_by_key(|(_, local)| local.len()).map(|(name, local)| format!("{name}:{local}"))
 }
 
@@ -193,18 +191,16 @@ impl<'a> Printer<'a> {
     }
 
     fn atom(&self, atom: &RuleAtom) -> String {
-        let (keyword, predicate, arguments) = match *atom {
-            RuleAtom::Class(class, a) => ("ClassAtom", Some(self.class(class)), vec![a]),
-            RuleAtom::Range(range, a) => ("DataRangeAtom", Some(self.range(range)), vec![a]),
-            RuleAtom::Object(p, a, b) => ("ObjectPropertyAtom", Some(self.property(p)), vec![a, b]),
-            RuleAtom::Data(p, a, b) => ("DataPropertyAtom", Some(self.term(p)), vec![a, b]),
-            RuleAtom::Same(a, b) => ("SameIndividualAtom", None, vec![a, b]),
-            RuleAtom::Different(a, b) => ("DifferentIndividualsAtom", None, vec![a, b]),
-            RuleAtom::Builtin(name, ref arguments) => {
-                ("BuiltInAtom", Some(self.term(name)), arguments.clone())
-            }
+        let (keyword, predicate) = match *atom {
+            RuleAtom::Class(class, _) => ("ClassAtom", Some(self.class(class))),
+            RuleAtom::Range(range, _) => ("DataRangeAtom", Some(self.range(range))),
+            RuleAtom::Object(p, ..) => ("ObjectPropertyAtom", Some(self.property(p))),
+            RuleAtom::Data(p, ..) => ("DataPropertyAtom", Some(self.term(p))),
+            RuleAtom::Same(..) => ("SameIndividualAtom", None),
+            RuleAtom::Different(..) => ("DifferentIndividualsAtom", None),
+            RuleAtom::Builtin(name, _) => ("BuiltInAtom", Some(self.term(name))),
         };
-        let arguments = arguments.into_iter().map(|argument| match argument {
+        let arguments = atom.arguments().into_iter().map(|argument| match argument {
             Argument::Variable(name) => call("Variable", [self.term(name)]),
             Argument::Constant(value) => self.term(value),
         });

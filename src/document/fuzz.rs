@@ -1,12 +1,25 @@
 //! What the fuzz targets run. Each function panics on a finding, and accepts any bytes.
 
-use super::syntax::Syntax;
 use super::{Destination, Document, functional, load_text, parse_assertion};
 use crate::control::Control;
-use crate::model::Ontology;
+use crate::model::{AssertionId, Ontology, Term};
 
 fn load(bytes: &[u8]) -> Option<(Document, Ontology)> {
     load_text("input", bytes).ok()
+}
+
+/// The told assertions that are picked by their position, or that mention a forgotten individual.
+pub(super) fn removed(
+    ontology: &Ontology,
+    forgotten: &[Term],
+    is_picked: impl Fn(usize) -> bool,
+) -> Vec<AssertionId> {
+    let goes = |&id: &usize| {
+        let mut goes = is_picked(id);
+        ontology.told[id].individuals(&ontology.symbols, &mut |term| goes |= forgotten.contains(&term));
+        goes
+    };
+    (0..ontology.told.len()).filter(goes).map(|id| id as AssertionId).collect()
 }
 
 /// Whatever is read can be printed.
@@ -22,13 +35,7 @@ pub fn edit(bytes: &[u8]) {
     let Some((document, ontology)) = load(bytes) else { return };
     let individuals = &ontology.signature.individuals;
     let forgotten = Vec::from_iter(individuals.get(bytes.len() % (2 * individuals.len() + 1)).copied());
-    let goes = |&id: &u32| {
-        let mut goes = (id as usize + bytes.len()).is_multiple_of(3);
-        ontology.told[id as usize]
-            .individuals(&ontology.symbols, &mut |term| goes |= forgotten.contains(&term));
-        goes
-    };
-    let removed: Vec<u32> = (0..ontology.told.len() as u32).filter(goes).collect();
+    let removed = removed(&ontology, &forgotten, |id| (id + bytes.len()).is_multiple_of(3));
     let change = document.change(&ontology, &removed, &forgotten);
     for update in
         [&change, &change.inverse()].into_iter().flat_map(|change| document.sparql(&ontology, change))
@@ -43,7 +50,7 @@ pub fn edit(bytes: &[u8]) {
     }
     let written = load(&std::fs::read(path).expect("the written file"));
     let changed = document.changed(&ontology, &change, &Control::default()).ok();
-    if !matches!(document.main.syntax, Syntax::Functional | Syntax::OwlXml | Syntax::Manchester) {
+    if !document.main.syntax.is_owl() {
         let size = |loaded: Option<(Document, Ontology)>| {
             loaded.map(|(document, _)| document.table().triples().len())
         };

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 
 use super::fault::printable;
 use super::imports::{self, Finder};
-use super::map::{self, Kinds};
+use super::map;
 use super::source::Source;
 use super::table::Table;
 use super::{Context, Document, File, Remote, read};
@@ -16,19 +16,19 @@ use crate::error::Result;
 use crate::model::{Ontology, Symbols, Terms, vocab};
 
 pub(crate) fn load(main: &Path, with: &[PathBuf], control: &Control) -> Result<(Document, Ontology)> {
-    let mut loader = Loader::default();
+    let mut loader = Loader::new(control);
     for path in [main].into_iter().chain(with.iter().map(PathBuf::as_path)) {
-        loader.add_path(path, control)?;
+        loader.add_path(path)?;
     }
-    loader.finish(control)
+    loader.finish()
 }
 
 /// Loads text in any syntax. The name stands in messages; no import is sought.
 #[cfg(any(test, fuzzing))]
 pub(crate) fn load_text(name: &str, text: &(impl AsRef<[u8]> + ?Sized)) -> Result<(Document, Ontology)> {
-    let (mut loader, control) = (Loader::default(), Control::default());
-    loader.add(Source::of_bytes(name, text.as_ref().into()), &control)?;
-    loader.finish(&control)
+    let mut loader = Loader::new(&Control::default());
+    loader.add(Source::of_bytes(name, text.as_ref().into()))?;
+    loader.finish()
 }
 
 /// Loads a store's content, given as N-Quads, together with files.
@@ -39,11 +39,11 @@ pub(crate) fn load_remote(
     with: &[PathBuf],
     control: &Control,
 ) -> Result<(Document, Ontology)> {
-    let mut loader = Loader::default();
+    let mut loader = Loader::new(control);
     loader.context.remote = Some(remote);
-    loader.add(Source::of_bytes(name, quads), control)?;
-    with.iter().try_for_each(|path| loader.add_path(path, control))?;
-    loader.finish(control)
+    loader.add(Source::of_bytes(name, quads))?;
+    with.iter().try_for_each(|path| loader.add_path(path))?;
+    loader.finish()
 }
 
 /// The text of an update or a query in any encoding, and a warning if that had to be guessed.
@@ -64,16 +64,20 @@ struct Loader {
 }
 
 impl Loader {
-    fn add_path(&mut self, path: &Path, control: &Control) -> Result<()> {
+    fn new(control: &Control) -> Self {
+        Self { context: Context { control: control.clone(), ..Context::default() }, ..Self::default() }
+    }
+
+    fn add_path(&mut self, path: &Path) -> Result<()> {
         if !self.paths.insert(path.canonicalize().unwrap_or_else(|_| path.into())) {
             return Ok(());
         }
-        self.add(Source::open(path).map_err(|fault| fault.in_file(&path.display().to_string()))?, control)
+        self.add(Source::open(path).map_err(|fault| fault.in_file(&path.display().to_string()))?)
     }
 
-    fn add(&mut self, source: Source, control: &Control) -> Result<()> {
+    fn add(&mut self, source: Source) -> Result<()> {
         let (syntax, mut parsed) =
-            read::read(&source, control).map_err(|fault| fault.in_file(&source.name))?;
+            read::read(&source, &self.context.control).map_err(|fault| fault.in_file(&source.name))?;
         self.identities.extend(imports::identities(parsed.quads.triples(), &parsed.terms));
         if parsed.quads.len() == 0 {
             parsed.warnings.push("is empty: it states nothing".into());
@@ -99,7 +103,7 @@ impl Loader {
         Ok(())
     }
 
-    fn follow_imports(&mut self, control: &Control) -> Result<()> {
+    fn follow_imports(&mut self) -> Result<()> {
         let (mut finder, mut missing, mut next) = (Finder::default(), Vec::new(), 0);
         while let Some(file) = self.files.get(next) {
             let imported = file.table.triples().iter().filter(|triple| triple[1] == vocab::OWL_IMPORTS);
@@ -111,9 +115,9 @@ impl Loader {
                 if imports::is_builtin(&iri) || self.identities.contains(imports::key(&iri)) {
                     continue;
                 }
-                match finder.find(&iri, &folders, control)? {
+                match finder.find(&iri, &folders, &self.context.control)? {
                     Some(path) => {
-                        self.add_path(&path, control)?;
+                        self.add_path(&path)?;
                         self.identities.insert(imports::key(&iri).into());
                     }
                     None => missing.push((next, iri)),
@@ -133,15 +137,15 @@ impl Loader {
         Ok(())
     }
 
-    fn finish(mut self, control: &Control) -> Result<(Document, Ontology)> {
-        self.follow_imports(control)?;
+    fn finish(mut self) -> Result<(Document, Ontology)> {
+        self.follow_imports()?;
         let mut seen = FxHashSet::default();
         self.context.prefixes.retain(|(name, _)| seen.insert(name.clone()));
         self.context.others = self.files.split_off(1);
-        self.context.control = control.clone();
+        let control = self.context.control.clone();
         let mut symbols = Symbols::default();
         symbols.terms = self.terms;
-        Document::new(self.files.swap_remove(0), Arc::new(self.context), symbols, control)
+        Document::new(self.files.swap_remove(0), Arc::new(self.context), symbols, &control)
     }
 }
 
@@ -160,8 +164,7 @@ impl Document {
     ) -> Result<(Self, Ontology)> {
         let mut ontology = Ontology { symbols, gaps: context.missing_imports.clone(), ..Ontology::default() };
         let files: Vec<&File> = [&main].into_iter().chain(&context.others).collect();
-        let stated: &Kinds = &context.kinds;
-        let provenance = map::map(&files, stated, &mut ontology, control)?;
+        let provenance = map::map(&files, &context.kinds, &mut ontology, control)?;
         let document = Self {
             main,
             context,

@@ -8,6 +8,7 @@ pub(crate) mod functional;
 #[cfg(any(test, fuzzing))]
 pub mod fuzz;
 mod imports;
+mod lexical;
 mod limits;
 mod load;
 mod map;
@@ -33,6 +34,7 @@ pub(crate) use self::assertion::parse_assertion;
 pub(crate) use self::bearing::Bearing;
 pub(crate) use self::change::Change;
 pub(crate) use self::fault::printable;
+pub(crate) use self::lexical::is_iri_byte;
 #[cfg(any(test, fuzzing))]
 pub(crate) use self::load::load_text;
 pub(crate) use self::load::{decode_text, load, load_remote};
@@ -40,7 +42,6 @@ use self::map::{Kinds, Provenance};
 use self::names::NameIndex;
 pub(crate) use self::names::{Kind, local_name, resolve};
 pub(crate) use self::read::fresh_blank;
-pub(crate) use self::read::rdf::is_iri_byte;
 pub(crate) use self::remote::{Remote, is_same_graph};
 use self::source::Source;
 use self::syntax::Syntax;

@@ -121,9 +121,7 @@ impl<'a> Names<'a> {
         let terms = &self.ontology.symbols.terms;
         let datatypes = kinds.contains(&Kind::Datatype).then(|| {
             let declared = move |term| self.document.provenance.kinds.has(term, Role::Datatype);
-            (0..terms.len() as u32)
-                .map(Term)
-                .filter(move |&term| declared(term) || is_builtin_datatype(self.text(term)))
+            terms.ids().filter(move |&term| declared(term) || is_builtin_datatype(self.text(term)))
         });
         let listed = kinds.iter().flat_map(move |&kind| self.lists(kind)).flatten().copied();
         listed.chain(datatypes.into_iter().flatten()).filter(|&term| terms.is_iri(term))

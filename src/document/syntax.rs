@@ -3,7 +3,7 @@
 use std::path::Path;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Syntax {
+pub(super) enum Syntax {
     NTriples,
     NQuads,
     Turtle,
@@ -24,7 +24,7 @@ pub(super) fn extension(path: &Path) -> (String, bool) {
 
 impl Syntax {
     /// The usual syntax of files with this extension.
-    pub(super) fn of_extension(extension: &str) -> Option<Self> {
+    pub fn of_extension(extension: &str) -> Option<Self> {
         Some(match extension {
             "nt" | "ntriples" => Self::NTriples,
             "nq" | "nquads" => Self::NQuads,
@@ -40,7 +40,7 @@ impl Syntax {
     }
 
     /// Judges by the content, since extensions mislead. Turtle stands for its whole family.
-    pub(super) fn of_text(text: &str) -> Self {
+    pub fn of_text(text: &str) -> Self {
         let mut rest = text.trim_start();
         while rest.starts_with('#') {
             rest = rest.trim_start_matches(|c| c != '\n' && c != '\r').trim_start();
@@ -78,11 +78,11 @@ impl Syntax {
     }
 
     /// Whether it writes down axioms instead of triples.
-    pub(super) fn is_owl(self) -> bool {
+    pub fn is_owl(self) -> bool {
         matches!(self, Self::Functional | Self::OwlXml | Self::Manchester)
     }
 
-    pub(super) fn has_graphs(self) -> bool {
+    pub fn has_graphs(self) -> bool {
         matches!(self, Self::NQuads | Self::TriG | Self::JsonLd)
     }
 }

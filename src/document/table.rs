@@ -19,6 +19,15 @@ pub(crate) struct Quad {
     pub graph: Option<Term>,
 }
 
+impl Quad {
+    pub(super) fn renumbered(self, ids: &[Term]) -> Self {
+        Self {
+            triple: self.triple.map(|term| ids[term.index()]),
+            graph: self.graph.map(|term| ids[term.index()]),
+        }
+    }
+}
+
 /// A list of quads that spends nothing on graphs until a named one turns up.
 #[derive(Debug, Clone, Default)]
 pub(super) struct Quads {

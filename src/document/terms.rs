@@ -2,13 +2,9 @@
 
 use oxrdf::{BlankNode, GraphName, Literal, NamedNode, NamedOrBlankNode};
 
-use super::read::xml::is_name;
+use super::lexical::is_plain_name;
 use super::table::Quad;
 use crate::model::{Term, TermRef, Terms};
-
-pub(super) fn is_blank(terms: &Terms, term: Term) -> bool {
-    matches!(terms.get(term), TermRef::Blank(_))
-}
 
 pub(super) fn iri(terms: &Terms, name: Term) -> NamedNode {
     NamedNode::new_unchecked(terms.text(name))
@@ -17,7 +13,7 @@ pub(super) fn iri(terms: &Terms, name: Term) -> NamedNode {
 /// A label that every syntax accepts.
 pub(super) fn label(terms: &Terms, node: Term) -> String {
     let mut label = terms.text(node).to_owned();
-    if !is_name(&label) || label.ends_with('.') {
+    if !is_plain_name(&label) {
         label = format!("n{}", node.0);
         while terms.find(TermRef::Blank(&label)).is_some() {
             label.push('_');
@@ -27,7 +23,7 @@ pub(super) fn label(terms: &Terms, node: Term) -> String {
 }
 
 fn node(terms: &Terms, node: Term) -> NamedOrBlankNode {
-    if is_blank(terms, node) {
+    if terms.is_blank(node) {
         BlankNode::new_unchecked(label(terms, node)).into()
     } else {
         iri(terms, node).into()

@@ -109,6 +109,18 @@ pub(crate) enum RuleAtom {
     Builtin(Term, Vec<Argument>),
 }
 
+impl RuleAtom {
+    pub fn arguments(&self) -> Vec<Argument> {
+        match *self {
+            Self::Class(_, a) | Self::Range(_, a) => vec![a],
+            Self::Object(_, a, b) | Self::Data(_, a, b) | Self::Same(a, b) | Self::Different(a, b) => {
+                vec![a, b]
+            }
+            Self::Builtin(_, ref arguments) => arguments.clone(),
+        }
+    }
+}
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Argument {
     Variable(Term),

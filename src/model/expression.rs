@@ -1,7 +1,7 @@
 //! Class expressions and data ranges. Equal expressions share one id.
 
 use indexmap::IndexSet;
-use rustc_hash::FxBuildHasher;
+use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::{Term, Terms, vocab};
 
@@ -141,11 +141,11 @@ impl Symbols {
     }
 
     /// Calls `visit` for each individual that an expression names.
-    pub fn individuals_in(&self, id: ClassId, visit: &mut impl FnMut(Term)) {
+    pub(super) fn individuals_in(&self, id: ClassId, visit: &mut impl FnMut(Term)) {
         if self.class_name(id).is_some() {
             return;
         }
-        let (mut pending, mut seen) = (vec![id], rustc_hash::FxHashSet::default());
+        let (mut pending, mut seen) = (vec![id], FxHashSet::default());
         while let Some(id) = pending.pop() {
             match self.class(id) {
                 Class::OneOf(members) => members.iter().copied().for_each(&mut *visit),

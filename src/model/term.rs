@@ -12,6 +12,9 @@ use super::vocab;
 pub(crate) struct Term(pub u32);
 
 impl Term {
+    /// Stands for a term that a dictionary lacks.
+    pub const UNKNOWN: Self = Self(u32::MAX);
+
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -70,6 +73,10 @@ impl Terms {
         self.entries.len()
     }
 
+    pub fn ids(&self) -> impl Iterator<Item = Term> + use<> {
+        (0..self.len() as u32).map(Term)
+    }
+
     pub fn get(&self, term: Term) -> TermRef<'_> {
         let start = term.index().checked_sub(1).map_or(0, |i| self.entries[i].0);
         let (end, shape) = self.entries[term.index()];
@@ -94,6 +101,10 @@ impl Terms {
 
     pub fn is_iri(&self, term: Term) -> bool {
         matches!(self.entries[term.index()].1, Shape::Iri)
+    }
+
+    pub fn is_blank(&self, term: Term) -> bool {
+        matches!(self.entries[term.index()].1, Shape::Blank)
     }
 
     pub fn is_literal(&self, term: Term) -> bool {
@@ -130,5 +141,18 @@ impl Terms {
 
     pub fn iri(&mut self, iri: &str) -> Term {
         self.intern(TermRef::Iri(iri))
+    }
+
+    /// For each term, the id that `other_id` gives it in another dictionary. A literal is passed with
+    /// that dictionary's id for its datatype, which is known by then because it has the smaller id.
+    pub fn renumbering(&self, mut other_id: impl FnMut(TermRef<'_>) -> Term) -> Vec<Term> {
+        let mut ids: Vec<Term> = Vec::with_capacity(self.len());
+        for term in self.ids() {
+            ids.push(other_id(match self.get(term) {
+                TermRef::Typed(text, datatype) => TermRef::Typed(text, ids[datatype.index()]),
+                content => content,
+            }));
+        }
+        ids
     }
 }

@@ -3,14 +3,16 @@
 mod axiom;
 mod expression;
 mod kinds;
+mod provenance;
 mod rule;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::SmallVec;
 
 pub(super) use self::axiom::{is_axiomatic, is_meta_class, is_structural};
 use self::expression::Extent;
 pub(super) use self::kinds::{Kinds, Role, is_builtin_datatype, is_reserved};
+use self::provenance::plain_triple;
+pub(super) use self::provenance::{Provenance, Reifications, details, reified};
 use super::fault::{Fault, printable};
 use super::table::{Table, Triple};
 use super::{File, UA, functional};
@@ -91,70 +93,6 @@ pub(super) fn characteristic(class: Term) -> Option<Characteristic> {
         OWL_TRANSITIVE_PROPERTY => Characteristic::Transitive,
         _ => return None,
     })
-}
-
-/// The triple that a node reifies.
-pub(super) fn reified(table: &Table, node: Term) -> Option<Triple> {
-    let part = |predicate| table.object(node, predicate);
-    let triple = [part(OWL_ANNOTATED_SOURCE)?, part(OWL_ANNOTATED_PROPERTY)?, part(OWL_ANNOTATED_TARGET)?];
-    Some(triple)
-}
-
-/// The nodes that reify each triple. A reified triple holds even if the table lacks it.
-#[derive(Debug, Default)]
-pub(super) struct Reifications(FxHashMap<Triple, SmallVec<[Term; 2]>>);
-
-impl Reifications {
-    pub fn new(table: &Table) -> Self {
-        let mut all = Self::default();
-        for &[node, _, source] in table.triples().iter().filter(|triple| triple[1] == OWL_ANNOTATED_SOURCE) {
-            if let Some(triple) = reified(table, node).filter(|triple| triple[0] == source) {
-                all.0.entry(triple).or_default().push(node);
-            }
-        }
-        all
-    }
-
-    pub fn of(&self, triple: Triple) -> &[Term] {
-        self.0.get(&triple).map_or(&[], |nodes| nodes)
-    }
-
-    /// The table's triples, with each that is only reified in the place of its first reification.
-    pub fn stated<'a>(&'a self, table: &'a Table, terms: &Terms) -> impl Iterator<Item = Triple> + use<'a> {
-        let implied: FxHashMap<Triple, Triple> = (self.0.iter())
-            .filter(|&(&triple @ [s, p, _], _)| {
-                !table.contains(triple) && !terms.is_literal(s) && terms.is_iri(p)
-            })
-            .map(|(&triple, nodes)| ([nodes[0], OWL_ANNOTATED_SOURCE, triple[0]], triple))
-            .collect();
-        table.triples().iter().map(move |triple| *implied.get(triple).unwrap_or(triple))
-    }
-}
-
-/// The annotations on an axiom's node, as properties and values.
-pub(super) fn details(table: &Table, node: Term) -> impl Iterator<Item = (Term, Term)> + '_ {
-    let annotations = table.outgoing(node).filter(|&[_, p, _]| p != RDF_TYPE && !is_structural(p));
-    annotations.map(|[_, property, value]| (property, value))
-}
-
-/// How the main file's triples relate to the ontology.
-#[derive(Debug, Default)]
-pub(super) struct Provenance {
-    pub kinds: Kinds,
-    pub reifications: Reifications,
-    /// The triples that state each assertion for which `plain_triple` gives none.
-    pub sources: FxHashMap<Assertion, SmallVec<[Triple; 2]>>,
-    /// How many of the first entries of the schema come from the main file.
-    pub own_axioms: usize,
-}
-
-/// The triple of an assertion that RDF can state in only one way.
-pub(super) fn plain_triple(assertion: Assertion, symbols: &Symbols) -> Option<Triple> {
-    match assertion {
-        Assertion::Class(class, member) => Some([member, RDF_TYPE, symbols.class_name(class)?]),
-        Assertion::Object(p, s, o) | Assertion::Data(p, s, o) => Some([s, p, o]),
-        _ => None,
-    }
 }
 
 /// Fills an ontology that has only its symbols and gaps so far. The first file is the main one.

@@ -3,7 +3,7 @@
 use oxjsonld::{JsonLdParser, JsonLdRemoteDocument};
 
 use super::rdf::{Interner, sorted};
-use super::{Parsed, with_deep_stack};
+use super::{Parsed, too_deep, with_deep_stack};
 use crate::control::Control;
 use crate::document::fault::{Fault, Outcome};
 use crate::document::limits;
@@ -61,11 +61,7 @@ fn check_depth(text: &str) -> Outcome<()> {
             _ => {}
         }
         if depth > limits::BRACKET_DEPTH {
-            return Err(Fault::at(
-                text,
-                at,
-                format!("nests deeper than the limit of {}", limits::BRACKET_DEPTH),
-            ));
+            return Err(too_deep(text, at));
         }
     }
     Ok(())

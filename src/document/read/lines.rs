@@ -7,9 +7,10 @@ use oxttl::NQuadsParser;
 use rayon::prelude::*;
 
 use super::Parsed;
-use super::rdf::{Interner, has_scheme, is_iri_byte};
+use super::rdf::Interner;
 use crate::control::Control;
 use crate::document::fault::{Fault, Outcome};
+use crate::document::lexical::{has_scheme, is_iri_byte};
 use crate::document::limits;
 use crate::document::table::Quad;
 use crate::model::{Term, TermRef, Terms, vocab};

@@ -1,6 +1,6 @@
 //! One file to quads, in a dictionary of its own.
 
-pub(super) mod entities;
+mod entities;
 mod json_ld;
 pub(super) mod lines;
 pub(super) mod owl;
@@ -15,7 +15,7 @@ use super::limits;
 use super::map::Kinds;
 use super::source::Source;
 use super::syntax::{Syntax, extension};
-use super::table::{Quad, Quads};
+use super::table::Quads;
 use crate::control::Control;
 use crate::model::{Term, TermRef, Terms};
 
@@ -44,10 +44,7 @@ pub(super) fn read(source: &Source, control: &Control) -> Outcome<(Syntax, Parse
         Err(fault) => Some(fault),
     };
     let whole = source.text(control).and_then(|decoded| {
-        let (syntax, mut parsed) = match Syntax::of_text(&decoded.text) {
-            Syntax::Turtle => turtle_family(&decoded.text, named, &source.base, control)?,
-            syntax => (syntax, parse(&decoded.text, syntax, &source.base, control)?),
-        };
+        let (syntax, mut parsed) = parse(&decoded.text, named, &source.base, control)?;
         parsed.warnings.extend(decoded.warning);
         Ok((syntax, parsed))
     });
@@ -60,16 +57,15 @@ pub(super) fn read(source: &Source, control: &Control) -> Outcome<(Syntax, Parse
     })
 }
 
-pub(super) fn parse(text: &str, syntax: Syntax, base: &str, control: &Control) -> Outcome<Parsed> {
-    match syntax {
-        Syntax::NTriples | Syntax::NQuads => lines::read(&mut text.as_bytes(), control),
-        Syntax::Turtle | Syntax::TriG => rdf::turtle(text, base, control),
-        Syntax::RdfXml => rdf::rdf_xml(text, &xml::Clean::new(text)?, base, control, |_| ()),
-        Syntax::JsonLd => json_ld::read(text, base, control),
-        Syntax::Functional | Syntax::OwlXml | Syntax::Manchester => {
-            owl::read(text, syntax, control).map(|(parsed, _)| parsed)
-        }
-    }
+fn parse(text: &str, named: Option<Syntax>, base: &str, control: &Control) -> Outcome<(Syntax, Parsed)> {
+    let syntax = Syntax::of_text(text);
+    let parsed = match syntax {
+        Syntax::RdfXml => rdf::rdf_xml(text, &xml::Clean::new(text)?, base, control, |_| ())?,
+        Syntax::JsonLd => json_ld::read(text, base, control)?,
+        _ if syntax.is_owl() => owl::read(text, syntax, control)?.0,
+        _ => return turtle_family(text, named, base, control),
+    };
+    Ok((syntax, parsed))
 }
 
 /// Turtle, TriG, or lines in another encoding than UTF-8.
@@ -102,15 +98,10 @@ impl Parsed {
     /// Interns every term in another dictionary, and gives the new id of each.
     /// With `apart`, blank nodes stay distinct from those that it already has.
     pub fn intern_in(&self, target: &mut Terms, apart: bool) -> Vec<Term> {
-        let mut ids: Vec<Term> = Vec::with_capacity(self.terms.len());
-        for term in (0..self.terms.len() as u32).map(Term) {
-            ids.push(match self.terms.get(term) {
-                TermRef::Typed(text, datatype) => target.intern(TermRef::Typed(text, ids[datatype.index()])),
-                TermRef::Blank(label) if apart => fresh_blank(target, label),
-                content => target.intern(content),
-            });
-        }
-        ids
+        self.terms.renumbering(|content| match content {
+            TermRef::Blank(label) if apart => fresh_blank(target, label),
+            content => target.intern(content),
+        })
     }
 }
 
@@ -130,19 +121,14 @@ fn unused_stem(text: &str) -> String {
     format!("anon{}", "_".repeat(longest.unwrap_or(0)))
 }
 
+fn too_deep(text: &str, offset: usize) -> Fault {
+    Fault::at(text, offset, format!("nests deeper than the limit of {}", limits::BRACKET_DEPTH))
+}
+
 /// Runs a parser that recurses on its input's nesting, with a stack deep enough for the limits.
 pub(super) fn with_deep_stack<T: Send>(work: impl FnOnce() -> Outcome<T> + Send) -> Outcome<T> {
     std::thread::scope(|scope| {
         let thread = std::thread::Builder::new().stack_size(64 << 20).spawn_scoped(scope, work)?;
         thread.join().unwrap_or_else(|_| Err(Fault::new("has a form that the parser cannot handle")))
     })
-}
-
-impl Quad {
-    pub(super) fn renumbered(self, ids: &[Term]) -> Self {
-        Self {
-            triple: self.triple.map(|term| ids[term.index()]),
-            graph: self.graph.map(|term| ids[term.index()]),
-        }
-    }
 }

@@ -10,7 +10,7 @@ use horned_owl::model::{AnnotatedComponent, Build, Component, MutableOntology, O
 
 use super::translate::Translator;
 use super::xml::Clean;
-use super::{Parsed, rdf, unused_stem, with_deep_stack};
+use super::{Parsed, rdf, too_deep, unused_stem, with_deep_stack};
 use crate::control::Control;
 use crate::document::fault::{Fault, Outcome};
 use crate::document::map::Role;
@@ -107,7 +107,6 @@ pub(in crate::document) fn components(text: &str, syntax: Syntax) -> Outcome<(Co
         _ => format!("Prefix: {name}: <{iri}> "),
     };
     let prelude: String = STANDARD_PREFIXES.iter().map(declare).collect();
-
     let result = if syntax == Syntax::Functional {
         tree::parse(text, Dialect::File).map_err(|(offset, cause)| Fault::at(text, offset, cause))?;
         ofn::reader::read(&mut format!("{prelude}{text}").as_bytes(), configuration)
@@ -131,10 +130,6 @@ fn fault(error: HornedError, text: &str, original: impl Fn(usize) -> usize) -> F
         }
         Location::Unknown => Fault::new(cause),
     }
-}
-
-fn too_deep(text: &str, offset: usize) -> Fault {
-    Fault::at(text, offset, format!("nests deeper than the limit of {}", limits::BRACKET_DEPTH))
 }
 
 fn check_element_depth(text: &str, clean: &Clean) -> Outcome<()> {

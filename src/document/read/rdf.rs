@@ -11,17 +11,9 @@ use super::xml::Clean;
 use super::{Parsed, unused_stem};
 use crate::control::Control;
 use crate::document::fault::{Fault, Outcome};
+use crate::document::lexical::is_iri_byte;
 use crate::document::table::Quad;
 use crate::model::{Term, TermRef, Terms};
-
-/// Whether Turtle and SPARQL allow the byte between angle brackets.
-pub(crate) fn is_iri_byte(byte: u8) -> bool {
-    byte > b' ' && !matches!(byte, b'<' | b'>' | b'"' | b'{' | b'}' | b'|' | b'^' | b'`' | b'\\' | 0x7f)
-}
-
-pub(super) fn has_scheme(iri: &str) -> bool {
-    iri.trim_start_matches(|c: char| c.is_ascii_alphanumeric() || "+-.".contains(c)).starts_with(':')
-}
 
 /// Interns what oxigraph's parsers yield. They give anonymous nodes random labels, which are
 /// replaced by numbers here so that every run agrees.

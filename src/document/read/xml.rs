@@ -8,8 +8,8 @@ use quick_xml::Reader;
 use quick_xml::events::{BytesStart, Event};
 
 use super::entities::Entities;
-use super::rdf::has_scheme;
 use crate::document::fault::{Fault, Outcome, line_at};
+use crate::document::lexical::{has_scheme, is_name};
 use crate::document::{RDF, STANDARD_PREFIXES, limits};
 
 /// A well-formed document without prolog, comments, declared entities or carriage returns.
@@ -223,20 +223,4 @@ fn resolved(base: Option<&str>, iri: &str) -> String {
 
 fn unix_lines(text: &str) -> Cow<'_, str> {
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text.into() }
-}
-
-/// Whether a name can start with the character, in XML and in Turtle alike.
-pub(in crate::document) fn is_name_start(c: char) -> bool {
-    matches!(c, 'A'..='Z' | 'a'..='z' | '_' | '\u{c0}'..='\u{d6}' | '\u{d8}'..='\u{f6}' | '\u{f8}'..='\u{2ff}'
-        | '\u{370}'..='\u{37d}' | '\u{37f}'..='\u{1fff}' | '\u{2070}'..='\u{218f}' | '\u{2c00}'..='\u{2fef}'
-        | '\u{3001}'..='\u{d7ff}' | '\u{f900}'..='\u{fdcf}' | '\u{fdf0}'..='\u{fffd}' | '\u{10000}'..='\u{effff}')
-}
-
-pub(in crate::document) fn is_name_part(c: char) -> bool {
-    is_name_start(c) || matches!(c, '-' | '.' | '0'..='9' | '\u{b7}' | '\u{300}'..='\u{36f}')
-}
-
-/// Whether the text is an XML name without a colon.
-pub(in crate::document) fn is_name(text: &str) -> bool {
-    text.starts_with(is_name_start) && text.chars().all(is_name_part)
 }

@@ -8,7 +8,6 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::blank_nodes;
 use super::state::State;
 use crate::document::table::Quad;
-use crate::document::terms::is_blank;
 use crate::document::{Change, limits};
 use crate::model::{Term, Terms};
 
@@ -157,7 +156,7 @@ impl Anchor {
         for quad in unused.take(limits::PATTERN_TRIPLES).collect::<Vec<_>>() {
             let pattern = quad
                 .triple
-                .map(|term| if is_blank(terms, term) { stray.get(&term).copied() } else { Some(term) });
+                .map(|term| if terms.is_blank(term) { stray.get(&term).copied() } else { Some(term) });
             if !state.matching(pattern).any(|found| found.graph == quad.graph) {
                 self.include(quad, terms);
                 return Some(());
@@ -189,7 +188,7 @@ impl Anchor {
             state.around(stray[&node]).map(move |mut quad| {
                 let (own, other) = if quad.triple[0] == stray[&node] { (0, 2) } else { (2, 0) };
                 quad.triple[own] = node;
-                Condition::Lacks { quad, open: is_blank(terms, quad.triple[other]).then_some(other) }
+                Condition::Lacks { quad, open: terms.is_blank(quad.triple[other]).then_some(other) }
             })
         });
         surplus
@@ -253,7 +252,7 @@ impl Search<'_> {
             *self.steps = self.steps.checked_sub(1).ok_or(None)?;
             open().for_each(|position| _ = binding.insert(quad.triple[position], candidate.triple[position]));
             if bound(quad, binding) == candidate
-                && open().all(|position| is_blank(self.terms, candidate.triple[position]))
+                && open().all(|position| self.terms.is_blank(candidate.triple[position]))
             {
                 self.extend(rest, binding)?;
             }

@@ -4,26 +4,23 @@
 //! graph as the operations before it leave it, and narrowed until it matches only what is meant.
 
 mod anchor;
+mod builder;
 mod state;
 mod text;
 
 use std::collections::VecDeque;
 
-use oxrdf::{BlankNode, NamedNode, Variable};
 use rustc_hash::{FxHashMap, FxHashSet};
 use spargebra::GraphUpdateOperation;
-use spargebra::algebra::{Expression, Function, GraphPattern};
-use spargebra::term::{
-    self, GraphName, GraphNamePattern, GroundQuadPattern, QuadPattern, TermPattern, TriplePattern,
-};
+use spargebra::term::{self, GraphName};
 
-use self::anchor::{Anchor, Condition};
+use self::anchor::Anchor;
+use self::builder::Builder;
 use self::state::State;
 use super::fault::input;
-use super::read::rdf::is_iri_byte;
+use super::lexical::is_iri_byte;
 use super::table::Quad;
-use super::terms::{self, is_blank};
-use super::{Change, Document, functional};
+use super::{Change, Document, functional, terms};
 use crate::error::{Error, Result};
 use crate::model::{Ontology, Term, Terms};
 
@@ -105,7 +102,7 @@ fn unanchored(quad: Quad, terms: &Terms) -> Error {
 }
 
 fn check_writable(quad: Quad, terms: &Terms) -> Result<()> {
-    if quad.graph.is_some_and(|graph| is_blank(terms, graph)) {
+    if quad.graph.is_some_and(|graph| terms.is_blank(graph)) {
         return Err(input("SPARQL cannot name a graph whose name is a blank node"));
     }
     let mut names = quad.triple.into_iter().chain(quad.graph).filter(|&term| terms.is_iri(term));
@@ -118,7 +115,7 @@ fn check_writable(quad: Quad, terms: &Terms) -> Result<()> {
 }
 
 fn blank_nodes(quad: Quad, terms: &Terms) -> impl Iterator<Item = Term> + '_ {
-    [quad.triple[0], quad.triple[2]].into_iter().filter(|&term| is_blank(terms, term))
+    [quad.triple[0], quad.triple[2]].into_iter().filter(|&term| terms.is_blank(term))
 }
 
 fn data_quad(quad: Quad, terms: &Terms) -> term::Quad {
@@ -149,108 +146,4 @@ fn clusters(change: &Change, terms: &Terms) -> Vec<Cluster> {
         }
     }
     clusters
-}
-
-struct Builder<'a> {
-    terms: &'a Terms,
-    anchor: &'a Anchor,
-}
-
-impl Builder<'_> {
-    fn variable(&self, node: Term) -> Option<Variable> {
-        self.anchor.nodes.get_index_of(&node).map(|number| Variable::new_unchecked(format!("b{number}")))
-    }
-
-    fn term(&self, term: Term) -> TermPattern {
-        match self.variable(term) {
-            Some(variable) => variable.into(),
-            None if is_blank(self.terms, term) => BlankNode::new_unchecked(format!("n{}", term.0)).into(),
-            None => terms::term(self.terms, term).into(),
-        }
-    }
-
-    fn graph(&self, graph: Option<Term>) -> Option<NamedNode> {
-        graph.map(|name| terms::iri(self.terms, name))
-    }
-
-    fn triple(&self, [s, p, o]: [Term; 3]) -> TriplePattern {
-        TriplePattern {
-            subject: self.term(s),
-            predicate: terms::iri(self.terms, p).into(),
-            object: self.term(o),
-        }
-    }
-
-    fn template(&self, quad: &Quad) -> QuadPattern {
-        let TriplePattern { subject, predicate, object } = self.triple(quad.triple);
-        let graph_name = self.graph(quad.graph).map_or(GraphNamePattern::DefaultGraph, Into::into);
-        QuadPattern { subject, predicate, object, graph_name }
-    }
-
-    fn in_graph(&self, graph: Option<Term>, patterns: Vec<TriplePattern>) -> GraphPattern {
-        let inner = GraphPattern::Bgp { patterns };
-        match self.graph(graph) {
-            Some(name) => GraphPattern::Graph { name: name.into(), inner: Box::new(inner) },
-            None => inner,
-        }
-    }
-
-    fn condition(&self, condition: Condition) -> Expression {
-        let variable = |node| {
-            Box::new(self.variable(node).map_or(Expression::Literal(false.into()), Expression::Variable))
-        };
-        Expression::Not(Box::new(match condition {
-            Condition::Distinct(a, b) => Expression::SameTerm(variable(a), variable(b)),
-            Condition::Lacks { quad, open } => {
-                let mut pattern = self.triple(quad.triple);
-                let any = Variable::new_unchecked("other").into();
-                match open {
-                    Some(0) => pattern.subject = any,
-                    Some(_) => pattern.object = any,
-                    None => {}
-                }
-                Expression::Exists(Box::new(self.in_graph(quad.graph, vec![pattern])))
-            }
-        }))
-    }
-
-    fn operation(&self, removed: &[Quad], added: &[Quad]) -> GraphUpdateOperation {
-        let quads: Vec<Quad> = self.anchor.quads.iter().copied().collect();
-        let groups = quads.chunk_by(|a, b| a.graph == b.graph);
-        let groups = groups.map(|group| {
-            self.in_graph(group[0].graph, group.iter().map(|q| self.triple(q.triple)).collect())
-        });
-        let inner =
-            groups.reduce(|left, right| GraphPattern::Join { left: Box::new(left), right: Box::new(right) });
-        let variables = self.anchor.nodes.iter().filter_map(|&node| self.variable(node));
-        let mut tests: Vec<_> =
-            variables.map(|v| Expression::FunctionCall(Function::IsBlank, vec![v.into()])).collect();
-        tests.extend(self.anchor.conditions.iter().map(|&condition| self.condition(condition)));
-        let mut pattern =
-            GraphPattern::Filter { expr: all_of(&tests), inner: Box::new(inner.unwrap_or_default()) };
-        if self.anchor.single {
-            pattern = GraphPattern::Slice { inner: Box::new(pattern), start: 0, length: Some(1) };
-        }
-        GraphUpdateOperation::DeleteInsert {
-            delete: removed
-                .iter()
-                .filter_map(|quad| GroundQuadPattern::try_from(self.template(quad)).ok())
-                .collect(),
-            insert: added.iter().map(|quad| self.template(quad)).collect(),
-            using: None,
-            pattern: Box::new(pattern),
-        }
-    }
-}
-
-/// A balanced conjunction, because other parsers recurse on the parentheses.
-fn all_of(tests: &[Expression]) -> Expression {
-    match tests {
-        [] => Expression::Literal(true.into()),
-        [only] => only.clone(),
-        _ => {
-            let (left, right) = tests.split_at(tests.len() / 2);
-            Expression::And(Box::new(all_of(left)), Box::new(all_of(right)))
-        }
-    }
 }

@@ -21,7 +21,7 @@ use tempfile::TempDir;
 
 use super::table::Quad;
 use super::{
-    Change, Destination, Document, Kind, functional, load, load_text, parse_assertion, resolve, terms,
+    Change, Destination, Document, Kind, functional, fuzz, load, load_text, parse_assertion, resolve, terms,
 };
 use crate::control::Control;
 use crate::error::{Error, Result};
@@ -127,13 +127,8 @@ fn change(document: &Document, ontology: &mut Ontology, assertions: &[&str], for
     );
     let forgotten: Vec<_> =
         forgotten.iter().map(|name| resolve(document, ontology, name, Kind::Individual).unwrap()).collect();
-    let goes = |&id: &u32| {
-        let mut goes = targets.contains(&ontology.told[id as usize]);
-        ontology.told[id as usize]
-            .individuals(&ontology.symbols, &mut |term| goes |= forgotten.contains(&term));
-        goes
-    };
-    document.change(ontology, &(0..ontology.told.len() as u32).filter(goes).collect::<Vec<_>>(), &forgotten)
+    let removed = fuzz::removed(ontology, &forgotten, |id| targets.contains(&ontology.told[id]));
+    document.change(ontology, &removed, &forgotten)
 }
 
 fn canonical(quads: impl Iterator<Item = oxrdf::Quad>) -> Vec<String> {

@@ -68,11 +68,9 @@ proptest! {
         let (document, ontology) = load(&path, &[], &Control::default()).unwrap();
         prop_assume!(!ontology.told.is_empty());
         let forgotten: Vec<_> = forget.iter().map(|pick| *pick.get(&ontology.signature.individuals)).collect();
-        let (removed, kept): (Vec<u32>, Vec<u32>) = (0..ontology.told.len() as u32).partition(|&id| {
-            let mut goes = picks.iter().any(|pick| pick.index(ontology.told.len()) == id as usize);
-            ontology.told[id as usize].individuals(&ontology.symbols, &mut |term| goes |= forgotten.contains(&term));
-            goes
-        });
+        let count = ontology.told.len();
+        let removed = fuzz::removed(&ontology, &forgotten, |id| picks.iter().any(|pick| pick.index(count) == id));
+        let kept: Vec<u32> = (0..count as u32).filter(|id| !removed.contains(id)).collect();
         let change = document.change(&ontology, &removed, &forgotten);
 
         // A list that is cut down to two members becomes a told difference.

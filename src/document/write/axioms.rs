@@ -6,7 +6,6 @@ use crate::document::functional::Printer;
 use crate::document::imports;
 use crate::document::map::{Kinds, Mapper, Meaning, Reifications, Role, details, is_structural};
 use crate::document::table::{Table, Triple};
-use crate::document::terms::is_blank;
 use crate::model::vocab::*;
 use crate::model::{Symbols, Term};
 
@@ -102,7 +101,7 @@ fn parts(table: &Table, mut pending: Vec<Term>, symbols: &Symbols) -> FxHashSet<
     while let Some(node) = pending.pop() {
         if seen.insert(node) {
             let fields =
-                table.outgoing(node).filter(|&[_, p, o]| is_structural(p) && is_blank(&symbols.terms, o));
+                table.outgoing(node).filter(|&[_, p, o]| is_structural(p) && symbols.terms.is_blank(o));
             pending.extend(fields.map(|[.., object]| object));
         }
     }

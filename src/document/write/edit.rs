@@ -9,7 +9,6 @@ use rustc_hash::{FxBuildHasher, FxHashMap};
 
 use crate::document::Change;
 use crate::document::table::Quad;
-use crate::document::terms::is_blank;
 use crate::model::{Term, Terms, vocab};
 
 /// The line end that a text uses first.
@@ -81,7 +80,7 @@ pub(super) struct Pending<'a> {
 impl<'a> Pending<'a> {
     pub fn new(change: &'a Change, terms: &'a Terms, text: &str) -> Self {
         let mut mentioned = FxHashMap::default();
-        for node in change.added().iter().flat_map(|quad| quad.triple).filter(|&term| is_blank(terms, term)) {
+        for node in change.added().iter().flat_map(|quad| quad.triple).filter(|&term| terms.is_blank(term)) {
             *mentioned.entry(node).or_default() += 1;
         }
         Self { change, terms, newline: newline(text.as_bytes()), added: change.added().clone(), mentioned }

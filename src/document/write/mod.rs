@@ -2,8 +2,10 @@
 
 mod atomic;
 mod axioms;
+mod descriptions;
 mod edit;
 mod fresh;
+mod lines;
 mod owl;
 mod turtle;
 mod turtle_tree;
@@ -22,14 +24,14 @@ use self::edit::Pending;
 pub(super) use self::verify::same_graph;
 use super::fault::{Fault, Outcome, input, printable};
 use super::map::{Role, is_reserved};
-use super::read::{self, lines, with_deep_stack};
+use super::read::{self, with_deep_stack};
 use super::source::Source;
 use super::syntax::{Syntax, extension};
 use super::table::{Quad, Quads, Table, Triple};
-use super::{Change, Document, limits, terms};
+use super::{Change, Document, limits};
 use crate::control::Control;
 use crate::error::Result;
-use crate::model::{Ontology, Term, TermRef, Terms, vocab};
+use crate::model::{Ontology, Term, Terms, vocab};
 
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) enum Destination {
@@ -156,9 +158,7 @@ impl<'a> Job<'a> {
     fn has_relative_iris(self) -> bool {
         let (terms, base) = (self.terms(), &self.source().base);
         let folder = &base[..base.rfind('/').unwrap_or(0)];
-        (0..terms.len() as u32)
-            .map(Term)
-            .any(|term| terms.is_iri(term) && terms.text(term).starts_with(folder))
+        terms.ids().any(|term| terms.is_iri(term) && terms.text(term).starts_with(folder))
     }
 
     /// The quads that the written file must hold.
@@ -235,7 +235,7 @@ impl<'a> Job<'a> {
                 .stream(limits::STREAMED_BYTES, |reader| Ok(std::io::copy(reader, out).map(drop)?));
         }
         if self.document.main.streamed {
-            return self.source().stream(limits::STREAMED_BYTES, |reader| self.edit_lines(reader, out));
+            return self.source().stream(limits::STREAMED_BYTES, |reader| lines::edit(self, reader, out));
         }
         if self.syntax == Syntax::JsonLd {
             return Err(Fault::Unfit("JSON-LD is not edited in place".into()));
@@ -246,7 +246,7 @@ impl<'a> Job<'a> {
         let edited = with_deep_stack(|| match self.syntax {
             Syntax::NTriples | Syntax::NQuads => {
                 let mut bytes = Vec::new();
-                self.edit_lines(&mut text.as_bytes(), &mut bytes)?;
+                lines::edit(self, &mut text.as_bytes(), &mut bytes)?;
                 String::from_utf8(bytes).map_err(Fault::new)
             }
             Syntax::Turtle | Syntax::TriG => turtle::edit(text, &self.source().base, pending, self.control()),
@@ -265,42 +265,6 @@ impl<'a> Job<'a> {
         }
         out.write_all(&spelling.mark())?;
         Ok(out.write_all(&spelling.encode(&edited))?)
-    }
-
-    /// Copies N-Triples or N-Quads without the removed lines, and appends the added ones.
-    fn edit_lines(
-        self,
-        reader: &mut (dyn std::io::Read + Send),
-        out: &mut (dyn Write + Send),
-    ) -> Outcome<()> {
-        let (mut newline, mut ends_line) = (None, true);
-        lines::for_each_piece(reader, self.control(), |piece| {
-            let ids = verify::find_terms(&piece.parsed.terms, self.terms());
-            let mut copied = 0;
-            for (quad, span) in piece.parsed.quads.iter().zip(&piece.spans) {
-                if self.change.removed().contains(&quad.renumbered(&ids)) {
-                    out.write_all(&piece.bytes[copied..span.start])?;
-                    copied = span.end;
-                }
-            }
-            newline.get_or_insert_with(|| edit::newline(&piece.bytes));
-            ends_line = piece.bytes[copied..].last().is_none_or(|last| b"\r\n".contains(last));
-            Ok(out.write_all(&piece.bytes[copied..])?)
-        })?;
-        let newline = newline.unwrap_or("\n");
-        if !ends_line && !self.change.added().is_empty() {
-            out.write_all(newline.as_bytes())?;
-        }
-        for &Quad { triple, graph } in self.change.added() {
-            for term in triple.into_iter().chain(graph) {
-                match self.terms().get(term) {
-                    TermRef::Blank(label) => write!(out, "_:{label} ")?,
-                    _ => write!(out, "{} ", terms::term(self.terms(), term))?,
-                }
-            }
-            write!(out, ".{newline}")?;
-        }
-        Ok(())
     }
 
     fn afresh(self, quads: &Quads, out: &mut (dyn Write + Send), notices: &mut Vec<String>) -> Outcome<()> {

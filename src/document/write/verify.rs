@@ -7,30 +7,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::document::read::Parsed;
 use crate::document::table::{Quad, Quads};
-use crate::document::terms::is_blank;
-use crate::model::{Term, TermRef, Terms};
+use crate::model::{Term, Terms};
 
-/// Stands for a term that a dictionary lacks.
-const UNKNOWN: Term = Term(u32::MAX);
 /// Blank nodes are told apart by what lies within this many links of them.
 const ROUNDS: usize = 32;
 
-/// For each term of one dictionary, its id in another.
-pub(super) fn find_terms(own: &Terms, other: &Terms) -> Vec<Term> {
-    let mut ids: Vec<Term> = Vec::with_capacity(own.len());
-    for term in (0..own.len() as u32).map(Term) {
-        let content = match own.get(term) {
-            TermRef::Typed(text, datatype) => TermRef::Typed(text, ids[datatype.index()]),
-            content => content,
-        };
-        ids.push(other.find(content).unwrap_or(UNKNOWN));
-    }
-    ids
-}
-
 /// Ground quads are compared exactly, and blank nodes by colour refinement.
 pub(in crate::document) fn same_graph(intended: &Quads, terms: &Terms, written: &Parsed) -> bool {
-    let ids = find_terms(&written.terms, terms);
+    let ids = written.terms.renumbering(|term| terms.find(term).unwrap_or(Term::UNKNOWN));
     let (ground, blank) = split(intended, terms);
     let (written_ground, written_blank) = split(&written.quads, &written.terms);
     let distinct = |mut quads: Vec<Quad>| {
@@ -44,9 +28,7 @@ pub(in crate::document) fn same_graph(intended: &Quads, terms: &Terms, written: 
 }
 
 fn split(quads: &Quads, terms: &Terms) -> (Vec<Quad>, Vec<Quad>) {
-    quads
-        .iter()
-        .partition(|quad| !quad.triple.into_iter().chain(quad.graph).any(|term| is_blank(terms, term)))
+    quads.iter().partition(|quad| !quad.triple.into_iter().chain(quad.graph).any(|term| terms.is_blank(term)))
 }
 
 fn digest(value: impl Hash) -> u64 {
@@ -59,7 +41,7 @@ fn digest(value: impl Hash) -> u64 {
 fn shapes(quads: &[Quad], terms: &Terms, common: impl Fn(Term) -> Term) -> Vec<u64> {
     let places = |quad: &Quad| quad.triple.into_iter().chain(quad.graph);
     let mut colours: FxHashMap<Term, u64> =
-        quads.iter().flat_map(places).filter(|&term| is_blank(terms, term)).map(|node| (node, 0)).collect();
+        quads.iter().flat_map(places).filter(|&term| terms.is_blank(term)).map(|node| (node, 0)).collect();
     let shape = |quad: &Quad, colours: &FxHashMap<Term, u64>| {
         let colour = |term: Term| colours.get(&term).copied().ok_or_else(|| common(term));
         digest((quad.triple.map(colour), quad.graph.map(colour)))

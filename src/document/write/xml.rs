@@ -4,9 +4,10 @@ use std::ops::Range;
 use std::sync::LazyLock;
 
 use regex::Regex;
+use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::descriptions::XmlWriter;
 use super::edit::{Pending, Splices, indentation};
-use super::fresh::XmlWriter;
 use crate::control::Control;
 use crate::document::RDF;
 use crate::document::fault::{Fault, Outcome};
@@ -40,7 +41,6 @@ pub(super) fn edit(
         clean.elements.iter().enumerate().rev().filter_map(|(child, e)| Some((child, e.parent?)))
     {
         elements[parent].touched |= elements[child].touched;
-
         elements[parent].children.push(child);
     }
     elements.iter_mut().for_each(|element| element.children.reverse());
@@ -210,7 +210,7 @@ impl<'a> Editor<'a> {
 
     /// The quad that a property element states about its parent.
     fn link(&self, property: &Element) -> Option<Quad> {
-        let inner: rustc_hash::FxHashSet<Term> = property.quads.iter().map(|quad| quad.triple[2]).collect();
+        let inner: FxHashSet<Term> = property.quads.iter().map(|quad| quad.triple[2]).collect();
         property
             .quads
             .iter()
@@ -276,7 +276,7 @@ impl<'a> Editor<'a> {
 
     /// Says whether the property element stays.
     fn collection(&mut self, property: &'a Element, link: Quad, splices: &mut Splices<'a>) -> bool {
-        let by_place: rustc_hash::FxHashMap<_, _> =
+        let by_place: FxHashMap<_, _> =
             property.quads.iter().map(|&quad| ((quad.triple[0], quad.triple[1]), quad)).collect();
         let next = |cell: &Term| by_place.get(&(*cell, vocab::RDF_REST)).map(|rest| rest.triple[2]);
         let firsts = std::iter::successors(Some(link.triple[2]), next)

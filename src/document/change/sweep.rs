@@ -1,94 +1,16 @@
 //! From removed assertions to the triples that must go, leaving no remains and losing nothing else.
 
-use std::sync::Arc;
-
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
-use super::map::{
-    Role, characteristic, details, is_axiomatic, is_meta_class, is_structural, plain_triple, reified,
+use super::Change;
+use crate::document::Document;
+use crate::document::map::{
+    Role, characteristic, details, is_axiomatic, is_meta_class, is_structural, reified,
 };
-use super::table::{Quad, Table, Triple};
-use super::terms::is_blank;
-use super::{Document, File};
-use crate::control::Control;
-use crate::error::Result;
+use crate::document::table::{Quad, Table, Triple};
 use crate::model::vocab::*;
-use crate::model::{Argument, Assertion, AssertionId, Axiom, Ontology, RuleAtom, Term};
-
-type QuadSet = IndexSet<Quad, FxBuildHasher>;
-
-/// The difference between two states of the main file.
-///
-/// The first state holds every removed quad and no added one.
-#[derive(Debug, Clone, Default, PartialEq, Eq)]
-pub(crate) struct Change {
-    removed: QuadSet,
-    added: QuadSet,
-    /// Forgotten individuals whose declaration and lists stay, because the schema names them.
-    pub kept: Vec<Term>,
-    /// Whether this leads from a changed state back to the file.
-    undoes: bool,
-}
-
-impl Change {
-    pub fn removed(&self) -> &QuadSet {
-        &self.removed
-    }
-
-    pub fn added(&self) -> &QuadSet {
-        &self.added
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.removed.is_empty() && self.added.is_empty()
-    }
-
-    pub(super) fn undoes(&self) -> bool {
-        self.undoes
-    }
-
-    /// The change that undoes this one. It is for `Document::sparql` of the same document.
-    pub fn inverse(&self) -> Self {
-        Self {
-            removed: self.added.clone(),
-            added: self.removed.clone(),
-            kept: Vec::new(),
-            undoes: !self.undoes,
-        }
-    }
-
-    /// Makes the quad present afterwards. `table` is the first state.
-    pub fn insert(&mut self, table: &Table, quad: Quad) {
-        if !self.removed.swap_remove(&quad) && !table.holds(quad) {
-            self.added.insert(quad);
-        }
-    }
-
-    /// Makes the quad absent afterwards, and nothing else. `table` is the first state.
-    pub fn delete(&mut self, table: &Table, quad: Quad) {
-        if !self.added.swap_remove(&quad) && table.holds(quad) {
-            self.removed.insert(quad);
-        }
-    }
-
-    /// Appends a change to the document that `Document::changed` gave for this one.
-    pub fn then(&mut self, table: &Table, later: &Self) {
-        later.removed.iter().for_each(|&quad| self.delete(table, quad));
-        later.added.iter().for_each(|&quad| self.insert(table, quad));
-        self.kept.extend(&later.kept);
-    }
-
-    /// The second state, given the first.
-    pub fn table_after(&self, table: &Table) -> Table {
-        Table::new(self.applied_to(table).collect())
-    }
-
-    /// The quads of the second state.
-    pub(super) fn applied_to<'a>(&'a self, table: &'a Table) -> impl Iterator<Item = Quad> + 'a {
-        table.quads().filter(|quad| !self.removed.contains(quad)).chain(self.added.iter().copied())
-    }
-}
+use crate::model::{AssertionId, Axiom, Ontology, Term};
 
 impl Document {
     /// What removing these told assertions and forgetting these individuals does to the main file.
@@ -118,101 +40,19 @@ impl Document {
         change
     }
 
-    /// The triples that state a told assertion. For one with a node of its own, that node's type.
-    fn statements(
-        &self,
-        ontology: &Ontology,
-        assertion: Assertion,
-    ) -> impl Iterator<Item = Triple> + use<'_> {
-        let others = self.provenance.sources.get(&assertion).into_iter().flatten().copied();
-        plain_triple(assertion, &ontology.symbols).into_iter().chain(others)
-    }
-
-    /// The graphs that state a told assertion, with None for the default graph.
-    pub fn graphs_of(&self, ontology: &Ontology, assertion: Assertion) -> Vec<Option<Term>> {
-        let stating = self.statements(ontology, assertion).flat_map(|triple| {
-            let nodes = self.provenance.reifications.of(triple).iter();
-            nodes.map(move |&node| [node, OWL_ANNOTATED_SOURCE, triple[0]]).chain([triple])
-        });
-        let held = stating.filter(|&triple| self.table().contains(triple));
-        let mut graphs: Vec<_> =
-            held.flat_map(|triple| self.table().quads_of(triple)).map(|quad| quad.graph).collect();
-        graphs.sort_unstable();
-        graphs.dedup();
-        graphs
-    }
-
-    /// Whether any file has the individual in a triple that the change leaves.
-    pub fn still_mentions(&self, change: &Change, individual: Term) -> bool {
-        let stays = |triple| self.table().quads_of(triple).any(|quad| !change.removed.contains(&quad));
-        self.table().outgoing(individual).chain(self.table().incoming(individual)).any(stays)
-            || self
-                .other_tables()
-                .any(|table| table.outgoing(individual).len() + table.incoming(individual).len() > 0)
-    }
-
-    /// The knowledge base after a change, mapped afresh. Terms and classes keep their ids.
-    /// Only the document that was loaded can be written: join the changes with `Change::then`.
-    pub fn changed(
-        &self,
-        ontology: &Ontology,
-        change: &Change,
-        control: &Control,
-    ) -> Result<(Self, Ontology)> {
-        let File { ref source, ref prefixes, ref table, .. } = self.main;
-        let table = change.table_after(table);
-        let main = File { source: source.clone(), prefixes: prefixes.clone(), table, ..self.main };
-        Self::new(main, Arc::clone(&self.context), ontology.symbols.clone(), control)
-    }
-
     /// Whether the schema names the individual other than in the main file's `AllDifferent` lists.
     fn schema_names(&self, ontology: &Ontology, individual: Term) -> bool {
         let named = self.schema_individuals.get_or_init(|| {
             let mut named = FxHashSet::default();
             for (position, axiom) in ontology.schema.iter().enumerate() {
                 if position >= self.provenance.own_axioms || !matches!(axiom, Axiom::AllDifferent(_)) {
-                    individuals_in(axiom, ontology, &mut |term| _ = named.insert(term));
+                    axiom.individuals(&ontology.symbols, &mut |term| _ = named.insert(term));
                 }
             }
             named
         });
         named.contains(&individual)
     }
-}
-
-fn individuals_in(axiom: &Axiom, ontology: &Ontology, visit: &mut impl FnMut(Term)) {
-    let symbols = &ontology.symbols;
-    let mut classes = Vec::new();
-    match axiom {
-        Axiom::SubClassOf(a, b) => classes.extend([a, b]),
-        Axiom::EquivalentClasses(all) | Axiom::DisjointClasses(all) | Axiom::DisjointUnion(_, all) => {
-            classes.extend(all)
-        }
-        Axiom::Domain(_, c) | Axiom::Range(_, c) | Axiom::DataDomain(_, c) | Axiom::HasKey(c, ..) => {
-            classes.push(c)
-        }
-        Axiom::AllDifferent(members) => members.iter().copied().for_each(&mut *visit),
-        Axiom::Assertion(assertion) => assertion.individuals(symbols, visit),
-        Axiom::Rule(rule) => {
-            for atom in rule.body.iter().chain(&rule.head) {
-                let arguments = match atom {
-                    RuleAtom::Class(class, a) => {
-                        classes.push(class);
-                        vec![*a]
-                    }
-                    RuleAtom::Range(_, a) => vec![*a],
-                    RuleAtom::Object(_, a, b) | RuleAtom::Data(_, a, b) => vec![*a, *b],
-                    RuleAtom::Same(a, b) | RuleAtom::Different(a, b) => vec![*a, *b],
-                    RuleAtom::Builtin(_, arguments) => arguments.clone(),
-                };
-                arguments
-                    .into_iter()
-                    .for_each(|(Argument::Constant(term) | Argument::Variable(term))| visit(term));
-            }
-        }
-        _ => {}
-    }
-    classes.into_iter().for_each(|&class| symbols.individuals_in(class, visit));
 }
 
 /// Removes triples, and then whatever existed only for their sake.
@@ -275,7 +115,7 @@ impl Sweep<'_> {
             {
                 self.remove_node(subject);
             }
-            if is_blank(&self.ontology.symbols.terms, object) && self.table.contains(triple) {
+            if self.ontology.symbols.terms.is_blank(object) && self.table.contains(triple) {
                 let left = self.references.entry(object).or_insert_with(|| self.table.incoming(object).len());
                 *left -= 1;
                 if *left == 0 {

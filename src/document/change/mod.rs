@@ -1,0 +1,113 @@
+//! A change to the main file, as the quads that go and come.
+
+mod sweep;
+
+use std::sync::Arc;
+
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
+
+use super::table::{Quad, Table};
+use super::{Document, File};
+use crate::control::Control;
+use crate::error::Result;
+use crate::model::{Ontology, Term};
+
+type QuadSet = IndexSet<Quad, FxBuildHasher>;
+
+/// The difference between two states of the main file.
+///
+/// The first state holds every removed quad and no added one.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+pub(crate) struct Change {
+    removed: QuadSet,
+    added: QuadSet,
+    /// Forgotten individuals whose declaration and lists stay, because the schema names them.
+    pub kept: Vec<Term>,
+    /// Whether this leads from a changed state back to the file.
+    undoes: bool,
+}
+
+impl Change {
+    pub fn removed(&self) -> &QuadSet {
+        &self.removed
+    }
+
+    pub fn added(&self) -> &QuadSet {
+        &self.added
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.removed.is_empty() && self.added.is_empty()
+    }
+
+    pub(super) fn undoes(&self) -> bool {
+        self.undoes
+    }
+
+    /// The change that undoes this one. It is for `Document::sparql` of the same document.
+    pub fn inverse(&self) -> Self {
+        Self {
+            removed: self.added.clone(),
+            added: self.removed.clone(),
+            kept: Vec::new(),
+            undoes: !self.undoes,
+        }
+    }
+
+    /// Makes the quad present afterwards. `table` is the first state.
+    pub fn insert(&mut self, table: &Table, quad: Quad) {
+        if !self.removed.swap_remove(&quad) && !table.holds(quad) {
+            self.added.insert(quad);
+        }
+    }
+
+    /// Makes the quad absent afterwards, and nothing else. `table` is the first state.
+    pub fn delete(&mut self, table: &Table, quad: Quad) {
+        if !self.added.swap_remove(&quad) && table.holds(quad) {
+            self.removed.insert(quad);
+        }
+    }
+
+    /// Appends a change to the document that `Document::changed` gave for this one.
+    pub fn then(&mut self, table: &Table, later: &Self) {
+        later.removed.iter().for_each(|&quad| self.delete(table, quad));
+        later.added.iter().for_each(|&quad| self.insert(table, quad));
+        self.kept.extend(&later.kept);
+    }
+
+    /// The second state, given the first.
+    pub fn table_after(&self, table: &Table) -> Table {
+        Table::new(self.applied_to(table).collect())
+    }
+
+    /// The quads of the second state.
+    pub(super) fn applied_to<'a>(&'a self, table: &'a Table) -> impl Iterator<Item = Quad> + 'a {
+        table.quads().filter(|quad| !self.removed.contains(quad)).chain(self.added.iter().copied())
+    }
+}
+
+impl Document {
+    /// Whether any file has the individual in a triple that the change leaves.
+    pub fn still_mentions(&self, change: &Change, individual: Term) -> bool {
+        let stays = |triple| self.table().quads_of(triple).any(|quad| !change.removed.contains(&quad));
+        self.table().outgoing(individual).chain(self.table().incoming(individual)).any(stays)
+            || self
+                .other_tables()
+                .any(|table| table.outgoing(individual).len() + table.incoming(individual).len() > 0)
+    }
+
+    /// The knowledge base after a change, mapped afresh. Terms and classes keep their ids.
+    /// Only the document that was loaded can be written: join the changes with `Change::then`.
+    pub fn changed(
+        &self,
+        ontology: &Ontology,
+        change: &Change,
+        control: &Control,
+    ) -> Result<(Self, Ontology)> {
+        let File { ref source, ref prefixes, ref table, .. } = self.main;
+        let table = change.table_after(table);
+        let main = File { source: source.clone(), prefixes: prefixes.clone(), table, ..self.main };
+        Self::new(main, Arc::clone(&self.context), ontology.symbols.clone(), control)
+    }
+}

@@ -1,0 +1,36 @@
+//! Which characters the syntaxes allow in IRIs and names.
+
+/// Whether Turtle and SPARQL allow the byte between angle brackets.
+pub(crate) fn is_iri_byte(byte: u8) -> bool {
+    byte > b' ' && !matches!(byte, b'<' | b'>' | b'"' | b'{' | b'}' | b'|' | b'^' | b'`' | b'\\' | 0x7f)
+}
+
+pub(super) fn has_scheme(iri: &str) -> bool {
+    iri.trim_start_matches(|c: char| c.is_ascii_alphanumeric() || "+-.".contains(c)).starts_with(':')
+}
+
+/// Whether a name can start with the character, in XML and in Turtle alike.
+pub(super) fn is_name_start(c: char) -> bool {
+    matches!(c, 'A'..='Z' | 'a'..='z' | '_' | '\u{c0}'..='\u{d6}' | '\u{d8}'..='\u{f6}' | '\u{f8}'..='\u{2ff}'
+        | '\u{370}'..='\u{37d}' | '\u{37f}'..='\u{1fff}' | '\u{2070}'..='\u{218f}' | '\u{2c00}'..='\u{2fef}'
+        | '\u{3001}'..='\u{d7ff}' | '\u{f900}'..='\u{fdcf}' | '\u{fdf0}'..='\u{fffd}' | '\u{10000}'..='\u{effff}')
+}
+
+pub(super) fn is_name_part(c: char) -> bool {
+    is_name_start(c) || matches!(c, '-' | '.' | '0'..='9' | '\u{b7}' | '\u{300}'..='\u{36f}')
+}
+
+/// Whether the text is an XML name without a colon.
+pub(super) fn is_name(text: &str) -> bool {
+    text.starts_with(is_name_start) && text.chars().all(is_name_part)
+}
+
+/// Whether every syntax takes the text, unescaped, as a local name or a blank node's label.
+pub(super) fn is_plain_name(text: &str) -> bool {
+    is_name(text) && !text.ends_with('.')
+}
+
+/// Whether Turtle and the OWL syntaxes take the text as a prefix.
+pub(super) fn is_prefix(text: &str) -> bool {
+    text.is_empty() || is_plain_name(text) && !text.starts_with('_')
+}

@@ -1,0 +1,115 @@
+//! Quads and the anchor for their blank nodes, as one operation of SPARQL's algebra.
+
+use oxrdf::{BlankNode, NamedNode, Variable};
+use spargebra::GraphUpdateOperation;
+use spargebra::algebra::{Expression, Function, GraphPattern};
+use spargebra::term::{GraphNamePattern, GroundQuadPattern, QuadPattern, TermPattern, TriplePattern};
+
+use super::anchor::{Anchor, Condition};
+use crate::document::table::Quad;
+use crate::document::terms;
+use crate::model::{Term, Terms};
+
+pub(super) struct Builder<'a> {
+    pub terms: &'a Terms,
+    pub anchor: &'a Anchor,
+}
+
+impl Builder<'_> {
+    fn variable(&self, node: Term) -> Option<Variable> {
+        self.anchor.nodes.get_index_of(&node).map(|number| Variable::new_unchecked(format!("b{number}")))
+    }
+
+    fn term(&self, term: Term) -> TermPattern {
+        match self.variable(term) {
+            Some(variable) => variable.into(),
+            None if self.terms.is_blank(term) => BlankNode::new_unchecked(format!("n{}", term.0)).into(),
+            None => terms::term(self.terms, term).into(),
+        }
+    }
+
+    fn graph(&self, graph: Option<Term>) -> Option<NamedNode> {
+        graph.map(|name| terms::iri(self.terms, name))
+    }
+
+    fn triple(&self, [s, p, o]: [Term; 3]) -> TriplePattern {
+        TriplePattern {
+            subject: self.term(s),
+            predicate: terms::iri(self.terms, p).into(),
+            object: self.term(o),
+        }
+    }
+
+    pub fn template(&self, quad: &Quad) -> QuadPattern {
+        let TriplePattern { subject, predicate, object } = self.triple(quad.triple);
+        let graph_name = self.graph(quad.graph).map_or(GraphNamePattern::DefaultGraph, Into::into);
+        QuadPattern { subject, predicate, object, graph_name }
+    }
+
+    fn in_graph(&self, graph: Option<Term>, patterns: Vec<TriplePattern>) -> GraphPattern {
+        let inner = GraphPattern::Bgp { patterns };
+        match self.graph(graph) {
+            Some(name) => GraphPattern::Graph { name: name.into(), inner: Box::new(inner) },
+            None => inner,
+        }
+    }
+
+    fn condition(&self, condition: Condition) -> Expression {
+        let variable = |node| {
+            Box::new(self.variable(node).map_or(Expression::Literal(false.into()), Expression::Variable))
+        };
+        Expression::Not(Box::new(match condition {
+            Condition::Distinct(a, b) => Expression::SameTerm(variable(a), variable(b)),
+            Condition::Lacks { quad, open } => {
+                let mut pattern = self.triple(quad.triple);
+                let any = Variable::new_unchecked("other").into();
+                match open {
+                    Some(0) => pattern.subject = any,
+                    Some(_) => pattern.object = any,
+                    None => {}
+                }
+                Expression::Exists(Box::new(self.in_graph(quad.graph, vec![pattern])))
+            }
+        }))
+    }
+
+    pub fn operation(&self, removed: &[Quad], added: &[Quad]) -> GraphUpdateOperation {
+        let quads: Vec<Quad> = self.anchor.quads.iter().copied().collect();
+        let groups = quads.chunk_by(|a, b| a.graph == b.graph);
+        let groups = groups.map(|group| {
+            self.in_graph(group[0].graph, group.iter().map(|q| self.triple(q.triple)).collect())
+        });
+        let inner =
+            groups.reduce(|left, right| GraphPattern::Join { left: Box::new(left), right: Box::new(right) });
+        let variables = self.anchor.nodes.iter().filter_map(|&node| self.variable(node));
+        let mut tests: Vec<_> =
+            variables.map(|v| Expression::FunctionCall(Function::IsBlank, vec![v.into()])).collect();
+        tests.extend(self.anchor.conditions.iter().map(|&condition| self.condition(condition)));
+        let mut pattern =
+            GraphPattern::Filter { expr: all_of(&tests), inner: Box::new(inner.unwrap_or_default()) };
+        if self.anchor.single {
+            pattern = GraphPattern::Slice { inner: Box::new(pattern), start: 0, length: Some(1) };
+        }
+        GraphUpdateOperation::DeleteInsert {
+            delete: removed
+                .iter()
+                .filter_map(|quad| GroundQuadPattern::try_from(self.template(quad)).ok())
+                .collect(),
+            insert: added.iter().map(|quad| self.template(quad)).collect(),
+            using: None,
+            pattern: Box::new(pattern),
+        }
+    }
+}
+
+/// A balanced conjunction, because other parsers recurse on the parentheses.
+fn all_of(tests: &[Expression]) -> Expression {
+    match tests {
+        [] => Expression::Literal(true.into()),
+        [only] => only.clone(),
+        _ => {
+            let (left, right) = tests.split_at(tests.len() / 2);
+            Expression::And(Box::new(all_of(left)), Box::new(all_of(right)))
+        }
+    }
+}
