@@ -78,10 +78,40 @@ impl FromIterator<Quad> for Quads {
 #[derive(Debug, Default)]
 pub(crate) struct Table {
     triples: Vec<Triple>,
-    /// Positions, sorted by the triple rotated to start at its subject, predicate or object.
-    orders: [OnceLock<Vec<u32>>; 3],
+    /// By subject, predicate and object.
+    orders: [OnceLock<Order>; 3],
     /// The graphs of each triple. Empty if the file has only the default graph.
     graphs: FxHashMap<Triple, SmallVec<[Option<Term>; 2]>>,
+}
+
+/// Positions, sorted by the triple rotated to start at one of its places.
+#[derive(Debug)]
+struct Order {
+    positions: Vec<u32>,
+    /// Where each bucket of leading terms starts, so that a lookup costs no more in a larger table.
+    buckets: Vec<u32>,
+    /// Terms that differ only in this many low bits share a bucket, which keeps buckets fewer than triples.
+    shift: u32,
+}
+
+impl Order {
+    fn new(positions: Vec<u32>, triples: &[Triple], start: usize) -> Self {
+        let leading = || triples.iter().map(|triple| triple[start].index());
+        let largest = leading().max().unwrap_or(0);
+        let shift = (largest / triples.len().max(1) + 1).next_power_of_two().ilog2();
+        let mut buckets = vec![0; (largest >> shift) + 2];
+        leading().for_each(|term| buckets[(term >> shift) + 1] += 1);
+        (1..buckets.len()).for_each(|bucket| buckets[bucket] += buckets[bucket - 1]);
+        Self { positions, buckets, shift }
+    }
+
+    /// A stretch that has every triple with this leading term.
+    fn around(&self, term: Term) -> &[u32] {
+        match self.buckets.get(term.index() >> self.shift..) {
+            Some(&[from, to, ..]) => &self.positions[from as usize..to as usize],
+            _ => &[],
+        }
+    }
 }
 
 fn rotated(triple: Triple, start: usize) -> Triple {
@@ -120,7 +150,7 @@ impl Table {
             table.keep_only(&mut order);
         }
         table.triples.shrink_to_fit();
-        table.orders[0] = order.into();
+        table.orders[0] = Order::new(order, &table.triples, 0).into();
         table
     }
 
@@ -158,13 +188,14 @@ impl Table {
             _ => 0,
         };
         let prefix: SmallVec<[Term; 3]> = (0..3).map_while(|i| pattern[(start + i) % 3]).collect();
-        let order = self.orders[start]
-            .get_or_init(|| sorted_keys(&self.triples, start).iter().map(|&key| key as u32).collect());
+        let order = self.orders[start].get_or_init(|| {
+            let positions = sorted_keys(&self.triples, start).iter().map(|&key| key as u32).collect();
+            Order::new(positions, &self.triples, start)
+        });
+        let near = prefix.first().map_or(&order.positions[..], |&term| order.around(term));
         let compare = |&at: &u32| rotated(self.triples[at as usize], start)[..prefix.len()].cmp(&prefix);
-        let rest = &order[order.partition_point(|at| compare(at).is_lt())..];
-        // Most runs are short, so the end is sought close by first.
-        let near = rest.get(..16).filter(|near| compare(&near[15]).is_ne()).unwrap_or(rest);
-        let run = &near[..near.partition_point(|at| compare(at).is_eq())];
+        let rest = &near[near.partition_point(|at| compare(at).is_lt())..];
+        let run = &rest[..rest.partition_point(|at| compare(at).is_eq())];
         run.iter().map(|&at| self.triples[at as usize])
     }
 
@@ -200,5 +231,29 @@ impl Table {
 
     pub fn quads(&self) -> impl Iterator<Item = Quad> + '_ {
         self.triples.iter().flat_map(|&triple| self.quads_of(triple))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_lookup_finds_what_a_scan_finds_however_sparse_the_ids_are() {
+        let mut random = fastrand::Rng::with_seed(1);
+        for (count, spacing) in [(0, 1), (1, 7), (60, 1), (60, 25), (60, 1_000_000)] {
+            let mut term = |below| Term(random.u32(..below) * spacing);
+            let table = Table::of_triples((0..count).map(|_| [term(6), term(6), term(6)]).collect());
+            for given in (0..8).cycle().take(200) {
+                let pattern = [0, 1, 2].map(|place| Some(term(8)).filter(|_| given >> place & 1 == 1));
+                let fits =
+                    |triple: &Triple| (0..3).all(|at| pattern[at].is_none_or(|term| term == triple[at]));
+                let mut scanned: Vec<Triple> = table.triples().iter().copied().filter(fits).collect();
+                let mut found: Vec<Triple> = table.matching(pattern).collect();
+                scanned.sort_unstable();
+                found.sort_unstable();
+                assert_eq!(found, scanned, "{pattern:?}");
+            }
+        }
     }
 }

@@ -199,27 +199,28 @@ impl Sweep<'_> {
 
     /// Unlinks members from the list that `owner` starts. With fewer than two left, the axiom goes.
     fn shorten(&mut self, owner @ [axiom, _, head]: Triple, leaving: &FxHashSet<Term>) {
-        let (mut cells, mut cell) = (Vec::new(), head);
+        // Each cell that stays, with its member and the cell after it.
+        let (mut staying, mut cell, mut length) = (Vec::new(), head, 0);
         while let (Some(member), Some(rest)) =
             (self.table.object(cell, RDF_FIRST), self.table.object(cell, RDF_REST))
         {
-            if cells.len() > self.table.triples().len() {
+            length += 1;
+            // A list that was too malformed to be read was never tested for a cycle.
+            if length > self.table.triples().len() {
                 return;
             }
-            cells.push((cell, leaving.contains(&member)));
+            staying.extend((!leaving.contains(&member)).then_some((cell, member, rest)));
             cell = rest;
         }
-        let staying: Vec<Term> = cells.iter().filter(|(_, leaves)| !leaves).map(|&(cell, _)| cell).collect();
-        if staying.len() < 2 {
-            return self.remove_node(axiom);
-        }
-        if let ([a, b], true) = (&staying[..], self.document.main.syntax.is_owl())
-            && let [Some(a), Some(b)] = [*a, *b].map(|cell| self.table.object(cell, RDF_FIRST))
-        {
-            return self.make_pair(owner, [a, OWL_DIFFERENT_FROM, b]);
+        match staying[..] {
+            [] | [_] => return self.remove_node(axiom),
+            [(_, a, _), (_, b, _)] if self.document.main.syntax.is_owl() => {
+                return self.make_pair(owner, [a, OWL_DIFFERENT_FROM, b]);
+            }
+            _ => {}
         }
         let mut link = owner;
-        for next in staying.into_iter().chain([RDF_NIL]) {
+        for (next, _, rest) in staying.into_iter().chain([(RDF_NIL, RDF_NIL, RDF_NIL)]) {
             if link[2] != next {
                 self.gone.insert(link);
                 let relinked =
@@ -230,7 +231,7 @@ impl Sweep<'_> {
                     *self.references.entry(next).or_insert_with(|| self.table.incoming(next).len()) += 1;
                 }
             }
-            link = [next, RDF_REST, self.table.object(next, RDF_REST).unwrap_or(RDF_NIL)];
+            link = [next, RDF_REST, rest];
         }
     }
 }

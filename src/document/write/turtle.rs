@@ -3,8 +3,8 @@
 //! The real parser is fed one statement at a time. It yields the triples of each subject in the
 //! order of the text, which pairs them with the objects that the scanner finds.
 
-use std::collections::VecDeque;
 use std::ops::Range;
+use std::slice::Iter;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -38,9 +38,12 @@ pub(super) fn edit(text: &str, base: &str, mut pending: Pending<'_>, control: &C
         let is_anonymous = |term| feed.interner.is_anonymous(term, &feed.parsed.terms);
         if quads.iter().any(|quad| pending.touches(quad)) {
             let root = root(&quads, is_anonymous).ok_or_else(lost)?;
+            let mut quads: Vec<Quad> = quads.iter().collect();
+            quads.sort_by_key(|quad| quad.triple[0]);
+            let queues =
+                quads.chunk_by(|a, b| a.triple[0] == b.triple[0]).map(|run| (run[0].triple[0], run.iter()));
             let mut editor =
-                Editor { text, pending: &mut pending, queues: FxHashMap::default(), hoisted: Vec::new() };
-            quads.iter().for_each(|quad| editor.queues.entry(quad.triple[0]).or_default().push_back(quad));
+                Editor { text, pending: &mut pending, queues: queues.collect(), hoisted: Vec::new() };
             match editor.statement(root, &subject, &groups, start..scanner.at).ok_or_else(lost)? {
                 edited if edited.is_empty() => splices.remove(start..scanner.at),
                 edited => splices.replace(start..scanner.at, edited),
@@ -96,14 +99,14 @@ struct Editor<'a, 'p> {
     text: &'a str,
     pending: &'a mut Pending<'p>,
     /// The statement's quads that are not yet paired with their text, by subject.
-    queues: FxHashMap<Term, VecDeque<Quad>>,
+    queues: FxHashMap<Term, Iter<'a, Quad>>,
     /// Statements for nested nodes that can no longer stand where they stood.
     hoisted: Vec<String>,
 }
 
 impl Editor<'_, '_> {
     fn take(&mut self, subject: Term) -> Option<Quad> {
-        self.queues.get_mut(&subject)?.pop_front()
+        self.queues.get_mut(&subject)?.next().copied()
     }
 
     fn statement(

@@ -1,67 +1,139 @@
 //! Whether a file that was read back holds the intended graph.
 
-use std::hash::{DefaultHasher, Hash, Hasher};
-
 use rayon::prelude::*;
-use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::document::read::Parsed;
 use crate::document::table::{Quad, Quads};
-use crate::model::{Term, Terms};
+use crate::model::{Term, TermRef, Terms};
 
 /// Blank nodes are told apart by what lies within this many links of them.
 const ROUNDS: usize = 32;
 
 /// Ground quads are compared exactly, and blank nodes by colour refinement.
 pub(in crate::document) fn same_graph(intended: &Quads, terms: &Terms, written: &Parsed) -> bool {
-    let ids = written.terms.renumbering(|term| terms.find(term).unwrap_or(Term::UNKNOWN));
-    let (ground, blank) = split(intended, terms);
-    let (written_ground, written_blank) = split(&written.quads, &written.terms);
-    let distinct = |mut quads: Vec<Quad>| {
-        quads.par_sort_unstable();
-        quads.dedup();
-        quads
+    let common = |term: TermRef<'_>| match term {
+        TermRef::Blank(_) => Term::UNKNOWN,
+        _ => terms.find(term).unwrap_or(Term::UNKNOWN),
     };
-    distinct(ground) == distinct(written_ground.into_iter().map(|quad| quad.renumbered(&ids)).collect())
-        && shapes(&distinct(blank), terms, |term| term)
-            == shapes(&distinct(written_blank), &written.terms, |term| ids[term.index()])
+    let (one, other) = rayon::join(
+        || Digest::new(intended, terms, &terms.ids().collect::<Vec<_>>()),
+        || Digest::new(&written.quads, &written.terms, &written.terms.renumbering(common)),
+    );
+    one == other
 }
 
-fn split(quads: &Quads, terms: &Terms) -> (Vec<Quad>, Vec<Quad>) {
-    quads.iter().partition(|quad| !quad.triple.into_iter().chain(quad.graph).any(|term| terms.is_blank(term)))
+/// A graph without its order, its repeats and the labels of its blank nodes.
+#[derive(PartialEq, Eq)]
+struct Digest {
+    ground: Vec<Quad>,
+    shapes: Vec<u64>,
 }
 
-fn digest(value: impl Hash) -> u64 {
-    let mut hasher = DefaultHasher::new();
-    value.hash(&mut hasher);
-    hasher.finish()
+impl Digest {
+    /// `ids` gives each IRI and literal the id that it has on both sides.
+    fn new(quads: &Quads, terms: &Terms, ids: &[Term]) -> Self {
+        let (blank, mut ground): (Vec<Quad>, Vec<Quad>) =
+            quads.iter().partition(|&quad| places(quad).any(|term| terms.is_blank(term)));
+        ground.iter_mut().for_each(|quad| *quad = quad.renumbered(ids));
+        Self { ground: distinct(ground), shapes: shapes(&distinct(blank), terms, ids) }
+    }
+}
+
+fn places(quad: Quad) -> impl Iterator<Item = Term> {
+    quad.triple.into_iter().chain(quad.graph)
+}
+
+fn distinct<T: Ord + Send>(mut items: Vec<T>) -> Vec<T> {
+    items.par_sort_unstable();
+    items.dedup();
+    items
+}
+
+/// Adds a value to a hash with SplitMix64's step, in which each bit of the input affects all others.
+fn mix(hash: u64, value: u64) -> u64 {
+    let mut bits = (hash ^ value).wrapping_add(0x9e37_79b9_7f4a_7c15);
+    bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    bits ^ bits >> 31
 }
 
 /// A sorted hash for each quad that does not depend on the labels of blank nodes.
-fn shapes(quads: &[Quad], terms: &Terms, common: impl Fn(Term) -> Term) -> Vec<u64> {
-    let places = |quad: &Quad| quad.triple.into_iter().chain(quad.graph);
-    let mut colours: FxHashMap<Term, u64> =
-        quads.iter().flat_map(places).filter(|&term| terms.is_blank(term)).map(|node| (node, 0)).collect();
-    let shape = |quad: &Quad, colours: &FxHashMap<Term, u64>| {
-        let colour = |term: Term| colours.get(&term).copied().ok_or_else(|| common(term));
-        digest((quad.triple.map(colour), quad.graph.map(colour)))
-    };
+fn shapes(quads: &[Quad], terms: &Terms, ids: &[Term]) -> Vec<u64> {
+    let nodes =
+        distinct(quads.iter().copied().flat_map(places).filter(|&term| terms.is_blank(term)).collect());
+    if nodes.is_empty() {
+        return Vec::new();
+    }
+    // Arrays by term, because neighbours in a file have neighbouring ids and a hash map would scatter them.
+    let mut colours: Vec<u64> = ids.iter().map(|id| mix(0, id.0.into())).collect();
+    let mut sums = vec![0_u64; colours.len()];
+    nodes.iter().for_each(|node| colours[node.index()] = 0);
+    let shape = |quad, colours: &[u64]| places(quad).fold(0, |hash, term| mix(hash, colours[term.index()]));
     let mut classes = 0;
     for _ in 0..ROUNDS {
-        let mut next = colours.clone();
-        for quad in quads {
+        for &quad in quads {
             let shape = shape(quad, &colours);
-            for (place, term) in places(quad).enumerate() {
-                next.entry(term).and_modify(|colour| *colour = colour.wrapping_add(digest((shape, place))));
+            for (place, term) in (0..).zip(places(quad)) {
+                sums[term.index()] = sums[term.index()].wrapping_add(mix(shape, place));
             }
         }
-        colours = next;
-        let count = colours.values().collect::<FxHashSet<_>>().len();
-        if std::mem::replace(&mut classes, count) == count {
+        for node in nodes.iter().map(|node| node.index()) {
+            colours[node] = mix(colours[node], std::mem::take(&mut sums[node]));
+        }
+        // Once each node has a colour of its own, the colours are labels and the shapes are the quads.
+        let count = distinct(nodes.iter().map(|node| colours[node.index()]).collect()).len();
+        if count == nodes.len() || std::mem::replace(&mut classes, count) == count {
             break;
         }
     }
-    let mut shapes: Vec<u64> = quads.iter().map(|quad| shape(quad, &colours)).collect();
-    shapes.sort_unstable();
+    let mut shapes: Vec<u64> = quads.iter().map(|&quad| shape(quad, &colours)).collect();
+    shapes.par_sort_unstable();
     shapes
+}
+
+#[cfg(test)]
+mod tests {
+    use crate::document::is_same_graph;
+
+    /// Statements are parted by commas. A capital stands for an IRI, and a small letter for a blank node.
+    fn same(one: &str, other: &str) -> bool {
+        let quads = |text: &str| -> String {
+            let spell = |c: char| match c {
+                ',' => ".\n".into(),
+                'A'..='Z' => format!("<urn:{c}> "),
+                'a'..='z' => format!("_:{c} "),
+                _ => String::new(),
+            };
+            text.chars().chain([',']).map(spell).collect()
+        };
+        is_same_graph(quads(one).as_bytes(), quads(other).as_bytes()).unwrap()
+    }
+
+    #[test]
+    fn order_repeats_and_labels_do_not_count() {
+        assert!(same("APB, aPb, bPA, cPA, dPA, aQBg", "xPy, yPA, APB, APB, uPA, vPA, xQBh, xPy"));
+    }
+
+    #[test]
+    fn every_other_difference_does() {
+        for (one, other) in [
+            ("APB", "APC"),
+            ("APB", "APBG"),
+            ("aPA", "aPB"),
+            ("aPA", "APa"),
+            ("aPA", "aPAG"),
+            ("aPA", "aPA, bPA"),
+            ("aPa", "aPb"),
+            ("aPA, aQA", "aPA, bQA"),
+            ("APBg, APCg", "APBg, APCh"),
+            // Each node has the same neighbourhood in both, and only the order of the list differs.
+            ("ARa, aFA, aRb, bFB, bRc, cFC, cRd, dFD, dRN", "ARa, aFA, aRb, bFC, bRc, cFB, cRd, dFD, dRN"),
+            (
+                "ARa, aRb, bRc, cRd, dRe, eRA, BRu, uRv, vRw, wRx, xRy, yRB",
+                "ARa, aRb, bRc, cRd, dRe, eRB, BRu, uRv, vRw, wRx, xRy, yRA",
+            ),
+        ] {
+            assert!(!same(one, other) && !same(other, one), "{one} against {other}");
+        }
+    }
 }
