@@ -76,6 +76,13 @@ impl Change {
         self.kept.extend(&later.kept);
     }
 
+    /// The same change with all that it adds in the default graph. `table` is the first state.
+    pub(super) fn without_graphs(&self, table: &Table) -> Self {
+        let mut merged = Self { added: QuadSet::default(), ..self.clone() };
+        self.added.iter().for_each(|&quad| merged.insert(table, Quad { graph: None, ..quad }));
+        merged
+    }
+
     /// The second state, given the first.
     pub fn table_after(&self, table: &Table) -> Table {
         Table::new(self.applied_to(table).collect())

@@ -136,6 +136,27 @@ fn insertions_are_appended_with_the_files_own_prefixes() {
 }
 
 #[test]
+fn an_insertion_into_a_named_graph_is_spelt_as_the_syntax_allows() {
+    let line = "# kept\n<urn:a> <urn:r> <urn:b> .\n";
+    for (name, before, added) in [
+        ("a.nq", line.into(), "<urn:b> <urn:r> <urn:a> <urn:g> .\n"),
+        ("a.trig", line.into(), "<urn:g> { <urn:b> <urn:r> <urn:a> . }\n"),
+        ("a.nt", line.into(), "<urn:b> <urn:r> <urn:a> .\n"),
+        ("a.ttl", turtle(line), "<urn:b> <urn:r> <urn:a> .\n"),
+    ] {
+        let folder = Folder::new();
+        let (document, mut ontology) = folder.load(name, &before).unwrap();
+        let [a, b, r, graph] =
+            ["urn:a", "urn:b", "urn:r", "urn:g"].map(|iri| ontology.symbols.terms.iri(iri));
+        let mut change = Change::default();
+        change.insert(document.table(), Quad { triple: [b, r, a], graph: Some(graph) });
+        let notices = document.write(&ontology, &change, Destination::InPlace).unwrap();
+        assert_eq!(notices.iter().any(|notice| notice.contains("merged")), !added.contains("urn:g"));
+        assert_eq!(folder.get(name), before + added);
+    }
+}
+
+#[test]
 fn encodings_and_line_ends_are_kept() {
     let lines = |body: &str| body.replace(':', "<urn:").replace(' ', "> ").replace("a>", "a> <urn:r>");
     for wrap in

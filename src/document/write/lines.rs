@@ -5,6 +5,7 @@ use std::io::{Read, Write};
 use super::{Job, edit};
 use crate::document::fault::Outcome;
 use crate::document::read::lines::for_each_piece;
+use crate::document::syntax::Syntax;
 use crate::document::table::Quad;
 use crate::document::terms;
 use crate::model::{Term, TermRef};
@@ -33,14 +34,17 @@ pub(super) fn edit(
     if !ends_line && !job.change.added().is_empty() {
         out.write_all(newline.as_bytes())?;
     }
+    let spell = |term| match job.terms().get(term) {
+        TermRef::Blank(label) => format!("_:{label}"),
+        _ => terms::term(job.terms(), term).to_string(),
+    };
     for &Quad { triple, graph } in job.change.added() {
-        for term in triple.into_iter().chain(graph) {
-            match job.terms().get(term) {
-                TermRef::Blank(label) => write!(out, "_:{label} ")?,
-                _ => write!(out, "{} ", terms::term(job.terms(), term))?,
-            }
+        let triple = triple.map(spell).join(" ");
+        match graph.map(spell) {
+            None => write!(out, "{triple} .{newline}")?,
+            Some(graph) if job.syntax == Syntax::TriG => write!(out, "{graph} {{ {triple} . }}{newline}")?,
+            Some(graph) => write!(out, "{triple} {graph} .{newline}")?,
         }
-        write!(out, ".{newline}")?;
     }
     Ok(())
 }

@@ -234,6 +234,10 @@ impl<'a> Job<'a> {
                 .source()
                 .stream(limits::STREAMED_BYTES, |reader| Ok(std::io::copy(reader, out).map(drop)?));
         }
+        if !self.syntax.has_graphs() && self.change.added().iter().any(|quad| quad.graph.is_some()) {
+            return Job { change: &self.change.without_graphs(self.document.table()), ..self }
+                .edit(out, notices);
+        }
         if self.document.main.streamed {
             return self.source().stream(limits::STREAMED_BYTES, |reader| lines::edit(self, reader, out));
         }
