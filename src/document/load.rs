@@ -83,7 +83,8 @@ impl Loader {
             parsed.warnings.push("is empty: it states nothing".into());
         }
         let context = &mut self.context;
-        context.warnings.extend(parsed.warnings.iter().map(|warning| format!("{}: {warning}", source.name)));
+        let named = |warning| printable(&format!("{}: {warning}", source.name)).into();
+        context.warnings.extend(parsed.warnings.iter().map(named));
         context.prefixes.extend(parsed.prefixes.iter().cloned());
         if self.files.is_empty() {
             // The main file keeps its ids, so that an editor that reads it again meets the same ones.
@@ -97,6 +98,7 @@ impl Loader {
             source,
             syntax,
             streamed: parsed.streamed,
+            undefined_key: parsed.undefined_key,
             prefixes: parsed.prefixes,
             table: Table::new(parsed.quads),
         });

@@ -76,6 +76,8 @@ struct File {
     syntax: Syntax,
     /// Whether it has one statement a line in UTF-8, so that it can be edited piece by piece.
     streamed: bool,
+    /// As `Parsed` has it.
+    undefined_key: Option<String>,
     prefixes: Vec<(String, String)>,
     table: Table,
 }

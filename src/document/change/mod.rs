@@ -112,9 +112,13 @@ impl Document {
         change: &Change,
         control: &Control,
     ) -> Result<(Self, Ontology)> {
-        let File { ref source, ref prefixes, ref table, .. } = self.main;
-        let table = change.table_after(table);
-        let main = File { source: source.clone(), prefixes: prefixes.clone(), table, ..self.main };
+        let main = File {
+            source: self.main.source.clone(),
+            undefined_key: self.main.undefined_key.clone(),
+            prefixes: self.main.prefixes.clone(),
+            table: change.table_after(self.table()),
+            ..self.main
+        };
         Self::new(main, Arc::clone(&self.context), ontology.symbols.clone(), control)
     }
 }

@@ -27,9 +27,14 @@ pub(super) fn read(text: &str, base: &str, control: &Control) -> Outcome<Parsed>
             let quad = quad.map_err(|error| {
                 Fault::Bad(error.location().map(|at| at.start.line as usize + 1), error.to_string())
             })?;
-            // JSON-LD gives no meaning to a key that its context does not define.
-            if quad.predicate.as_str().contains(':') {
+            let key = quad.predicate.as_str();
+            if key.contains(':') {
                 parsed.quads.push(interner.quad(quad.as_ref(), &mut parsed.terms).map_err(Fault::new)?);
+            } else if parsed.undefined_key.is_none() {
+                parsed.warnings.push(format!(
+                    "its context does not define the key \"{key}\"; such keys are ignored, and a changed copy lacks them"
+                ));
+                parsed.undefined_key = Some(key.into());
             }
         }
         parsed.prefixes = sorted(quads.prefixes());

@@ -31,6 +31,8 @@ pub(super) struct Parsed {
     pub warnings: Vec<String>,
     /// Whether the file was read piece by piece.
     pub streamed: bool,
+    /// The first key of a JSON-LD file that its context does not define. No quad stands for it.
+    pub undefined_key: Option<String>,
 }
 
 pub(super) fn read(source: &Source, control: &Control) -> Outcome<(Syntax, Parsed)> {

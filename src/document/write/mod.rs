@@ -124,6 +124,12 @@ impl<'a> Job<'a> {
         if in_place && self.change.is_empty() {
             return Ok(Vec::new());
         }
+        if let Some(key) = self.document.main.undefined_key.as_ref().filter(|_| in_place) {
+            return Err(Fault::Unfit(format!(
+                "it would lose the key \"{key}\", which its context does not define; \
+                 define it, or write to another file with --output"
+            )));
+        }
         let mut notices = Vec::new();
         let staged = if self.change.is_empty() && same_syntax && self.gzip == self.source().gzip {
             target.stage(|out| self.source().copy_stored(out))?
