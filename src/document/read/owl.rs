@@ -6,7 +6,8 @@ use curie::PrefixMapping;
 use horned_owl::error::{HornedError, Location};
 use horned_owl::io::ofn::writer::AsFunctional;
 use horned_owl::io::{ParserConfiguration, ofn, omn, owx};
-use horned_owl::model::{AnnotatedComponent, Build, Component, MutableOntology, Ontology, RcStr};
+use horned_owl::model::{AnnotatedComponent, Build, Component, Literal, MutableOntology, Ontology, RcStr};
+use horned_owl::visitor::mutable::{VisitMut, WalkMut};
 
 use super::translate::Translator;
 use super::xml::Clean;
@@ -16,7 +17,7 @@ use crate::document::fault::{Fault, Outcome};
 use crate::document::map::Role;
 use crate::document::syntax::Syntax;
 use crate::document::tree::{self, Dialect};
-use crate::document::{STANDARD_PREFIXES, limits};
+use crate::document::{STANDARD_PREFIXES, XSD, limits};
 
 /// An ontology that keeps its axioms in the order of the file.
 #[derive(Default)]
@@ -111,9 +112,29 @@ pub(in crate::document) fn components(text: &str, syntax: Syntax) -> Outcome<(Co
         tree::parse(text, Dialect::File).map_err(|(offset, cause)| Fault::at(text, offset, cause))?;
         ofn::reader::read(&mut format!("{prelude}{text}").as_bytes(), configuration)
     } else {
-        omn::read((prelude.clone() + &checked_manchester(text)?).as_bytes(), configuration)
+        let mut read = omn::read((prelude.clone() + &checked_manchester(text)?).as_bytes(), configuration);
+        if let Ok((Components(all), _)) = &mut read {
+            all.iter_mut().for_each(|component| WalkMut::new(FloatSuffixes).annotated_component(component));
+        }
+        read
     };
     result.map_err(|error| fault(error, text, |offset| offset.saturating_sub(prelude.len())))
+}
+
+/// Removes the `f` of Manchester syntax's `1.5f`, which horned-owl leaves in the lexical form.
+struct FloatSuffixes;
+
+impl VisitMut<RcStr> for FloatSuffixes {
+    fn visit_literal(&mut self, literal: &mut Literal<RcStr>) {
+        if let Literal::Datatype { literal, datatype_iri } = literal
+            && datatype_iri.strip_prefix(XSD) == Some("float")
+            && literal
+                .strip_suffix(['f', 'F'])
+                .is_some_and(|rest| rest.ends_with(|c: char| c.is_ascii_digit()))
+        {
+            literal.pop();
+        }
+    }
 }
 
 fn fault(error: HornedError, text: &str, original: impl Fn(usize) -> usize) -> Fault {

@@ -113,6 +113,20 @@ fn no_comment_hides_the_rest_of_a_manchester_file() {
 }
 
 #[test]
+fn a_manchester_float_is_read_and_written_without_its_suffix() {
+    let text = "Prefix: : <http://e.org/#>\nOntology:\nDataProperty: n Range: xsd:float[>= 1e3F]
+        Individual: a Types: A Facts: n -1.5f, n \"INF\"^^xsd:float, n \"2f\"";
+    let folder = Folder::new();
+    let (document, mut ontology) = folder.load("a.omn", text).unwrap();
+    assert!(schema(&ontology)[0].contains("minInclusive \"1e3\"^^float"));
+    let change = change(&document, &mut ontology, &["A(a)"], &[]);
+    let values = ["\"-1.5\"^^float", "\"INF\"^^float", "\"2f\""];
+    assert_eq!(told(&ontology)[1..], values.map(|value| format!("DataPropertyAssertion(n a {value})")));
+    document.write(&ontology, &change, Destination::InPlace).unwrap();
+    assert!(folder.get("a.omn").contains("\"-1.5\"^^xsd:float"));
+}
+
+#[test]
 fn an_empty_file_is_read_with_a_warning() {
     assert_eq!(load_text("a.owl", "").unwrap().0.warnings(), ["a.owl: is empty: it states nothing"]);
 }
