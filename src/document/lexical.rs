@@ -1,4 +1,4 @@
-//! Which characters the syntaxes allow in IRIs and names.
+//! Which characters the syntaxes allow in IRIs, names and language tags.
 
 /// Whether Turtle and SPARQL allow the byte between angle brackets.
 pub(crate) fn is_iri_byte(byte: u8) -> bool {
@@ -33,4 +33,13 @@ pub(super) fn is_plain_name(text: &str) -> bool {
 /// Whether Turtle and the OWL syntaxes take the text as a prefix.
 pub(super) fn is_prefix(text: &str) -> bool {
     text.is_empty() || is_plain_name(text) && !text.starts_with('_')
+}
+
+/// Whether Turtle and SPARQL take the text after an `@`. RDF/XML files also have tags such as `en_US`.
+pub(super) fn is_language_tag(tag: &str) -> bool {
+    let mut parts = tag.split('-').enumerate();
+    parts.all(|(at, part)| {
+        !part.is_empty()
+            && part.bytes().all(|byte| byte.is_ascii_alphabetic() || at > 0 && byte.is_ascii_digit())
+    })
 }

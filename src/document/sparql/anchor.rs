@@ -121,6 +121,15 @@ impl Anchor {
         None
     }
 
+    /// The quads that the text of the pattern and its conditions spells out.
+    pub fn spelt(&self) -> impl Iterator<Item = Quad> + '_ {
+        let lacking = self.conditions.iter().filter_map(|condition| match *condition {
+            Condition::Lacks { quad, .. } => Some(quad),
+            Condition::Distinct(..) => None,
+        });
+        self.quads.iter().copied().chain(lacking)
+    }
+
     /// Extends the pattern to all that its nodes are connected to, as `is_symmetry` needs.
     fn settle_for_any_twin(&mut self, state: &State<'_>, terms: &Terms) -> Option<()> {
         self.spread(0, limits::PATTERN_TRIPLES, state, terms);

@@ -18,11 +18,11 @@ use self::anchor::Anchor;
 use self::builder::Builder;
 use self::state::State;
 use super::fault::input;
-use super::lexical::is_iri_byte;
+use super::lexical::{is_iri_byte, is_language_tag};
 use super::table::Quad;
 use super::{Change, Document, functional, terms};
 use crate::error::{Error, Result};
-use crate::model::{Ontology, Term, Terms};
+use crate::model::{Ontology, Term, TermRef, Terms};
 
 /// Stores plan long patterns badly, so larger removals are split.
 const QUADS_PER_OPERATION: usize = 100;
@@ -68,7 +68,7 @@ impl Document {
                 let Some(&first) = removed.first().or(added.first()) else { continue };
                 let anchor = Anchor::find(&mut state, terms, change, &removed, &added)
                     .ok_or_else(|| unanchored(first, terms))?;
-                anchor.quads.iter().try_for_each(|&quad| check_writable(quad, terms))?;
+                anchor.spelt().try_for_each(|quad| check_writable(quad, terms))?;
                 operations.push(Builder { terms, anchor: &anchor }.operation(&removed, &added));
             }
         }
@@ -105,13 +105,22 @@ fn check_writable(quad: Quad, terms: &Terms) -> Result<()> {
     if quad.graph.is_some_and(|graph| terms.is_blank(graph)) {
         return Err(input("SPARQL cannot name a graph whose name is a blank node"));
     }
-    let mut names = quad.triple.into_iter().chain(quad.graph).filter(|&term| terms.is_iri(term));
-    match names.find(|&name| !terms.text(name).bytes().all(is_iri_byte)) {
-        Some(name) => {
-            Err(input(format!("SPARQL cannot spell <{}>, which is no valid IRI", terms.text(name))))
+    let unspellable = |term| match terms.get(term) {
+        TermRef::Iri(iri) => invalid_iri(iri),
+        TermRef::Typed(_, datatype) => invalid_iri(terms.text(datatype)),
+        TermRef::Tagged(_, tag) if !is_language_tag(tag) => {
+            Some(format!("@{tag}, which is no valid language tag"))
         }
+        TermRef::Tagged(..) | TermRef::Blank(_) => None,
+    };
+    match quad.triple.into_iter().chain(quad.graph).find_map(unspellable) {
+        Some(what) => Err(input(format!("SPARQL cannot spell {what}"))),
         None => Ok(()),
     }
+}
+
+fn invalid_iri(iri: &str) -> Option<String> {
+    (!iri.bytes().all(is_iri_byte)).then(|| format!("<{iri}>, which is no valid IRI"))
 }
 
 fn blank_nodes(quad: Quad, terms: &Terms) -> impl Iterator<Item = Term> + '_ {
