@@ -2,7 +2,7 @@
 
 use super::expression::CONSTRUCTORS;
 use super::kinds::is_reserved;
-use super::{Flaw, Mapped, Mapper, Meaning, Role, characteristic};
+use super::{Flaw, Mapped, Mapper, Meaning, Role, characteristic, reified};
 use crate::document::table::Triple;
 use crate::document::{OWL, RDFS};
 use crate::model::vocab::*;
@@ -125,7 +125,21 @@ impl Mapper<'_> {
             OWL_INVERSE_OF if self.symbols.terms.is_iri(s) => {
                 one(Axiom::InverseProperties(self.property(s)?, self.property(o)?))
             }
-            OWL_INVERSE_OF => Meaning::Structure,
+            // This is how RDF states that an inverse has an inverse of its own.
+            OWL_INVERSE_OF => match self.table.object(s, p).filter(|&first| first != o) {
+                Some(first) => {
+                    one(Axiom::EquivalentProperties(vec![self.property(first)?, self.property(o)?]))
+                }
+                None => Meaning::Structure,
+            },
+            OWL_ANNOTATED_SOURCE | OWL_ANNOTATED_PROPERTY | OWL_ANNOTATED_TARGET
+                if self.reifies_another(triple) =>
+            {
+                return Err(Flaw::Unusable(format!("it has more than one {}", self.show(p))));
+            }
+            OWL_MEMBERS if self.is_second_list(s, o)? => {
+                return Err(Flaw::Unusable("it has other owl:distinctMembers too".into()));
+            }
             RDFS_DOMAIN => {
                 let class = self.class(o)?;
                 self.for_both_kinds(&[s], |p| Axiom::Domain(p[0], class), |p| Axiom::DataDomain(p[0], class))?
@@ -150,6 +164,22 @@ impl Mapper<'_> {
                 _ => Meaning::Annotation,
             },
         })
+    }
+
+    /// Whether a surplus part of a reification spells a triple that the table lacks, and that is not read.
+    fn reifies_another(&self, [node, part, value]: Triple) -> bool {
+        let Some(read) = reified(self.table, node) else { return false };
+        let parts = [OWL_ANNOTATED_SOURCE, OWL_ANNOTATED_PROPERTY, OWL_ANNOTATED_TARGET];
+        let other = std::array::from_fn(|place| if parts[place] == part { value } else { read[place] });
+        other != read && !self.table.contains(other)
+    }
+
+    /// Whether the node has another list under OWL 1's predicate, which is the one that is read.
+    fn is_second_list(&mut self, node: Term, list: Term) -> Mapped<bool> {
+        match self.table.object(node, OWL_DISTINCT_MEMBERS) {
+            Some(read) => Ok(self.list(read)? != self.list(list)?),
+            None => Ok(false),
+        }
     }
 
     fn property_assertion(&mut self, [s, p, o]: Triple) -> Mapped<Meaning> {

@@ -181,6 +181,14 @@ fn what_cannot_be_used_is_named() {
         (":r a owl:ObjectProperty . :a :r 4 .", "is not a data property"),
         (":A owl:unionOf [ rdf:first :B ] .", "it lacks rdf:rest"),
         (":A rdfs:subClassOf [ owl:onProperty :r ; owl:cardinality -1 ] .", "is not a cardinality"),
+        (
+            "[] owl:annotatedSource :a ; owl:annotatedProperty :r ; owl:annotatedTarget :b, :c .",
+            "<http://e.org/#c>: it has more than one owl:annotatedTarget",
+        ),
+        (
+            "[] a owl:AllDifferent ; owl:members (:a :b :c) ; owl:distinctMembers (:d :e :f) .",
+            "it has other owl:distinctMembers too",
+        ),
         ("<> owl:imports <http://e.org/other> .", "the import <http://e.org/other>"),
     ] {
         let (_, ontology) = load_text("a.ttl", &turtle(body)).unwrap();
@@ -190,6 +198,15 @@ fn what_cannot_be_used_is_named() {
             ontology.gaps
         );
     }
+}
+
+#[test]
+fn a_second_value_is_no_gap_where_nothing_is_lost() {
+    let ontology = mapped(
+        "[] owl:inverseOf :p, :q . [] a owl:AllDifferent ; owl:members (:a :b :c) ; owl:distinctMembers (:a :b :c) .
+         :a :r :b, :c . [] owl:annotatedSource :a ; owl:annotatedProperty :r ; owl:annotatedTarget :b, :c .",
+    );
+    assert_eq!(schema(&ontology), ["EquivalentObjectProperties(p q)", "DifferentIndividuals(a b c)"]);
 }
 
 #[test]
