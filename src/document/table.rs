@@ -219,14 +219,18 @@ impl Table {
         self.objects(subject, predicate).next()
     }
 
+    /// The sorted graphs of a triple of this table.
+    fn graphs_of(&self, triple: Triple) -> &[Option<Term>] {
+        self.graphs.get(&triple).map_or(&[None], |graphs| graphs)
+    }
+
     /// A triple of this table, once for each graph that holds it.
     pub fn quads_of(&self, triple: Triple) -> impl Iterator<Item = Quad> + use<'_> {
-        let graphs = self.graphs.get(&triple).map_or(&[None][..], |graphs| graphs);
-        graphs.iter().map(move |&graph| Quad { triple, graph })
+        self.graphs_of(triple).iter().map(move |&graph| Quad { triple, graph })
     }
 
     pub fn holds(&self, quad: Quad) -> bool {
-        self.contains(quad.triple) && self.quads_of(quad.triple).any(|held| held == quad)
+        self.contains(quad.triple) && self.graphs_of(quad.triple).binary_search(&quad.graph).is_ok()
     }
 
     pub fn quads(&self) -> impl Iterator<Item = Quad> + '_ {

@@ -126,7 +126,7 @@ mod tests {
             ("aPa", "aPb"),
             ("aPA, aQA", "aPA, bQA"),
             ("APBg, APCg", "APBg, APCh"),
-            // Each node has the same neighbourhood in both, and only the order of the list differs.
+            // Two members of a list swapped, and then the far ends of two chains.
             ("ARa, aFA, aRb, bFB, bRc, cFC, cRd, dFD, dRN", "ARa, aFA, aRb, bFC, bRc, cFB, cRd, dFD, dRN"),
             (
                 "ARa, aRb, bRc, cRd, dRe, eRA, BRu, uRv, vRw, wRx, xRy, yRB",
