@@ -78,6 +78,22 @@ fn what_a_syntax_cannot_hold_is_said() {
 }
 
 #[test]
+fn owl_xml_gets_full_iris_and_keeps_its_prefixes() {
+    let folder = Folder::new();
+    let (document, ontology) =
+        folder.load("a.ttl", turtle(&format!("{BEFORE} :b rdfs:seeAlso :c ."))).unwrap();
+    document.write(&ontology, &Change::default(), folder.output("b.owx")).unwrap();
+    let converted = folder.get("b.owx");
+    let (document, ontology, change) = planned(&folder, "b.owx");
+    document.write(&ontology, &change, Destination::InPlace).unwrap();
+    for text in [converted, folder.get("b.owx")] {
+        let mut iris = text.split(" IRI=\"").skip(1).chain(text.split("<IRI>").skip(1));
+        assert!(iris.all(|iri| iri.starts_with("http://") || iri.starts_with("urn:")), "{text}");
+        assert!(text.contains(r#"<Prefix name="" IRI="http://e.org/#"/>"#), "{text}");
+    }
+}
+
+#[test]
 fn json_ld_is_not_replaced_by_a_file_without_its_undefined_keys() {
     let (folder, text) = (Folder::new(), r#"{"@id": "urn:a", "@type": ["urn:A", "urn:B"], "note": "mine"}"#);
     folder.put("a.jsonld", text);

@@ -3,9 +3,11 @@
 use std::collections::BTreeSet;
 
 use curie::PrefixMapping;
+use horned_owl::error::HornedError;
 use horned_owl::io::{omn, owx};
 use horned_owl::model::{AnnotatedComponent, Component, MutableOntology, RcStr};
 use horned_owl::ontology::component_mapped::RcComponentMappedOntology;
+use quick_xml::escape::escape;
 use rustc_hash::FxHashMap;
 
 use super::Job;
@@ -181,19 +183,33 @@ fn serialize(
 ) -> Outcome<String> {
     let mut ontology = RcComponentMappedOntology::default();
     components.into_iter().for_each(|component| _ = ontology.insert(component));
-    let bytes = match syntax {
-        Syntax::OwlXml => owx::writer::write(Vec::new(), &ontology, Some(prefixes)),
-        _ => omn::write(Vec::new(), &ontology, Some(prefixes)),
+    let text = |written: Result<Vec<u8>, HornedError>| {
+        String::from_utf8(written.map_err(|error| Fault::Unfit(error.to_string()))?).map_err(Fault::new)
     };
-    let text =
-        String::from_utf8(bytes.map_err(|error| Fault::Unfit(error.to_string()))?).map_err(Fault::new)?;
+    if syntax == Syntax::OwlXml {
+        // Given the prefixes, horned-owl would write `IRI="rdfs:label"`, which only it reads as abbreviated.
+        let text = with_prefixes(text(owx::writer::write(Vec::new(), &ontology, None))?, prefixes);
+        // An XML reader would turn a raw carriage return into a line feed.
+        return Ok(text.replace('\r', "&#13;") + "\n");
+    }
+    let text = text(omn::write(Vec::new(), &ontology, Some(prefixes)))?;
     // This is where horned-owl puts axioms in a form of its own, which no other tool reads.
-    if let Some((_, rest)) = text.split_once("\n# General axioms").filter(|_| syntax == Syntax::Manchester) {
+    if let Some((_, rest)) = text.split_once("\n# General axioms") {
         let axiom = rest.lines().find(|line| line.contains('(')).unwrap_or_default();
         return Err(Fault::Unfit(format!("Manchester syntax has no form for {axiom}")));
     }
-    // An XML reader would turn a raw carriage return into a line feed.
-    Ok(if syntax == Syntax::OwlXml { text.replace('\r', "&#13;") + "\n" } else { text })
+    Ok(text)
+}
+
+/// Declares the prefixes after the root's start tag, which follows the XML declaration.
+fn with_prefixes(mut owl_xml: String, prefixes: &PrefixMapping) -> String {
+    let declare = |(name, iri): (&String, &String)| {
+        format!("\n    <Prefix name=\"{}\" IRI=\"{}\"/>", escape(name), escape(iri))
+    };
+    if let Some((root_end, _)) = owl_xml.match_indices('>').nth(1) {
+        owl_xml.insert_str(root_end + 1, &prefixes.mappings().map(declare).collect::<String>());
+    }
+    owl_xml
 }
 
 /// An axiom that only one of the intended graph and the written file has. The file may have more
