@@ -164,18 +164,21 @@ fn check_element_depth(text: &str, clean: &Clean) -> Outcome<()> {
     Ok(())
 }
 
-/// The text with its comments blanked, because horned-owl skips all that follows the comment
-/// `# General axioms`. Also checks the depth, which grows without parentheses too, as in `r some s some C`.
+/// The text with blanks where horned-owl would misread it: it skips all that follows the comment
+/// `# General axioms`, and takes the `Self` of the OWL API's `r some Self` for a class.
+/// Also checks the depth, which grows without parentheses too, as in `r some s some C`.
 fn checked_manchester(text: &str) -> Outcome<String> {
     static TOKEN: std::sync::LazyLock<regex::Regex> = std::sync::LazyLock::new(|| {
         regex::Regex::new(r##"(?s)"(?:[^"\\]|\\.)*"|<[^\s<>]*>|#[^\r\n]*|[(),]|(?:\\.|[^\s(),"<#])+"##)
             .expect("a valid pattern")
     });
     let (mut plain, mut outer, mut depth) = (text.to_owned(), Vec::new(), 0);
-    for token in TOKEN.find_iter(text) {
+    let mut tokens = TOKEN.find_iter(text).peekable();
+    while let Some(token) = tokens.next() {
+        let is_before_self = tokens.peek().is_some_and(|next| next.as_str() == "Self");
         match token.as_str() {
-            comment if comment.starts_with('#') => {
-                plain.replace_range(token.range(), &" ".repeat(comment.len()))
+            word if word.starts_with('#') || word == "some" && is_before_self => {
+                plain.replace_range(token.range(), &" ".repeat(word.len()))
             }
             "(" => {
                 depth += 1;

@@ -127,6 +127,17 @@ fn a_manchester_float_is_read_and_written_without_its_suffix() {
 }
 
 #[test]
+fn manchester_self_restrictions_are_read_in_both_spellings() {
+    let text =
+        "Prefix: : <http://e.org/#>\nOntology:\nClass: A SubClassOf: (r some  Self ), s Self, r some :Self";
+    let expected = ["ObjectHasSelf(r)", "ObjectHasSelf(s)", "ObjectSomeValuesFrom(r Self)"];
+    assert_eq!(
+        schema(&load_text("a.omn", text).unwrap().1),
+        expected.map(|class| format!("SubClassOf(A {class})"))
+    );
+}
+
+#[test]
 fn an_empty_file_is_read_with_a_warning() {
     assert_eq!(load_text("a.owl", "").unwrap().0.warnings(), ["a.owl: is empty: it states nothing"]);
 }
