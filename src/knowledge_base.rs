@@ -53,7 +53,8 @@ impl KnowledgeBase {
     /// schema or the options rule the deletion out.
     pub fn plan(&mut self, targets: &[impl AsRef<str>], options: &DeleteOptions) -> Result<Plan<'_>> {
         let request = self.0.request(targets, options)?;
-        self.0.plan(&request).map(Plan)
+        let plan = self.0.solve(&request)?;
+        self.0.report(plan, &request).map(Plan)
     }
 }
 
@@ -119,7 +120,7 @@ impl Plan<'_> {
     /// # Errors
     /// [`Error::Input`](crate::Error::Input) if no pattern picks out a blank node that goes.
     pub fn to_sparql(&self) -> Result<String> {
-        self.0.names.document.sparql(self.0.names.ontology, &self.0.change())
+        self.0.sparql(0)
     }
 
     /// Writes the result to a new file, whole or not at all, and returns remarks on how it was written.

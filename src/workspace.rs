@@ -68,7 +68,6 @@ pub(crate) struct Workspace {
     pub engine: Engine,
     pub options: LoadOptions,
     pub style: Arc<Style>,
-    control: Control,
 }
 
 impl Workspace {
@@ -91,9 +90,8 @@ impl Workspace {
         let catalogue = Catalogue::read(&document, &mut ontology)?;
         let metaproperties = catalogue.select(options.context.as_deref())?;
         let engine = Engine::new(options.settings(), control.clone());
-        let (style, control) = (Arc::default(), control.clone());
-        let workspace =
-            Self { document, ontology, catalogue, metaproperties, engine, options, style, control };
+        let style = Arc::default();
+        let workspace = Self { document, ontology, catalogue, metaproperties, engine, options, style };
         workspace.gaps(true)?;
         Ok(workspace)
     }
@@ -116,8 +114,7 @@ impl Workspace {
     /// What makes the latest answer incomplete, beginning with `Ontology::gaps`.
     /// `exhaustive` is false if a limit cut that answer short.
     pub fn gaps(&self, exhaustive: bool) -> Result<Vec<String>> {
-        let (names, mut gaps) = (self.names(), self.ontology.gaps.clone());
-        gaps.extend(self.engine.gaps().iter().map(|gap| names.gap(gap)));
+        let mut gaps = self.names().gaps(self.engine.gaps());
         if !exhaustive {
             gaps.push("a limit cut the list of justifications short".into());
         }
@@ -158,11 +155,6 @@ impl Workspace {
         })
     }
 
-    pub fn plan(&mut self, request: &Request) -> Result<PlanReport<'_>> {
-        let plan = self.solve(request)?;
-        self.report(plan, request)
-    }
-
     pub fn solve(&mut self, request: &Request) -> Result<Plan> {
         self.engine.plan(&self.ontology, &self.metaproperties, request)
     }
@@ -198,12 +190,9 @@ impl Workspace {
         plan: Plan,
         request: &Request,
     ) -> Result<PlanReport<'a>> {
-        let (names, mut gaps) = (
-            Names::new(&self.document, &outcome.ontology).styled(&self.style),
-            outcome.ontology.gaps.clone(),
-        );
-        gaps.extend(outcome.gaps.iter().map(|gap| names.gap(gap)));
-        let (context, gaps) = (self.options.context.as_deref(), self.unless_strict(gaps)?);
+        let names = Names::new(&self.document, &outcome.ontology).styled(&self.style);
+        let (context, gaps) =
+            (self.options.context.as_deref(), self.unless_strict(names.gaps(&outcome.gaps))?);
         let mut report = PlanReport::new(names, plan, request, &self.metaproperties, context, gaps);
         report.effects = Some(&outcome.effects);
         Ok(report)
@@ -219,7 +208,7 @@ impl Workspace {
     /// The explanation in words, with proofs, and its gaps.
     pub fn grounds(&mut self, targets: &[Assertion], length: Length) -> Result<(Grounds, Vec<String>)> {
         let (explanation, gaps) = self.explain(targets)?;
-        self.control.begin("prove");
+        self.engine.control().begin("prove");
         let excerpts = self.engine.excerpts(&self.ontology);
         let proven =
             explanation.justifications.iter().take(if length == Length::Full { usize::MAX } else { PROOFS });

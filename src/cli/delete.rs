@@ -4,7 +4,9 @@ use std::mem::ManuallyDrop;
 
 use clap::Args;
 
-use super::planning::{Answer, Delivery, Steering};
+use super::answer::Answer;
+use super::delivery::Delivery;
+use super::steering::Steering;
 use super::{Console, Source, Status, Task};
 use crate::error::Result;
 

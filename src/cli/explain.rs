@@ -4,9 +4,8 @@ use clap::{Args, ValueEnum};
 
 use super::options::{Detail, TextOrJson};
 use super::{Console, Source, Status, Task};
-use crate::document::printable;
 use crate::error::{Error, Result};
-use crate::report::review::{Content, Layout, Review};
+use crate::report::review::Layout;
 use crate::report::{Length, explanation};
 use crate::workspace::Workspace;
 
@@ -89,15 +88,9 @@ pub(super) fn answer(
     let (grounds, gaps) = workspace.grounds(&targets, length)?;
     has_subject(grounds.is_empty())?;
     let names = workspace.names();
-    console.answer(|out| {
-        let Some(layout) = layout else { return explanation::text(out, &names, &grounds, length) };
-        let title = match Length::Summary.inline(&targets, |&target| names.assertion(target)) {
-            none if none.is_empty() => "Why is the knowledge base inconsistent?".into(),
-            listed => format!("Why {listed}?"),
-        };
-        let setting = printable(workspace.document.file_name(0)).into();
-        let content = Content { setting, grounds: Some(grounds), ..Content::default() };
-        Review { title, gaps: gaps.clone(), content }.write(out, layout, length)
+    console.answer(|out| match layout {
+        None => explanation::text(out, &names, &grounds, length),
+        Some(layout) => explanation::review(&names, &targets, grounds, &gaps).write(out, layout, length),
     })?;
     source.conclude(console, workspace, &gaps);
     Ok(())

@@ -1,14 +1,15 @@
 //! The command line: arguments, progress, output and exit codes.
 
+mod answer;
 mod check;
 mod classify;
 mod console;
 mod delete;
+mod delivery;
 mod explain;
 mod infer;
 mod manual;
 mod options;
-mod planning;
 mod progress;
 mod prompts;
 mod query;
@@ -16,8 +17,10 @@ mod replay;
 mod review;
 mod script;
 mod shell;
+mod solver;
 mod source;
 mod sparql_updater;
+mod steering;
 mod suggest;
 mod update;
 mod watchdog;

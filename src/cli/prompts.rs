@@ -3,8 +3,7 @@
 use std::io::{self, IsTerminal};
 
 use super::Console;
-use super::planning::Solver;
-use super::review::{choose_option, choosing, unless_stopped};
+use super::solver::{Solver, choose_option, choosing, unless_stopped};
 use crate::deletion::{Plan, Request};
 use crate::document::printable;
 use crate::error::{Error, Result};

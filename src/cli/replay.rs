@@ -12,12 +12,12 @@ use super::{Console, Source, Status, Task};
 use crate::document::{parse_assertion, write_text};
 use crate::error::{Error, Result};
 use crate::report::study::questionnaire::Questionnaire;
-use crate::report::study::replay::{PanelReport, StudyReport, VersionReport};
+use crate::report::study::replay::{PanelReport, StudyReport, VersionReport, remarks};
 use crate::report::{Names, counted};
 use crate::study::answers::Answers;
 use crate::study::file::Study;
 use crate::study::questionnaire::Sampling;
-use crate::study::replay::{self, Outcome};
+use crate::study::replay;
 use crate::workspace::Workspace;
 
 const ASKING: &str = "Drawing a questionnaire";
@@ -68,11 +68,8 @@ impl Task for Replay {
         console.warn(&warnings);
         let (mut versions, mut gaps, mut panel, mut draft) = (Vec::new(), Vec::new(), None, None);
         for version in &study.versions {
-            let named = |text: &str| format!("version \"{}\": {text}", version.name);
-            let located = |error| match error {
-                Error::Input(cause) => Error::Input(named(&cause)),
-                other => other,
-            };
+            let place = format!("version \"{}\"", version.name);
+            let (named, located) = (|text: &str| format!("{place}: {text}"), |error: Error| error.at(&place));
             let source = self.source.redirected(&version.file, &version.with, version.context.as_deref());
             let mut workspace = ManuallyDrop::into_inner(source.load_in_context(console).map_err(located)?);
             let Workspace { document, engine, ontology, metaproperties, .. } = &mut workspace;
@@ -100,27 +97,6 @@ impl Task for Replay {
         })?;
         Ok(Status::Done)
     }
-}
-
-/// What a reader of the figures must know about how they came about.
-fn remarks(replay: &replay::Replay) -> impl Iterator<Item = String> {
-    let remarks = [
-        (
-            replay.existing_violations,
-            "violation",
-            "from before any deletion, left and not counted as cascades",
-        ),
-        (
-            replay.count(Outcome::Refused),
-            "pair",
-            "whose deletion the schema rules out, not counted as cascades",
-        ),
-        (replay.not_optimal, "deletion", "for which a budget ended the search for the best plan"),
-    ];
-    remarks
-        .into_iter()
-        .filter(|own| own.0 > 0)
-        .map(|(count, noun, rest)| format!("{} {rest}", counted(count, noun)))
 }
 
 impl Asking {

@@ -3,68 +3,39 @@
 use rustc_hash::FxHashSet;
 
 use super::Console;
-use super::planning::Solver;
+use super::solver::{Solver, choose_option, choosing, unless_stopped};
 use crate::deletion::{Alternative, Plan, Request};
 use crate::error::Result;
-use crate::model::{Assertion, AssertionId};
+use crate::model::AssertionId;
 use crate::report::review::{Content, Layout, Review};
-use crate::report::{Length, counted};
-use crate::workspace::Workspace;
 
 /// Each alternative is shown whole, so a page has room for only so many, and for so many removals.
-pub(super) const MOST_WAYS: usize = 12;
-pub(super) const MOST_REMOVALS: usize = 30_000;
+const MOST_WAYS: usize = 12;
+const MOST_REMOVALS: usize = 30_000;
 
-/// The request with one more option picked.
-pub(super) fn choosing(request: &Request, pick: (usize, usize)) -> Request {
-    Request { choose: [&request.choose[..], &[pick]].concat(), all: false, ..request.clone() }
-}
-
-/// `--choose 1=2,3=1`.
-pub(super) fn choose_option(request: &Request) -> String {
-    let picks = request.choose.iter().map(|(choice, option)| format!("{}={}", choice + 1, option + 1));
-    format!("--choose {}", picks.collect::<Vec<_>>().join(","))
-}
-
-/// Keeps a failure of side work as a value, unless the whole command was stopped.
-pub(super) fn unless_stopped<T>(console: &Console, outcome: Result<T>) -> Result<Result<T>> {
-    console.control.check().map(|()| outcome)
-}
-
-pub(super) fn of_deletion(
+pub(super) fn gather(
     console: &Console,
-    workspace: &mut Workspace,
+    solver: &mut impl Solver,
     request: &Request,
     plan: &Plan,
     layout: Layout,
 ) -> Result<Review> {
-    let report = workspace.report(plan.clone(), request)?;
-    let (title, gaps, mut content) =
-        (report.names.request(request), report.gaps.clone(), report.content(MOST_WAYS, MOST_REMOVALS));
+    let report = solver.report(plan.clone(), request)?;
+    let (gaps, mut content) = (report.gaps.clone(), report.content(MOST_WAYS, MOST_REMOVALS));
     if layout != Layout::Dot {
         if !request.all {
-            add_options(console, workspace, request, &plan.alternatives[0], &mut content)?;
+            add_options(console, solver, request, &plan.alternatives[0], &mut content)?;
         }
-        add_grounds(console, workspace, &request.targets, &mut content)?;
+        match unless_stopped(console, solver.grounds(request))? {
+            Ok(grounds) => content.grounds = grounds.filter(|grounds| !grounds.is_empty()),
+            Err(error) => content.omit("The justifications are left out", &error),
+        }
     }
-    Ok(Review { title, gaps, content })
-}
-
-pub(super) fn add_grounds(
-    console: &Console,
-    workspace: &mut Workspace,
-    targets: &[Assertion],
-    content: &mut Content,
-) -> Result<()> {
-    match unless_stopped(console, workspace.grounds(targets, Length::Summary))? {
-        Ok((grounds, _)) => content.grounds = (!grounds.is_empty()).then_some(grounds),
-        Err(error) => content.omit("The justifications are left out", &error),
-    }
-    Ok(())
+    Ok(Review { title: solver.title(request), gaps, content })
 }
 
 /// Adds the plans that differ from the chosen one in the option of one choice.
-pub(super) fn add_options(
+fn add_options(
     console: &Console,
     solver: &mut impl Solver,
     request: &Request,
@@ -98,19 +69,6 @@ pub(super) fn add_options(
             break;
         }
     }
-    if chosen.choices.len() > 1 {
-        let choices = counted(chosen.choices.len(), "choice");
-        content
-            .omissions
-            .push(format!("The plan has {choices}. Each alternative changes one; they can be combined."));
-    }
-    let rest = picks.count();
-    if rest > 0 {
-        let rest = counted(rest, "further option");
-        content.omissions.push(format!("This leaves out {rest}, which --format text --full lists."));
-    }
-    if chosen.choices.iter().any(|choice| choice.truncated) {
-        content.omissions.push("There are more options than were worked out.".into());
-    }
+    content.omit_options(&chosen.choices, picks.count());
     Ok(())
 }

@@ -5,14 +5,18 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::planning::{Answer, Delivery, Solver, Steering};
+use super::answer::Answer;
+use super::delivery::Delivery;
 use super::script::Script;
+use super::solver::Solver;
+use super::steering::Steering;
 use super::{Console, Source, Status, Task, review};
 use crate::deletion::{Plan, Request};
 use crate::document::printable;
 use crate::error::Result;
+use crate::report::Length;
 use crate::report::plan::PlanReport;
-use crate::report::review::{Layout, Review};
+use crate::report::review::{Grounds, Layout, Review};
 use crate::sparql::{self, Outcome, Scope, Text};
 use crate::workspace::Workspace;
 
@@ -109,20 +113,9 @@ impl Updating<'_> {
         request: &Request,
         layout: Layout,
     ) -> Result<Review> {
-        let report = self.workspace.report_update(outcome, outcome.plan.clone(), request)?;
-        let (gaps, mut content) =
-            (report.gaps.clone(), report.content(review::MOST_WAYS, review::MOST_REMOVALS));
-        if layout != Layout::Dot {
-            if !request.all {
-                // Other plans are compared with this one by their ids.
-                self.latest = Some((request.choose.clone(), outcome.clone()));
-                review::add_options(console, self, request, &outcome.plan.alternatives[0], &mut content)?;
-            }
-            if !outcome.first_targets.is_empty() {
-                review::add_grounds(console, self.workspace, &outcome.first_targets, &mut content)?;
-            }
-        }
-        Ok(Review { title: format!("Update from {}", printable(self.text.name)), gaps, content })
+        // The report needs its effects, and other plans are compared with it by their ids.
+        self.latest = Some((request.choose.clone(), outcome.clone()));
+        review::gather(console, self, request, &outcome.plan, layout)
     }
 }
 
@@ -136,6 +129,17 @@ impl Solver for Updating<'_> {
         match &self.latest {
             Some((_, outcome)) => self.workspace.report_update(outcome, plan, request),
             None => self.workspace.report(plan, request),
+        }
+    }
+
+    fn title(&self, _: &Request) -> String {
+        format!("Update from {}", printable(self.text.name))
+    }
+
+    fn grounds(&mut self, _: &Request) -> Result<Option<Grounds>> {
+        match self.latest.as_ref().map_or(&[][..], |latest| &latest.1.first_targets) {
+            [] => Ok(None),
+            targets => Ok(Some(self.workspace.grounds(targets, Length::Summary)?.0)),
         }
     }
 }

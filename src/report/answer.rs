@@ -66,7 +66,7 @@ fn short(names: &Names<'_>, term: &Term) -> String {
     }
 }
 
-pub(crate) fn ntriples(out: &mut impl Write, triples: &[Triple]) -> io::Result<()> {
+fn ntriples(out: &mut impl Write, triples: &[Triple]) -> io::Result<()> {
     triples.iter().try_for_each(|triple| writeln!(out, "{} .", escape::controls(&triple.to_string())))
 }
 

@@ -5,11 +5,11 @@ use std::io::{self, Write};
 use serde::Serialize;
 
 use super::json::{self, Completeness, Lazy};
-use super::review::{Grounds, ProofStep, Reason};
+use super::review::{Content, Grounds, ProofStep, Reason, Review};
 use super::{Length, Names, Tone, left_out};
 use crate::deletion::{Explanation, Justification};
-use crate::document::functional;
-use crate::model::Ontology;
+use crate::document::{functional, printable};
+use crate::model::{Assertion, Ontology};
 
 /// A justification in functional syntax.
 #[derive(Serialize)]
@@ -55,6 +55,19 @@ pub(crate) fn json(
         completeness: Completeness::new(gaps),
     };
     json::write(out, &whole)
+}
+
+pub(crate) fn review(names: &Names<'_>, targets: &[Assertion], grounds: Grounds, gaps: &[String]) -> Review {
+    let title = match targets {
+        [] => "Why is the knowledge base inconsistent?".into(),
+        _ => format!("Why {}?", Length::Summary.inline(targets, |&target| names.assertion(target))),
+    };
+    let setting = printable(names.document.file_name(0)).into();
+    Review {
+        title,
+        gaps: gaps.to_vec(),
+        content: Content { setting, grounds: Some(grounds), ..Content::default() },
+    }
 }
 
 pub(crate) fn text(

@@ -81,7 +81,7 @@ impl<'a> Names<'a> {
         }
     }
 
-    pub fn axiom(&self, axiom: &Axiom) -> String {
+    pub(super) fn axiom(&self, axiom: &Axiom) -> String {
         let classes = |all: &[ClassId], separator| joined(all, separator, |class| self.class(class));
         let properties = |all: &[Property], separator| joined(all, separator, |p| self.property(p));
         match *axiom {

@@ -35,7 +35,7 @@ impl Length {
     }
 
     /// The leading items on one line, and the number of the others.
-    pub fn inline<T>(self, items: &[T], word: impl Fn(&T) -> String) -> String {
+    fn inline<T>(self, items: &[T], word: impl Fn(&T) -> String) -> String {
         let shown = self.shown(items.len(), 4);
         let rest =
             (shown < items.len()).then(|| format!("and {} more", sentences::grouped(items.len() - shown)));

@@ -59,7 +59,7 @@ impl<'a> Names<'a> {
     }
 
     /// Its label if labels are wanted, with its name too if another entity has that label.
-    pub fn term(&self, term: Term) -> Cow<'a, str> {
+    pub(super) fn term(&self, term: Term) -> Cow<'a, str> {
         match self.label(term) {
             None => self.name(term),
             Some((label, false)) => label.into(),
@@ -93,7 +93,7 @@ impl<'a> Names<'a> {
     }
 
     /// `Petrol(superplus)` or `fits(s1, p1)`.
-    pub fn assertion(&self, assertion: Assertion) -> String {
+    pub(super) fn assertion(&self, assertion: Assertion) -> String {
         let pair = |word: &str, a, b| [word, "(", &self.term(a), ", ", &self.term(b), ")"].concat();
         match assertion {
             Assertion::Class(class, a) => [&self.operand(class), "(", &self.term(a), ")"].concat(),
@@ -106,7 +106,7 @@ impl<'a> Names<'a> {
         }
     }
 
-    pub fn told(&self, id: AssertionId) -> String {
+    pub(super) fn told(&self, id: AssertionId) -> String {
         self.assertion(self.ontology.told[id as usize])
     }
 }

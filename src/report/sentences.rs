@@ -134,7 +134,7 @@ impl Names<'_> {
         }
     }
 
-    pub fn notice(&self, notice: &Notice) -> String {
+    pub(super) fn notice(&self, notice: &Notice) -> String {
         match *notice {
             Notice::NotEntailed(target) => {
                 format!("{} does not hold, so there is nothing to delete for it", self.assertion(target))
@@ -162,7 +162,12 @@ impl Names<'_> {
         }
     }
 
-    pub fn gap(&self, gap: &Gap) -> String {
+    /// What the files lack, and then what the reasoner could not use.
+    pub fn gaps(&self, unused: &[Gap]) -> Vec<String> {
+        self.ontology.gaps.iter().cloned().chain(unused.iter().map(|gap| self.gap(gap))).collect()
+    }
+
+    fn gap(&self, gap: &Gap) -> String {
         let statement = match gap.statement {
             Statement::Schema(position) => self.axiom(&self.ontology.schema[position]),
             Statement::Assertion(assertion) => self.assertion(assertion),

@@ -4,10 +4,11 @@ use std::path::PathBuf;
 
 use clap::{Args, Parser};
 
+use crate::cli::answer::PlanFormat;
 use crate::cli::explain::ExplanationFormat;
 use crate::cli::options::{Detail, TextOrJson};
-use crate::cli::planning::{PlanFormat, Steering};
 use crate::cli::query;
+use crate::cli::steering::Steering;
 
 const ADVICE: &str = "\
 `help COMMAND` lists its options. Write Pump(p1) or fits(s1, p1) as it is, and a Turtle triple in quotes.";

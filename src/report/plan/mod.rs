@@ -1,10 +1,11 @@
-//! A plan as text, JSON or SPARQL.
+//! A plan as text, JSON, SPARQL, a question or a review.
 
 mod effects;
 mod json;
 mod outline;
 mod question;
 mod review;
+mod summary;
 mod text;
 
 use rustc_hash::FxHashSet;
@@ -12,6 +13,7 @@ use rustc_hash::FxHashSet;
 use super::Names;
 use crate::deletion::{Alternative, Metaproperties, Notice, Operator, Plan, Request};
 use crate::document::{Change, printable};
+use crate::error::{Error, Result};
 use crate::model::{Assertion, AssertionId, ClassId, Ontology, Term};
 use crate::sparql::Effects;
 
@@ -51,6 +53,16 @@ impl<'a> PlanReport<'a> {
     /// What the chosen alternative does to the main file's triples.
     pub fn change(&self) -> Change {
         self.effects.map_or_else(|| self.change_of(self.chosen()), |effects| effects.change.clone())
+    }
+
+    /// The alternative at a position of the plan, as a standard update.
+    pub fn sparql(&self, position: usize) -> Result<String> {
+        let Names { document, ontology, .. } = self.names;
+        match (self.effects, position) {
+            (Some(_), 1..) => Err(Error::Input("an update has it only for the chosen alternative".into())),
+            (Some(effects), 0) => document.sparql(ontology, &effects.change),
+            (None, _) => document.sparql(ontology, &self.change_of(&self.plan.alternatives[position])),
+        }
     }
 
     fn change_of(&self, alternative: &Alternative) -> Change {

@@ -1,12 +1,12 @@
 //! An alternative worded for review. A long one is drawn by its groups of like steps.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::PlanReport;
 use super::outline::Outline;
+use super::summary::only_in;
 use crate::deletion::{Alternative, Cause, Dependency, Step};
 use crate::document::printable;
-use crate::error::Error;
 use crate::model::{Assertion, AssertionId, ClassId};
 use crate::report::counted;
 use crate::report::review::{Content, Drawing, Fact, Kind, Node, StepRow, Way};
@@ -140,11 +140,7 @@ impl PlanReport<'_> {
             let old = counted(old, "removal");
             notes.push(format!("faults that were there before cause {old}; see --keep-existing-violations"));
         }
-        let update = match (self.effects, position) {
-            (Some(_), 1..) => Err(Error::Input("an update has it only for the chosen alternative".into())),
-            (Some(effects), 0) => self.names.document.sparql(self.names.ontology, &effects.change),
-            (None, _) => self.names.document.sparql(self.names.ontology, &self.change_of(alternative)),
-        };
+        let update = self.sparql(position);
         notes.extend(
             update
                 .as_ref()
@@ -210,10 +206,4 @@ fn single(at: usize, row: &StepRow, parent: Option<usize>) -> Node {
         lines: row.facts.clone(),
         repeats: Vec::new(),
     }
-}
-
-/// What one alternative removes and another does not.
-pub(super) fn only_in(one: &Alternative, other: &Alternative) -> Vec<AssertionId> {
-    let others: FxHashSet<_> = other.removed().collect();
-    one.removed().filter(|id| !others.contains(id)).collect()
 }

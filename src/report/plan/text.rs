@@ -1,17 +1,12 @@
 //! A plan for people: each removal under the step that caused it, then the choices and the totals.
 
-use std::cmp::Reverse;
 use std::io::{self, Write};
-
-use indexmap::IndexMap;
-use rustc_hash::FxBuildHasher;
 
 use super::PlanReport;
 use super::outline::{Outline, Row};
-use super::review::only_in;
-use crate::deletion::{Alternative, Cause, Step};
-use crate::model::{Assertion, AssertionId, ClassId, Term};
-use crate::report::review::Fact;
+use super::summary::only_in;
+use crate::deletion::{Cause, Step};
+use crate::model::{Assertion, AssertionId};
 use crate::report::sentences::{counted, grouped};
 use crate::report::{Length, Tone, left_out};
 
@@ -21,14 +16,6 @@ const INDENTED_LEVELS: usize = 12;
 const UNABRIDGED_LINES: usize = 300;
 /// The lines that a summary spends on each section of steps.
 const SUMMARY_LINES: usize = 40;
-
-/// What a summary counts removals by.
-#[derive(PartialEq, Eq, Hash)]
-enum Predicate {
-    Class(ClassId),
-    Property(Term),
-    Other(&'static str),
-}
 
 impl PlanReport<'_> {
     pub fn text(&self, out: &mut impl Write, length: Length) -> io::Result<()> {
@@ -58,18 +45,6 @@ impl PlanReport<'_> {
             writeln!(out, "\n{}", self.names.paint(Tone::Heading, &total))?;
         }
         Ok(())
-    }
-
-    pub(super) fn totals(&self, alternative: &Alternative) -> String {
-        let rigid = match alternative.removed().filter(|&id| self.is_rigid(id)).count() {
-            0 => String::new(),
-            rigid => format!(" ({} rigid)", grouped(rigid)),
-        };
-        let removed = counted(alternative.removed().count(), "fact");
-        format!(
-            "{removed} removed{rigid}, {} forgotten",
-            counted(alternative.forgotten().count(), "individual")
-        )
     }
 
     fn steps(&self, out: &mut impl Write, outline: &Outline, length: Length) -> io::Result<()> {
@@ -156,37 +131,6 @@ impl PlanReport<'_> {
             Assertion::Class(class, _) => format!("  (would keep it {})", self.names.instance(class)),
             _ => "  (would still imply it)".into(),
         }
-    }
-
-    /// The classes and properties of some facts, the most frequent first.
-    pub(super) fn tally(&self, ids: impl Iterator<Item = AssertionId>) -> Vec<(Fact, usize)> {
-        let mut counts: IndexMap<Predicate, usize, FxBuildHasher> = IndexMap::default();
-        for id in ids {
-            let predicate = match self.names.ontology.told[id as usize] {
-                Assertion::Class(class, _) => Predicate::Class(class),
-                Assertion::Object(property, ..) | Assertion::Data(property, ..) => {
-                    Predicate::Property(property)
-                }
-                Assertion::NotObject(..) | Assertion::NotData(..) => Predicate::Other("negative facts"),
-                Assertion::Same(..) => Predicate::Other("sameAs"),
-                Assertion::Different(..) => Predicate::Other("differentFrom"),
-            };
-            *counts.entry(predicate).or_default() += 1;
-        }
-        counts.sort_by_key(|_, &count| Reverse(count));
-        let name = |predicate| match predicate {
-            Predicate::Class(class) => {
-                Fact { text: self.names.operand(class).into(), rigid: self.rigid.contains(&class) }
-            }
-            Predicate::Property(property) => Fact::plain(self.names.term(property).into()),
-            Predicate::Other(name) => Fact::plain(name.into()),
-        };
-        counts.into_iter().map(|(predicate, count)| (name(predicate), count)).collect()
-    }
-
-    /// Several facts on one line, with the rigid ones marked.
-    pub(super) fn inline(&self, ids: &[AssertionId], length: Length) -> String {
-        length.inline(ids, |&id| self.names.told(id) + if self.is_rigid(id) { " [rigid]" } else { "" })
     }
 
     fn choices(&self, out: &mut impl Write, outline: &Outline, length: Length) -> io::Result<()> {

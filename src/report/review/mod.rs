@@ -11,6 +11,7 @@ use std::io::{self, Write};
 
 use super::sentences::grouped;
 use super::{Length, counted};
+use crate::deletion::Choice;
 use crate::document::printable;
 use crate::error::Error;
 
@@ -41,17 +42,33 @@ impl Review {
 #[derive(Default)]
 pub(crate) struct Content {
     /// The file, the operator and the like.
-    pub setting: String,
+    pub(super) setting: String,
     /// The first is the chosen one. An explanation has none.
     pub ways: Vec<Way>,
     /// Sentences about what it leaves out.
-    pub omissions: Vec<String>,
+    pub(super) omissions: Vec<String>,
     pub grounds: Option<Grounds>,
 }
 
 impl Content {
     pub fn omit(&mut self, what: &str, cause: &Error) {
         self.omissions.push(format!("{what}: {}.", printable(&cause.to_string())));
+    }
+
+    /// For alternatives that each change one of the choices, with `untried` options left over.
+    pub fn omit_options(&mut self, choices: &[Choice], untried: usize) {
+        if choices.len() > 1 {
+            let choices = counted(choices.len(), "choice");
+            self.omissions
+                .push(format!("The plan has {choices}. Each alternative changes one; they can be combined."));
+        }
+        if untried > 0 {
+            let rest = counted(untried, "further option");
+            self.omissions.push(format!("This leaves out {rest}, which --format text --full lists."));
+        }
+        if choices.iter().any(|choice| choice.truncated) {
+            self.omissions.push("There are more options than were worked out.".into());
+        }
     }
 }
 
@@ -73,7 +90,7 @@ pub(crate) struct Way {
     /// None if they were not worked out.
     pub(super) lost: Option<Vec<String>>,
     pub(super) notes: Vec<String>,
-    pub sparql: Option<String>,
+    pub(super) sparql: Option<String>,
 }
 
 pub(super) struct StepRow {
@@ -164,7 +181,6 @@ pub(super) struct ProofStep {
 }
 
 /// A forest of boxes that is small enough to take in.
-#[derive(Default)]
 pub(super) struct Drawing {
     /// Parents come first.
     pub nodes: Vec<Node>,

@@ -115,7 +115,7 @@ impl VersionReport {
                 writeln!(out, "\n{title} in \"{name}\" (deleted -> candidate):")?;
             }
             for Judged { pair, verdict, votes: Votes { yes, no } } in list {
-                writeln!(out, "  {:<8}{}  ({yes} yes, {no} no)", verdict_name(*verdict), pair.short)?;
+                writeln!(out, "  {:<6}  {}  ({yes} yes, {no} no)", verdict_name(*verdict), pair.short)?;
             }
         }
         if let Some(listing) = &self.listing {
@@ -124,6 +124,27 @@ impl VersionReport {
         }
         Ok(())
     }
+}
+
+/// What a reader of the figures must know about how they came about.
+pub(crate) fn remarks(replay: &Replay) -> impl Iterator<Item = String> {
+    let remarks = [
+        (
+            replay.existing_violations,
+            "violation",
+            "from before any deletion, left and not counted as cascades",
+        ),
+        (
+            replay.count(Outcome::Refused),
+            "pair",
+            "whose deletion the schema rules out, not counted as cascades",
+        ),
+        (replay.not_optimal, "deletion", "for which a budget ended the search for the best plan"),
+    ];
+    remarks
+        .into_iter()
+        .filter(|own| own.0 > 0)
+        .map(|(count, noun, rest)| format!("{} {rest}", counted(count, noun)))
 }
 
 fn outcome_name(outcome: Outcome) -> &'static str {
@@ -141,8 +162,8 @@ fn verdict_name(verdict: Verdict) -> &'static str {
         Verdict::Wrong => "wrong",
         Verdict::Missed => "missed",
         Verdict::Kept => "kept",
-        Verdict::Undecided => "undecided  ",
-        Verdict::Inapplicable => "inapplicable  ",
+        Verdict::Undecided => "undecided",
+        Verdict::Inapplicable => "inapplicable",
     }
 }
 
