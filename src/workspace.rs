@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use crate::control::Control;
-use crate::deletion::{Catalogue, Engine, Explanation, Metaproperties, Operator, Plan, Request};
+use crate::deletion::{Catalogue, Engine, Explanation, Inference, Metaproperties, Operator, Plan, Request};
 use crate::document::{self, Document, Kind, Remote};
 use crate::error::{Error, Result};
 use crate::model::{Assertion, Ontology};
@@ -205,14 +205,23 @@ impl Workspace {
         Ok((explanation, gaps))
     }
 
-    /// The explanation in words, with proofs, and its gaps.
-    pub fn grounds(&mut self, targets: &[Assertion], length: Length) -> Result<(Grounds, Vec<String>)> {
-        let (explanation, gaps) = self.explain(targets)?;
+    /// The proofs of the first justifications.
+    pub fn proofs(&self, explanation: &Explanation, length: Length) -> Result<Vec<Vec<Inference>>> {
         self.engine.control().begin("prove");
         let excerpts = self.engine.excerpts(&self.ontology);
-        let proven =
-            explanation.justifications.iter().take(if length == Length::Full { usize::MAX } else { PROOFS });
-        let proofs = proven.map(|justification| excerpts.prove(justification)).collect::<Result<Vec<_>>>()?;
-        Ok((self.names().grounds(targets, &explanation, &proofs), gaps))
+        let most = if length == Length::Full { usize::MAX } else { PROOFS };
+        explanation
+            .justifications
+            .iter()
+            .take(most)
+            .map(|justification| excerpts.prove(justification))
+            .collect()
+    }
+
+    /// The explanation in words, to stand beside a plan.
+    pub fn grounds(&mut self, targets: &[Assertion]) -> Result<Grounds> {
+        let (explanation, _) = self.explain(targets)?;
+        let proofs = self.proofs(&explanation, Length::Summary)?;
+        Ok(self.names().grounds(targets, &explanation, &proofs))
     }
 }

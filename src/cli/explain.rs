@@ -68,29 +68,19 @@ pub(super) fn answer(
     length: Length,
 ) -> Result<()> {
     let targets = workspace.assertions(targets)?;
-    let has_subject = |is_empty: bool| match is_empty && targets.is_empty() {
-        true => Err(Error::Input("no contradiction was found, so name an ASSERTION to explain".into())),
-        false => Ok(()),
-    };
-    let layout = match format {
-        ExplanationFormat::Json => {
-            let (found, gaps) = workspace.explain(&targets)?;
-            has_subject(found.justifications.is_empty())?;
-            console.answer(|out| explanation::json(out, &workspace.ontology, &found, &gaps))?;
-            source.conclude(console, workspace, &gaps);
-            return Ok(());
-        }
-        ExplanationFormat::Text => None,
-        ExplanationFormat::Html => Some(Layout::Html),
-        ExplanationFormat::Markdown => Some(Layout::Markdown),
-        ExplanationFormat::Dot => Some(Layout::Dot),
-    };
-    let (grounds, gaps) = workspace.grounds(&targets, length)?;
-    has_subject(grounds.is_empty())?;
-    let names = workspace.names();
-    console.answer(|out| match layout {
-        None => explanation::text(out, &names, &grounds, length),
-        Some(layout) => explanation::review(&names, &targets, grounds, &gaps).write(out, layout, length),
+    let (found, gaps) = workspace.explain(&targets)?;
+    if targets.is_empty() && found.justifications.is_empty() {
+        return Err(Error::Input("no contradiction was found, so name an ASSERTION to explain".into()));
+    }
+    let (proofs, names) = (workspace.proofs(&found, length)?, workspace.names());
+    let grounds = || names.grounds(&targets, &found, &proofs);
+    let review = || explanation::review(&names, &targets, grounds(), &gaps);
+    console.answer(|out| match format {
+        ExplanationFormat::Text => explanation::text(out, &names, &grounds(), length),
+        ExplanationFormat::Json => explanation::json(out, &workspace.ontology, &found, &proofs, &gaps),
+        ExplanationFormat::Html => review().write(out, Layout::Html, length),
+        ExplanationFormat::Markdown => review().write(out, Layout::Markdown, length),
+        ExplanationFormat::Dot => review().write(out, Layout::Dot, length),
     })?;
     source.conclude(console, workspace, &gaps);
     Ok(())

@@ -41,7 +41,7 @@ impl Manner {
 
 #[derive(Debug, Args)]
 pub(super) struct Detail {
-    /// Show all of a long text answer instead of a summary
+    /// Show all of a long answer instead of a summary
     #[arg(long)]
     full: bool,
 }

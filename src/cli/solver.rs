@@ -3,7 +3,6 @@
 use super::Console;
 use crate::deletion::{Plan, Request};
 use crate::error::Result;
-use crate::report::Length;
 use crate::report::plan::PlanReport;
 use crate::report::review::Grounds;
 use crate::workspace::Workspace;
@@ -34,7 +33,7 @@ impl Solver for Workspace {
     }
 
     fn grounds(&mut self, request: &Request) -> Result<Option<Grounds>> {
-        Ok(Some(Workspace::grounds(self, &request.targets, Length::Summary)?.0))
+        Workspace::grounds(self, &request.targets).map(Some)
     }
 }
 

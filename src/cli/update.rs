@@ -14,7 +14,6 @@ use super::{Console, Source, Status, Task, review};
 use crate::deletion::{Plan, Request};
 use crate::document::printable;
 use crate::error::Result;
-use crate::report::Length;
 use crate::report::plan::PlanReport;
 use crate::report::review::{Grounds, Layout, Review};
 use crate::sparql::{self, Outcome, Scope, Text};
@@ -139,7 +138,7 @@ impl Solver for Updating<'_> {
     fn grounds(&mut self, _: &Request) -> Result<Option<Grounds>> {
         match self.latest.as_ref().map_or(&[][..], |latest| &latest.1.first_targets) {
             [] => Ok(None),
-            targets => Ok(Some(self.workspace.grounds(targets, Length::Summary)?.0)),
+            targets => self.workspace.grounds(targets).map(Some),
         }
     }
 }

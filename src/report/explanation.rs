@@ -7,7 +7,7 @@ use serde::Serialize;
 use super::json::{self, Completeness, Lazy};
 use super::review::{Content, Grounds, ProofStep, Reason, Review};
 use super::{Length, Names, Tone, left_out};
-use crate::deletion::{Explanation, Justification};
+use crate::deletion::{Explanation, Inference, Justification};
 use crate::document::{functional, printable};
 use crate::model::{Assertion, Ontology};
 
@@ -30,10 +30,28 @@ impl Spelt {
     }
 }
 
+#[derive(Serialize)]
+struct Proven {
+    #[serde(flatten)]
+    justification: Spelt,
+    /// None if it was not worked out.
+    proof: Option<Vec<SpeltStep>>,
+}
+
+#[derive(Serialize)]
+struct SpeltStep {
+    /// None for a contradiction.
+    conclusion: Option<String>,
+    premises: Vec<String>,
+    axioms: Vec<String>,
+}
+
+/// `proofs` belong to the first justifications.
 pub(crate) fn json(
     out: &mut impl Write,
     ontology: &Ontology,
     explanation: &Explanation,
+    proofs: &[Vec<Inference>],
     gaps: &[String],
 ) -> io::Result<()> {
     #[derive(Serialize)]
@@ -45,13 +63,20 @@ pub(crate) fn json(
         completeness: Completeness<'a>,
     }
     let Explanation { justifications, not_entailed, .. } = explanation;
+    let spell = |&assertion: &Assertion| functional::assertion(&ontology.symbols, assertion);
+    let step = |Inference { conclusion, premises, axioms }: &Inference| SpeltStep {
+        conclusion: conclusion.as_ref().map(spell),
+        premises: premises.iter().map(spell).collect(),
+        axioms: json::axioms(ontology, axioms),
+    };
+    let proven = |(at, justification): (usize, _)| Proven {
+        justification: Spelt::new(ontology, justification),
+        proof: proofs.get(at).map(|proof| proof.iter().map(step).collect()),
+    };
     let whole = Whole {
         entailed: !justifications.is_empty(),
-        justifications: Lazy(justifications.iter().map(|justification| Spelt::new(ontology, justification))),
-        not_entailed: not_entailed
-            .iter()
-            .map(|&target| functional::assertion(&ontology.symbols, target))
-            .collect(),
+        justifications: Lazy(justifications.iter().enumerate().map(proven)),
+        not_entailed: not_entailed.iter().map(spell).collect(),
         completeness: Completeness::new(gaps),
     };
     json::write(out, &whole)

@@ -1,6 +1,6 @@
 //! Justifications and their proofs in words.
 
-use indexmap::IndexMap;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::review::{Claim, Drawing, Fact, Grounds, Kind, Node, ProofStep, Reason};
@@ -29,8 +29,13 @@ impl Names<'_> {
             };
             format!("{} {verdict}.", self.assertion(*target))
         };
-        let verdicts =
-            targets.iter().filter(|&&target| !groups.contains_key(&Some(target))).map(verdict).collect();
+        let bare =
+            IndexSet::<_>::from_iter(targets.iter().filter(|&&target| !groups.contains_key(&Some(target))));
+        let mut verdicts: Vec<String> = bare.into_iter().map(verdict).collect();
+        if proofs.len() < explanation.justifications.len() {
+            let proven = counted(proofs.len(), "reason");
+            verdicts.push(format!("Only the first {proven} come with a proof; explain --full proves all."));
+        }
         let (mut claims, mut nodes) = (Vec::new(), Vec::new());
         for (target, reasons) in groups {
             let (claim, kind) = match target {

@@ -2,7 +2,9 @@
 
 use std::fs;
 
-use crate::support::{ENGINE, Folder, chain};
+use serde_json::{Value, json};
+
+use crate::support::{ENGINE, Folder, chain, each};
 
 const LABELLED: &str = r#":C1 rdfs:subClassOf :C2 ; rdfs:label "pump"@en, "Pumpe"@de-CH . :C2 rdfs:label "part" .
     :i1 a :C1 ; rdfs:label "Bob's" . :i2 a :C1 ; rdfs:label "spare" . :i3 a :C1 ; rdfs:label "spare" ."#;
@@ -36,6 +38,39 @@ fn explain_without_an_assertion_proves_the_contradiction() {
     let kb = Folder::new(":Ring rdfs:subClassOf :Seal . :Seal owl:disjointWith :Pump . :x a :Ring, :Pump .");
     assert_eq!(steps(&kb.run("explain kb.ttl").out), ["Seal(x)", "a contradiction"]);
     Folder::new(ENGINE).exits(2, "explain kb.ttl").says("name an ASSERTION");
+}
+
+#[test]
+fn json_has_the_steps_of_each_proof() {
+    let proof = |turtle: &str, target: &str| {
+        let answer = Folder::new(turtle).run(&format!("explain kb.ttl {target} --format json")).out;
+        let answer: Value = serde_json::from_str(&answer.replace("http://example.org/t#", "")).unwrap();
+        answer["justifications"][0]["proof"].clone()
+    };
+    let rings = ":Ring rdfs:subClassOf :Seal . :Seal rdfs:subClassOf :Part . :x a :Ring .";
+    let step = |from: &str, to: &str| {
+        json!({
+            "conclusion": format!("ClassAssertion(<{to}> <x>)"),
+            "premises": [format!("ClassAssertion(<{from}> <x>)")],
+            "axioms": [format!("SubClassOf(<{from}> <{to}>)")],
+        })
+    };
+    assert_eq!(proof(rings, "Part(x)"), json!([step("Ring", "Seal"), step("Seal", "Part")]));
+    assert_eq!(proof(rings, "Ring(x)"), json!([]));
+    let clash = proof(&format!("{rings} :Seal owl:disjointWith :Pump . :x a :Pump ."), "");
+    assert_eq!((&clash[0], clash[1].get("conclusion")), (&step("Ring", "Seal"), Some(&Value::Null)));
+}
+
+#[test]
+fn proofs_that_are_left_out_are_marked() {
+    let links = (0..32).map(|n| format!(":s{n} :fits :p .")).collect::<String>();
+    let kb = Folder::new(&format!(":fits rdfs:range :Pump . {links}"));
+    for (option, expected) in [("", 2), ("--full", 0)] {
+        let run = |format: &str| kb.run(&format!("explain kb.ttl Pump(p) {option} --format {format}"));
+        let answer = run("json").json();
+        assert_eq!(each(&answer["justifications"]).filter(|own| own["proof"].is_null()).count(), expected);
+        assert_eq!(run("html").out.contains("Only the first 30 reasons"), expected > 0);
+    }
 }
 
 #[test]

@@ -151,7 +151,7 @@ impl Kind {
 /// Why the targets hold.
 pub(crate) struct Grounds {
     pub(super) claims: Vec<Claim>,
-    /// Sentences about the targets that have no reason of their own.
+    /// Sentences about the targets that have no reason of their own, and about proofs that are left out.
     pub(super) verdicts: Vec<String>,
     pub(super) drawing: Drawing,
 }
