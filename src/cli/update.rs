@@ -69,10 +69,10 @@ impl Task for Update {
             self.delivery.format.layout().map(|layout| updating.review(console, &outcome, &request, layout));
         let review = review.transpose()?;
         console.control.begin("report");
-        let report = workspace.report_update(&outcome, outcome.plan.clone(), &request)?;
+        let report = updating.report_of(&outcome, outcome.plan.clone(), &request)?;
         let answer = ManuallyDrop::new(Answer::of_report(report, self.delivery.format, review)?);
         self.delivery.deliver(console, &answer, &self.steering)?;
-        self.source.conclude(console, workspace, &answer.report.gaps);
+        self.source.conclude(console, updating.workspace, &answer.report.gaps);
         Ok(Status::Done)
     }
 }
@@ -105,6 +105,17 @@ impl Updating<'_> {
         }
     }
 
+    fn report_of<'a>(
+        &'a self,
+        outcome: &'a Outcome,
+        plan: Plan,
+        request: &Request,
+    ) -> Result<PlanReport<'a>> {
+        let mut report = self.workspace.report_update(outcome, plan, request)?;
+        report.is_verbatim = self.scope.is_none();
+        Ok(report)
+    }
+
     fn review(
         &mut self,
         console: &Console,
@@ -126,7 +137,7 @@ impl Solver for Updating<'_> {
 
     fn report(&self, plan: Plan, request: &Request) -> Result<PlanReport<'_>> {
         match &self.latest {
-            Some((_, outcome)) => self.workspace.report_update(outcome, plan, request),
+            Some((_, outcome)) => self.report_of(outcome, plan, request),
             None => self.workspace.report(plan, request),
         }
     }

@@ -142,6 +142,27 @@ fn an_update_is_reviewed_with_what_it_adds() {
 }
 
 #[test]
+fn a_conflict_with_an_insertion_is_not_called_old() {
+    let kb = Folder::new(":Seal owl:disjointWith :Pump . :x a :Seal .");
+    for format in ["text", "html", "markdown"] {
+        kb.script(0, &format!("update kb.ttl - --format {format}"), "INSERT DATA { :x a :Pump }")
+            .prints("faults that come with the insertions");
+    }
+}
+
+#[test]
+fn the_review_of_a_verbatim_update_claims_no_reasoning() {
+    let kb = Folder::new(":Pump rdfs:subClassOf :Part . :p a :Pump .");
+    for format in ["html", "markdown", "dot"] {
+        let line = format!("update kb.ttl - --verbatim --format {format}");
+        let answer = kb.script(0, &line, "DELETE DATA { :p a :Pump }");
+        let page = answer.prints("no reasoning and no check").prints("1 triple deleted as written").out;
+        assert!(!page.contains("operator"), "{page}");
+        assert_eq!(page.contains("They are not worked out"), format != "dot");
+    }
+}
+
+#[test]
 fn markup_in_a_label_is_escaped() {
     let kb = Folder::new(r#":p a :Pump ; rdfs:label "`<b>\"*" ."#);
     let run = |format: &str| kb.run(&format!("delete kb.ttl Pump(p) --labels --format {format}"));

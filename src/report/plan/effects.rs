@@ -96,7 +96,15 @@ impl PlanReport<'_> {
         format!("for {}, add {amount}{}", names.assertion(violation.assertion()), ways.join(" or "))
     }
 
-    /// The same for a review: the triples under their headings, and the suggestions as sentences.
+    /// What follows the totals of a review: `, 2 triples inserted`.
+    pub(super) fn effects_totals(&self) -> String {
+        let Some(Effects { inserted, deleted, .. }) = self.effects else { return String::new() };
+        let lists = [("deleted as written", deleted), ("inserted", inserted)].into_iter();
+        let filled = lists.filter(|(_, quads)| !quads.is_empty());
+        filled.map(|(what, quads)| format!(", {} {what}", counted(quads.len(), "triple"))).collect()
+    }
+
+    /// For a review: the triples under their headings, and the suggestions as sentences.
     pub(super) fn effects_review(&self) -> (Vec<(&'static str, Vec<String>)>, Vec<String>) {
         let Some(Effects { inserted, deleted, suggestions, .. }) = self.effects else {
             return Default::default();

@@ -30,6 +30,8 @@ pub(crate) struct PlanReport<'a> {
     pub gaps: Vec<String>,
     /// What else happens, if this is the plan of an update.
     pub effects: Option<&'a Effects>,
+    /// The update was applied as written, so the operator had no part in it.
+    pub is_verbatim: bool,
 }
 
 impl<'a> PlanReport<'a> {
@@ -43,7 +45,17 @@ impl<'a> PlanReport<'a> {
     ) -> Self {
         let declared = still_declared(&names, &plan.alternatives[0]);
         let rigid = metaproperties.rigid.iter().copied().collect();
-        Self { names, plan, operator: request.operator, context, rigid, declared, gaps, effects: None }
+        Self {
+            names,
+            plan,
+            operator: request.operator,
+            context,
+            rigid,
+            declared,
+            gaps,
+            effects: None,
+            is_verbatim: false,
+        }
     }
 
     pub fn chosen(&self) -> &Alternative {
@@ -73,8 +85,22 @@ impl<'a> PlanReport<'a> {
 
     /// `operator cascade, context pd`.
     fn setting(&self) -> String {
+        if self.is_verbatim {
+            return "as written, with no reasoning and no check".into();
+        }
         let context = self.context.map(|name| format!(", context {}", printable(name)));
         format!("operator {}{}", operator_name(self.operator), context.unwrap_or_default())
+    }
+
+    /// The conflicts and violations that no step causes. A plan does not record which of them an
+    /// insertion brought.
+    fn faults(&self) -> &'static str {
+        match self.effects {
+            Some(effects) if !effects.inserted.is_empty() => {
+                "faults that come with the insertions or were there before"
+            }
+            _ => "faults that were there before",
+        }
     }
 
     fn is_rigid(&self, id: AssertionId) -> bool {

@@ -12,13 +12,13 @@ pub(super) struct Row {
 pub(super) struct Outline {
     /// What follows from the request.
     pub requested: Vec<Row>,
-    /// What follows from faults that predate it.
+    /// What follows from conflicts and violations that no step causes.
     pub existing: Vec<Row>,
     /// For each step, its place in `requested` and then `existing`, counted from 1.
     pub numbers: Vec<usize>,
 }
 
-/// Whether each step goes back to a fault that predates the request.
+/// Whether each step goes back to a conflict or a violation that no step causes.
 pub(super) fn predating(steps: &[Step]) -> Vec<bool> {
     let mut old: Vec<bool> = Vec::with_capacity(steps.len());
     for step in steps {

@@ -75,7 +75,7 @@ fn group(shapes: &[Shape], rows: &mut [StepRow]) -> Vec<Group> {
 }
 
 fn caption(place: &str, row: &StepRow) -> String {
-    format!("{place} · {}{}", row.kind.name(), if row.existing { " · old fault" } else { "" })
+    format!("{place} · {}{}", row.kind.name(), if row.existing { " · repair" } else { "" })
 }
 
 impl PlanReport<'_> {
@@ -138,7 +138,7 @@ impl PlanReport<'_> {
         let old = steps.iter().filter(|row| row.existing).map(|row| row.facts.len()).sum();
         if steps.iter().any(|row| row.existing && row.after.is_none() && row.kind == Kind::Violation) {
             let old = counted(old, "removal");
-            notes.push(format!("faults that were there before cause {old}; see --keep-existing-violations"));
+            notes.push(format!("{} cause {old}; see --keep-existing-violations", self.faults()));
         }
         let update = self.sparql(position);
         notes.extend(
@@ -149,14 +149,21 @@ impl PlanReport<'_> {
         );
         Way {
             selector: None,
-            totals: self.totals(alternative),
+            totals: self.totals(alternative) + &self.effects_totals(),
+            faults: self.faults(),
             steps,
             groups,
             drawing: Drawing::new(nodes, false),
             keeps: facts(only_in(chosen, alternative)),
             removes: facts(only_in(alternative, chosen)),
             triples,
-            lost: (position == 0).then(|| lost.collect()),
+            lost: match position {
+                _ if self.is_verbatim => {
+                    Err("They are not worked out for an update that is applied as written.")
+                }
+                0 => Ok(lost.collect()),
+                _ => Err("They are worked out for the chosen alternative only."),
+            },
             notes,
             sparql: update.ok(),
         }

@@ -62,7 +62,8 @@ impl PlanReport<'_> {
                 true => " (but see --keep-existing-violations)",
                 false => "",
             };
-            writeln!(out, "\nAlso removed, for faults that were there before{hint}:\n")?;
+            let verb = if outline.requested.is_empty() { "Removed" } else { "Also removed" };
+            writeln!(out, "\n{verb}, for {}{hint}:\n", self.faults())?;
             self.section(out, &outline.existing, &outline.numbers, budget)?;
         }
         if abridged {

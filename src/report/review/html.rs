@@ -2,9 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{
-    Content, Drawing, Fact, Grounds, INCOMPLETE, LOST_UNKNOWN, OLD_FAULT, Review, StepRow, Way, svg,
-};
+use super::{Content, Drawing, Fact, Grounds, INCOMPLETE, Review, StepRow, Way, svg};
 use crate::document::printable;
 use crate::report::counted;
 use crate::report::escape::Markup;
@@ -141,9 +139,9 @@ fn way(out: &mut impl Write, id: &str, way: &Way) -> io::Result<()> {
     }
     writeln!(out, "<h2>Inferred facts that are lost</h2>")?;
     match way.lost.as_deref() {
-        None => writeln!(out, "<p>{LOST_UNKNOWN}</p>")?,
-        Some([]) => writeln!(out, "<p>None.</p>")?,
-        Some(lost) => list(out, lost, "fact")?,
+        Err(why) => writeln!(out, "<p>{why}</p>")?,
+        Ok([]) => writeln!(out, "<p>None.</p>")?,
+        Ok(lost) => list(out, lost, "fact")?,
     }
     sparql(out, way.sparql.as_deref())
 }
@@ -160,7 +158,7 @@ fn removals(out: &mut impl Write, id: &str, way: &Way) -> io::Result<()> {
     writeln!(out, "<h2>What goes, and why</h2>")?;
     let numbered = (1..).zip(&way.steps);
     if way.groups.is_empty() {
-        steps(out, Some(id), numbered)?;
+        steps(out, Some(id), way.faults, numbered)?;
     } else {
         let mut members = vec![Vec::new(); way.groups.len()];
         numbered.for_each(|step| members[step.1.group].push(step));
@@ -171,7 +169,7 @@ fn removals(out: &mut impl Write, id: &str, way: &Way) -> io::Result<()> {
                 "<details class=\"group\" id=\"{id}-{at}\"{open}><summary>{}</summary>",
                 Markup(title)
             )?;
-            steps(out, None, members)?;
+            steps(out, None, way.faults, members)?;
             writeln!(out, "</details>")?;
         }
     }
@@ -182,6 +180,7 @@ fn removals(out: &mut impl Write, id: &str, way: &Way) -> io::Result<()> {
 fn steps<'a>(
     out: &mut impl Write,
     id: Option<&str>,
+    faults: &str,
     steps: impl IntoIterator<Item = (usize, &'a StepRow)>,
 ) -> io::Result<()> {
     writeln!(out, "<table class=\"steps\"><thead><tr><th>Step<th>After<th>Why<th>Removes</thead>")?;
@@ -195,7 +194,7 @@ fn steps<'a>(
             Markup(&step.reason)
         )?;
         if step.existing {
-            write!(out, "<i>(from a {OLD_FAULT})</i> ")?;
+            write!(out, "<i>(for {faults})</i> ")?;
         }
         write!(out, "<td>{}", if step.facts.is_empty() { "<i>nothing further</i>" } else { "" })?;
         facts(out, &step.facts, UNFOLDED / 2)?;

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::{Content, Fact, Grounds, INCOMPLETE, LOST_UNKNOWN, OLD_FAULT, Review, Way};
+use super::{Content, Fact, Grounds, INCOMPLETE, Review, Way};
 use crate::document::printable;
 use crate::report::{Length, counted, left_out};
 
@@ -71,7 +71,7 @@ fn way(out: &mut impl Write, way: &Way, length: Length) -> io::Result<()> {
     for (number, step) in (1..).zip(&way.steps[..shown]) {
         let origin = match step.after {
             Some(after) => format!(" (after step {after})"),
-            None if step.existing => format!(" (a {OLD_FAULT})"),
+            None if step.existing => format!(" (one of the {})", way.faults),
             None => String::new(),
         };
         let marker = format!("{number}. ");
@@ -91,12 +91,12 @@ fn way(out: &mut impl Write, way: &Way, length: Length) -> io::Result<()> {
         length.list(out, "- ", triples, |triple| code(triple))?;
     }
     match way.lost.as_deref() {
-        Some([]) => Ok(()),
+        Ok([]) => Ok(()),
         lost => {
             writeln!(out, "\n### Inferred facts that are lost\n")?;
             match lost {
-                Some(lost) => length.list(out, "- ", lost, |lost| code(lost)),
-                None => writeln!(out, "{LOST_UNKNOWN}"),
+                Ok(lost) => length.list(out, "- ", lost, |lost| code(lost)),
+                Err(why) => writeln!(out, "{why}"),
             }
         }
     }

@@ -77,6 +77,8 @@ pub(crate) struct Way {
     /// The options that select it, where there are any.
     pub selector: Option<String>,
     pub(super) totals: String,
+    /// What the steps that are `existing` go back to.
+    pub(super) faults: &'static str,
     /// Each comes right before those that it causes.
     pub(super) steps: Vec<StepRow>,
     /// The titles of the groups of like steps. A short plan has none.
@@ -87,8 +89,8 @@ pub(crate) struct Way {
     pub(super) removes: Vec<Fact>,
     /// What an update inserts, or deletes as written, each list under its heading.
     pub(super) triples: Vec<(&'static str, Vec<String>)>,
-    /// None if they were not worked out.
-    pub(super) lost: Option<Vec<String>>,
+    /// The inferred facts that go, or a sentence on why they are not known.
+    pub(super) lost: Result<Vec<String>, &'static str>,
     pub(super) notes: Vec<String>,
     pub(super) sparql: Option<String>,
 }
@@ -98,7 +100,7 @@ pub(super) struct StepRow {
     pub kind: Kind,
     /// The number of the step that caused it. Steps count from 1.
     pub after: Option<usize>,
-    /// It goes back to a fault that predates the request.
+    /// It goes back to a conflict or a violation that no step causes.
     pub existing: bool,
     pub group: usize,
     pub facts: Vec<Fact>,
@@ -221,5 +223,3 @@ impl Drawing {
 }
 
 const INCOMPLETE: &str = "This answer may be incomplete";
-const OLD_FAULT: &str = "fault that was there before";
-const LOST_UNKNOWN: &str = "They are worked out for the chosen alternative only.";
