@@ -7,7 +7,7 @@ use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 
 use super::{Length, Names, counted, escape, left_out};
 use crate::document::printable;
-use crate::model::{TermRef, vocab};
+use crate::model::TermRef;
 use crate::sparql::Answer;
 
 /// Wider cells push their row out instead of widening the column.
@@ -47,20 +47,13 @@ fn short(names: &Names<'_>, term: &Term) -> String {
     let terms = &names.ontology.symbols.terms;
     match term {
         Term::NamedNode(name) if let Some(known) = terms.find(TermRef::Iri(name.as_str())) => {
-            names.term(known).into()
+            names.node(known).into()
         }
         Term::Literal(literal)
-            if let Some(datatype) = terms.find(TermRef::Iri(literal.datatype().as_str())) =>
+            if literal.language().is_none()
+                && let Some(datatype) = terms.find(TermRef::Iri(literal.datatype().as_str())) =>
         {
-            let quoted = || {
-                printable(&oxrdf::LiteralRef::new_simple_literal(literal.value()).to_string()).into_owned()
-            };
-            match datatype {
-                _ if literal.language().is_some() => printable(&term.to_string()).into(),
-                _ if super::names::is_bare(literal.value(), datatype) => literal.value().into(),
-                vocab::XSD_STRING => quoted(),
-                _ => format!("{}^^{}", quoted(), names.term(datatype)),
-            }
+            names.literal(literal.value(), datatype).into()
         }
         _ => printable(&term.to_string()).into(),
     }

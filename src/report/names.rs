@@ -46,15 +46,32 @@ impl<'a> Names<'a> {
 
     /// The local name where that is clear, else a prefixed name, else the IRI.
     fn entity(&self, term: Term, iri: &'a str) -> Cow<'a, str> {
-        let local = local_name(iri);
-        let is_word = !local.is_empty() && local.chars().all(|c| c.is_alphanumeric() || "_-.%+~".contains(c));
-        if is_word && !self.style.ambiguous.get_or_init(|| self.find_ambiguous()).contains(&term) {
-            return local.into();
-        }
-        let space = iri.strip_suffix(local).filter(|_| is_word);
-        match self.document.prefixes().iter().find(|(_, own)| Some(own.as_str()) == space) {
-            Some((prefix, _)) => format!("{}:{local}", printable(prefix)).into(),
-            None => format!("<{}>", printable(iri)).into(),
+        let is_clear = || !self.style.ambiguous.get_or_init(|| self.find_ambiguous()).contains(&term);
+        word(iri).filter(|_| is_clear()).map_or_else(|| self.qualified(iri).into(), Cow::from)
+    }
+
+    fn qualified(&self, iri: &str) -> String {
+        let prefixed = word(iri).and_then(|local| {
+            let space = iri.strip_suffix(local)?;
+            let (prefix, _) = self.document.prefixes().iter().find(|(_, own)| own == space)?;
+            Some(format!("{}:{local}", printable(prefix)))
+        });
+        prefixed.unwrap_or_else(|| format!("<{}>", printable(iri)))
+    }
+
+    /// Any term of a triple. A local name is known to be clear only for an entity or a standard term.
+    pub(super) fn node(&self, term: Term) -> Cow<'a, str> {
+        let Signature { classes, object_properties, data_properties, individuals } = &self.ontology.signature;
+        let kinds = [classes, object_properties, data_properties, individuals];
+        match self.ontology.symbols.terms.get(term) {
+            TermRef::Iri(iri)
+                if !iri.starts_with("http://www.w3.org/")
+                    && kinds.iter().all(|kind| kind.binary_search(&term).is_err())
+                    && self.label(term).is_none() =>
+            {
+                self.qualified(iri).into()
+            }
+            _ => self.term(term),
         }
     }
 
@@ -80,15 +97,19 @@ impl<'a> Names<'a> {
     }
 
     fn name(&self, term: Term) -> Cow<'a, str> {
-        let quoted =
-            |text: &str| format!("\"{}\"", printable(&text.replace('\\', "\\\\").replace('"', "\\\"")));
         match self.ontology.symbols.terms.get(term) {
             TermRef::Iri(iri) => self.entity(term, iri),
             TermRef::Blank(label) => format!("_:{}", printable(label)).into(),
-            TermRef::Typed(text, vocab::XSD_STRING) => quoted(text).into(),
-            TermRef::Typed(text, datatype) if is_bare(text, datatype) => text.into(),
-            TermRef::Typed(text, datatype) => format!("{}^^{}", quoted(text), self.term(datatype)).into(),
+            TermRef::Typed(text, datatype) => self.literal(text, datatype),
             TermRef::Tagged(text, tag) => format!("{}@{}", quoted(text), printable(tag)).into(),
+        }
+    }
+
+    pub(super) fn literal<'t>(&self, text: &'t str, datatype: Term) -> Cow<'t, str> {
+        match datatype {
+            vocab::XSD_STRING => quoted(text).into(),
+            _ if is_bare(text, datatype) => text.into(),
+            _ => format!("{}^^{}", quoted(text), self.term(datatype)).into(),
         }
     }
 
@@ -111,8 +132,18 @@ impl<'a> Names<'a> {
     }
 }
 
+/// The local name, if it can be typed as it is.
+fn word(iri: &str) -> Option<&str> {
+    let local = local_name(iri);
+    (!local.is_empty() && local.chars().all(|c| c.is_alphanumeric() || "_-.%+~".contains(c))).then_some(local)
+}
+
+fn quoted(text: &str) -> String {
+    format!("\"{}\"", printable(&text.replace('\\', "\\\\").replace('"', "\\\"")))
+}
+
 /// Whether Turtle writes the value without quotes.
-pub(super) fn is_bare(text: &str, datatype: Term) -> bool {
+fn is_bare(text: &str, datatype: Term) -> bool {
     let digits = |part: &str| !part.is_empty() && part.bytes().all(|byte| byte.is_ascii_digit());
     let unsigned = text.strip_prefix('-').unwrap_or(text);
     match datatype {

@@ -78,6 +78,15 @@ fn classify_prints_a_tree_triples_or_json() {
 }
 
 #[test]
+fn links_with_one_local_name_are_told_apart() {
+    let kb = Folder::new(":p a :Pump ; rdfs:seeAlso <urn:one:index>, <urn:two:index> .");
+    let query = kb.script(0, "query kb.ttl -", "SELECT * { ?s rdfs:seeAlso ?o }");
+    query.prints("p   <urn:one:index>").prints("p   <urn:two:index>");
+    let update = kb.script(0, "update kb.ttl -", "DELETE WHERE { ?s rdfs:seeAlso ?o }");
+    update.prints("p seeAlso <urn:one:index>").prints("p seeAlso <urn:two:index>");
+}
+
+#[test]
 fn unique_names_make_a_functional_property_clash() {
     let kb = Folder::new(":fits a owl:ObjectProperty, owl:FunctionalProperty . :s :fits :p, :q .");
     kb.run("check kb.ttl");

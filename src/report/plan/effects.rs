@@ -53,9 +53,9 @@ impl PlanReport<'_> {
     }
 
     fn quad(&self, Quad { triple: [s, p, o], graph }: Quad) -> String {
-        let predicate = if p == vocab::RDF_TYPE { "a".into() } else { self.names.term(p) };
+        let predicate = if p == vocab::RDF_TYPE { "a".into() } else { self.names.node(p) };
         let graph = graph.map(|name| self.listed(&[Some(name)])).unwrap_or_default();
-        format!("{} {predicate} {}{graph}", self.names.term(s), self.names.term(o))
+        format!("{} {predicate} {}{graph}", self.names.node(s), self.names.node(o))
     }
 
     pub(super) fn effects_text(&self, out: &mut impl Write, length: Length) -> io::Result<()> {
