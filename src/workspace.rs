@@ -10,7 +10,7 @@ use crate::document::{self, Document, Kind, Remote};
 use crate::error::{Error, Result};
 use crate::model::{Assertion, Ontology};
 use crate::reasoner::Settings;
-use crate::report::plan::PlanReport;
+use crate::report::plan::{Earlier, PlanReport};
 use crate::report::review::Grounds;
 use crate::report::{Length, Names, Style};
 use crate::sparql::{self, Answer, Base, Outcome, Rules, Scope, Text};
@@ -68,6 +68,8 @@ pub(crate) struct Workspace {
     pub engine: Engine,
     pub options: LoadOptions,
     pub style: Arc<Style>,
+    /// What the engine has committed. Whoever commits fills this in before a query or a plan's SPARQL.
+    pub earlier: Option<Earlier>,
 }
 
 impl Workspace {
@@ -91,7 +93,8 @@ impl Workspace {
         let metaproperties = catalogue.select(options.context.as_deref())?;
         let engine = Engine::new(options.settings(), control.clone());
         let style = Arc::default();
-        let workspace = Self { document, ontology, catalogue, metaproperties, engine, options, style };
+        let workspace =
+            Self { document, ontology, catalogue, metaproperties, engine, options, style, earlier: None };
         workspace.gaps(true)?;
         Ok(workspace)
     }
@@ -161,12 +164,15 @@ impl Workspace {
 
     pub fn report(&self, plan: Plan, request: &Request) -> Result<PlanReport<'_>> {
         let (context, gaps) = (self.options.context.as_deref(), self.gaps(true)?);
-        Ok(PlanReport::new(self.names(), plan, request, &self.metaproperties, context, gaps))
+        let mut report = PlanReport::new(self.names(), plan, request, &self.metaproperties, context, gaps);
+        report.earlier = self.earlier.as_ref();
+        Ok(report)
     }
 
     /// Ask for `gaps` afterwards.
     pub fn query(&mut self, text: Text<'_>, scope: Scope) -> Result<Answer> {
-        let Self { document, ontology, engine, .. } = self;
+        let Self { document, ontology, engine, earlier, .. } = self;
+        let document = earlier.as_ref().map_or(&*document, |earlier| &earlier.document);
         sparql::query(Base { document, ontology, engine }, text, scope)
     }
 

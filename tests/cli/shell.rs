@@ -1,6 +1,8 @@
 //! The shell, running scripts from standard input.
 
-use crate::support::{ENGINE, Folder};
+use oxigraph::store::Store;
+
+use crate::support::{ENGINE, Folder, canonical};
 
 #[test]
 fn deletions_add_up_and_are_saved_as_delete_would_write_them() {
@@ -11,6 +13,22 @@ fn deletions_add_up_and_are_saved_as_delete_would_write_them() {
     let answer = kb.script(0, "shell kb.ttl --context pd", script);
     assert!(!answer.err.contains("not saved"), "{}", answer.err);
     assert_eq!(kb.read("out.ttl"), kb.read("two.ttl"));
+}
+
+#[test]
+fn the_updates_of_a_session_have_its_effect_when_run_in_order() {
+    let kb = Folder::new(
+        ":s :fits _:k . _:k a :Valve ; :mass 7 . :a a :Seal . :b a :Seal . :c a :Seal . :d a :Seal .
+         [] a owl:AllDifferent ; owl:distinctMembers (:a :b :c :d :e) .",
+    );
+    let deletions = ["Valve(_:k)", "fits(s, _:k)", "--individual b", "--individual c"];
+    let script =
+        deletions.map(|deletion| format!("delete {deletion} --format sparql\nquery ASK {{}}\n")).concat();
+    let answer = kb.script(0, "shell kb.ttl", &format!("{script}save out.ttl"));
+    let store = Store::new().unwrap();
+    store.extend(kb.quads("kb.ttl")).unwrap();
+    answer.out.split_terminator("Yes.\n").for_each(|update| store.update(update).unwrap());
+    assert_eq!(canonical(store.iter().map(Result::unwrap)), kb.graph("out.ttl"));
 }
 
 #[test]

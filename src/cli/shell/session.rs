@@ -9,16 +9,17 @@ use clap::Parser;
 use super::commands::{Command, Deletion};
 use super::editor::Vocabulary;
 use super::words;
-use crate::cli::answer::Answer;
+use crate::cli::answer::{Answer, PlanFormat};
 use crate::cli::delivery::{location, written};
 use crate::cli::options::TextOrJson;
 use crate::cli::script::Script;
 use crate::cli::{Console, Source, Status, check, explain, query};
-use crate::document::{Change, Destination, Document, printable};
+use crate::document::{Change, Destination, printable};
 use crate::error::{Error, Result};
 use crate::model::{AssertionId, Signature, Term};
 use crate::report::counted;
-use crate::sparql::{self, Base, Scope, Text};
+use crate::report::plan::Earlier;
+use crate::sparql::{self, Scope, Text};
 use crate::workspace::Workspace;
 
 pub(super) enum Next {
@@ -39,8 +40,6 @@ pub(super) struct Session<'a> {
     format: TextOrJson,
     workspace: ManuallyDrop<Workspace>,
     applied: Vec<Applied>,
-    /// What the deletions so far leave. None until a query needs it.
-    remaining: Option<Document>,
     /// How many of `applied` the last file that was written has.
     saved: usize,
     /// The file has been replaced. The document's positions in it are void until it is read again.
@@ -50,16 +49,7 @@ pub(super) struct Session<'a> {
 impl<'a> Session<'a> {
     pub fn open(source: &'a Source, console: &'a Console, format: TextOrJson) -> Result<Self> {
         let workspace = source.load_in_context(console)?;
-        Ok(Self {
-            source,
-            console,
-            format,
-            workspace,
-            applied: Vec::new(),
-            remaining: None,
-            saved: 0,
-            is_stale: false,
-        })
+        Ok(Self { source, console, format, workspace, applied: Vec::new(), saved: 0, is_stale: false })
     }
 
     pub fn prompt(&self) -> String {
@@ -144,10 +134,14 @@ impl<'a> Session<'a> {
 
     fn plan(&mut self, deletion: &Deletion) -> Result<Applied> {
         let Deletion { targets, format, detail, steering } = deletion;
+        let format = format.unwrap_or(self.format.into());
+        if !matches!(format, PlanFormat::Text | PlanFormat::Json) {
+            self.catch_up()?;
+        }
         let (console, workspace) = (self.console, &mut *self.workspace);
         let mut request = steering.request(workspace, targets)?;
         let plan = steering.solve(console, workspace, &mut request, detail.length())?;
-        let answer = Answer::new(console, workspace, &request, plan, format.unwrap_or(self.format.into()))?;
+        let answer = Answer::new(console, workspace, &request, plan, format)?;
         answer.print(console, detail.length())?;
         let (report, chosen) = (&answer.report, answer.report.chosen());
         let (title, gaps) = (report.names.request(&request), report.gaps.clone());
@@ -165,7 +159,7 @@ impl<'a> Session<'a> {
         deletion.steering.confirm(self.console, "Delete this?")?;
         self.applied.push(applied);
         self.commit_last().inspect_err(|_| _ = self.applied.pop())?;
-        self.remaining = None;
+        self.workspace.earlier = None;
         self.console.note(&["deleted in memory; `undo` takes it back, and `save` writes it".into()]);
         Ok(())
     }
@@ -188,7 +182,7 @@ impl<'a> Session<'a> {
     fn undo(&mut self) -> Result<()> {
         let last = self.applied.pop().ok_or_else(|| Error::Input("there is no deletion to undo".into()))?;
         self.workspace.engine.revert();
-        self.remaining = None;
+        self.workspace.earlier = None;
         self.saved = self.saved.min(self.applied.len());
         self.console.note(&[format!("undone: {}", last.title)]);
         Ok(())
@@ -199,13 +193,22 @@ impl<'a> Session<'a> {
         let is_file = typed != "-" && (Path::new(typed).is_file() || !typed.contains([' ', '{']));
         let script = is_file.then(|| Script::read(Path::new(typed), self.console)).transpose()?;
         let text = script.as_ref().map_or(Text { name: "the query", text: typed }, Script::text);
-        if self.remaining.is_none() && !self.applied.is_empty() {
-            let Workspace { document, ontology, .. } = &*self.workspace;
-            self.remaining = Some(document.changed(ontology, &self.change(), &self.console.control)?.0);
+        self.catch_up()?;
+        self.workspace.query(text, scope)
+    }
+
+    /// Works out the document that the deletions leave. That takes as long as mapping the file, so it
+    /// waits for a command that needs triples.
+    fn catch_up(&mut self) -> Result<()> {
+        if self.applied.is_empty() || self.workspace.earlier.is_some() {
+            return Ok(());
         }
-        let Workspace { document, ontology, engine, .. } = &mut *self.workspace;
-        let base = Base { document: self.remaining.as_ref().unwrap_or(document), ontology, engine };
-        sparql::query(base, text, scope)
+        self.console.control.begin("apply");
+        let Workspace { document, ontology, .. } = &*self.workspace;
+        let (document, _) = document.changed(ontology, &self.change(), &self.console.control)?;
+        let (removed, forgotten) = self.deleted();
+        self.workspace.earlier = Some(Earlier { removed, forgotten, document });
+        Ok(())
     }
 
     fn list_contexts(&self) -> Result<()> {
@@ -219,11 +222,16 @@ impl<'a> Session<'a> {
         })
     }
 
-    /// What all deletions so far do to the file.
+    /// What all deletions so far remove and forget.
+    fn deleted(&self) -> (Vec<AssertionId>, Vec<Term>) {
+        let removed = self.applied.iter().flat_map(|applied| &applied.removed);
+        let forgotten = self.applied.iter().flat_map(|applied| &applied.forgotten);
+        (removed.copied().collect(), forgotten.copied().collect())
+    }
+
+    /// What they do to the file.
     fn change(&self) -> Change {
-        let removed = Vec::from_iter(self.applied.iter().flat_map(|applied| applied.removed.iter().copied()));
-        let forgotten =
-            Vec::from_iter(self.applied.iter().flat_map(|applied| applied.forgotten.iter().copied()));
+        let (removed, forgotten) = self.deleted();
         self.workspace.document.change(&self.workspace.ontology, &removed, &forgotten)
     }
 
@@ -247,7 +255,7 @@ impl<'a> Session<'a> {
         let mut fresh = self.source.load(self.console)?;
         fresh.switch_context(self.workspace.options.context.clone())?;
         drop(ManuallyDrop::into_inner(std::mem::replace(&mut self.workspace, fresh)));
-        (self.applied, self.remaining, self.saved, self.is_stale) = (Vec::new(), None, 0, false);
+        (self.applied, self.saved, self.is_stale) = (Vec::new(), 0, false);
         Ok(())
     }
 }

@@ -12,10 +12,19 @@ use rustc_hash::FxHashSet;
 
 use super::Names;
 use crate::deletion::{Alternative, Metaproperties, Notice, Operator, Plan, Request};
-use crate::document::{Change, printable};
+use crate::document::{Change, Document, printable};
 use crate::error::{Error, Result};
 use crate::model::{Assertion, AssertionId, ClassId, Ontology, Term};
 use crate::sparql::Effects;
+
+/// Deletions that a plan builds on, though the loaded document still has their triples.
+#[derive(Debug)]
+pub(crate) struct Earlier {
+    pub removed: Vec<AssertionId>,
+    pub forgotten: Vec<Term>,
+    /// What they leave.
+    pub document: Document,
+}
 
 /// A plan with all that its reports need.
 pub(crate) struct PlanReport<'a> {
@@ -32,6 +41,7 @@ pub(crate) struct PlanReport<'a> {
     pub effects: Option<&'a Effects>,
     /// The update was applied as written, so the operator had no part in it.
     pub is_verbatim: bool,
+    pub earlier: Option<&'a Earlier>,
 }
 
 impl<'a> PlanReport<'a> {
@@ -55,6 +65,7 @@ impl<'a> PlanReport<'a> {
             gaps,
             effects: None,
             is_verbatim: false,
+            earlier: None,
         }
     }
 
@@ -70,10 +81,19 @@ impl<'a> PlanReport<'a> {
     /// The alternative at a position of the plan, as a standard update.
     pub fn sparql(&self, position: usize) -> Result<String> {
         let Names { document, ontology, .. } = self.names;
-        match (self.effects, position) {
-            (Some(_), 1..) => Err(Error::Input("an update has it only for the chosen alternative".into())),
-            (Some(effects), 0) => document.sparql(ontology, &effects.change),
-            (None, _) => document.sparql(ontology, &self.change_of(&self.plan.alternatives[position])),
+        let alternative = &self.plan.alternatives[position];
+        match (self.effects, self.earlier) {
+            (Some(effects), _) if position == 0 => document.sparql(ontology, &effects.change),
+            (Some(_), _) => Err(Error::Input("an update has it only for the chosen alternative".into())),
+            (None, None) => document.sparql(ontology, &self.change_of(alternative)),
+            // The pattern for a blank node must not rely on a triple that is already gone.
+            (None, Some(Earlier { removed, forgotten, document: left })) => {
+                let mut change = document.change(ontology, removed, forgotten).inverse();
+                let removed = Vec::from_iter(removed.iter().copied().chain(alternative.removed()));
+                let forgotten = Vec::from_iter(forgotten.iter().copied().chain(alternative.forgotten()));
+                change.then(left.table(), &document.change(ontology, &removed, &forgotten));
+                left.sparql(ontology, &change)
+            }
         }
     }
 
