@@ -1,7 +1,7 @@
 //! Cancellation and progress, shared between the work and whoever watches it.
 
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
@@ -32,15 +32,26 @@ impl Control {
 
     /// Ends the running phase and starts the named one.
     pub fn begin(&self, phase: &'static str) {
-        let mut phases = self.0.phases.lock().unwrap_or_else(PoisonError::into_inner);
-        phases.push((phase, Instant::now()));
+        self.starts().push((phase, Instant::now()));
+    }
+
+    /// Leaves the time of a pause out of the phases.
+    pub fn untimed<T>(&self, pause: impl FnOnce() -> T) -> T {
+        let (start, result) = (Instant::now(), pause());
+        let length = start.elapsed();
+        self.starts().iter_mut().for_each(|phase| phase.1 += length);
+        result
     }
 
     /// The phases so far with their times. The last is still running.
     pub fn phases(&self) -> Vec<(&'static str, Duration)> {
-        let phases = self.0.phases.lock().unwrap_or_else(PoisonError::into_inner);
+        let phases = self.starts();
         let ends = phases.iter().skip(1).map(|p| p.1).chain([Instant::now()]);
         let timed = phases.iter().zip(ends);
         timed.map(|(&(name, start), end)| (name, end - start)).collect()
+    }
+
+    fn starts(&self) -> MutexGuard<'_, Vec<(&'static str, Instant)>> {
+        self.0.phases.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

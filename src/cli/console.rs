@@ -42,6 +42,8 @@ pub(super) struct State {
     pub interrupted: bool,
     /// The process holds work that a stop must not lose, so the worker has to notice it by itself.
     pub outlives_stops: bool,
+    /// The line of a script that is running, which a failure names.
+    pub place: Option<String>,
     /// Whether standard error has colour.
     colour: bool,
     bar: Option<Progress>,
@@ -55,9 +57,13 @@ impl State {
     }
 
     pub fn fail(&mut self, error: &Error) -> Status {
-        let message = match (error, &self.stopped) {
-            (Error::Limit(_), Some(cause)) => format!("{cause}; nothing was written"),
-            _ => error.to_string(),
+        let cause = self.stopped.as_ref().filter(|_| matches!(error, Error::Limit(_)));
+        let message = match (&self.place, cause) {
+            (None, None) => error.to_string(),
+            (None, Some(cause)) => format!("{cause}; nothing was written"),
+            (Some(place), None) => format!("{place}: {error}"),
+            // An earlier line may have written.
+            (Some(place), Some(cause)) => format!("{place}: {cause}"),
         };
         self.say(
             format!("{}: {}\n", Tone::Danger.paint(self.colour, "error"), printable(&message)).as_bytes(),
@@ -82,6 +88,7 @@ impl Console {
             stopped: None,
             interrupted: false,
             outlives_stops: false,
+            place: None,
             colour: manner.colours(&io::stderr()),
             bar: None,
         });
@@ -93,10 +100,23 @@ impl Console {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Asks the work to end.
-    pub fn stop(&self, cause: String) {
-        self.state().stopped.get_or_insert(cause);
-        self.control.set_cancelled(true);
+    /// Takes a Ctrl-C, and says whether the process is to end at once. The stage is locked throughout,
+    /// since a stop that reached the shell at its prompt would end it with its work unsaved.
+    pub fn interrupt(&self) -> bool {
+        let mut state = self.state();
+        let is_repeated = state.interrupted;
+        // In the shell, an impatient second Ctrl-C must not lose work before the warning.
+        state.interrupted |= !state.outlives_stops;
+        match (state.stage, state.outlives_stops) {
+            (Stage::Waiting, true) => false,
+            (Stage::Answering, false) => true,
+            _ if is_repeated => true,
+            _ => {
+                state.stopped.get_or_insert("Ctrl-C ended the work".into());
+                self.control.set_cancelled(true);
+                false
+            }
+        }
     }
 
     pub fn stop_if_late(&self) {
@@ -122,7 +142,7 @@ impl Console {
             self.control.set_cancelled(false);
         }
         drop(state);
-        let input = read();
+        let input = self.control.untimed(read);
         let mut state = self.state();
         (state.stage, state.started, state.interrupted) = (Stage::Working, Instant::now(), false);
         self.control.check().map(|()| input)

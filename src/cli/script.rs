@@ -1,7 +1,7 @@
 //! The SPARQL that `query` and `update` read from a file or from standard input.
 
 use std::fs::File;
-use std::io::{self, Read};
+use std::io::{self, IsTerminal, Read};
 use std::path::Path;
 
 use super::console::Console;
@@ -22,8 +22,11 @@ impl Script {
         let is_piped = path == Path::new("-");
         let name = if is_piped { "standard input".into() } else { path.display().to_string() };
         let mut bytes = Vec::new();
+        let mut from_input = || io::stdin().take(SIZE + 1).read_to_end(&mut bytes);
         let read = match is_piped {
-            true => io::stdin().take(SIZE + 1).read_to_end(&mut bytes),
+            // A progress bar would draw over what is being typed.
+            true if io::stdin().is_terminal() => console.wait(from_input)?,
+            true => from_input(),
             false => File::open(path).and_then(|file| file.take(SIZE + 1).read_to_end(&mut bytes)),
         };
         let hint =

@@ -58,17 +58,9 @@ fn watch(console: &Console, events: &Receiver<Event>) -> Status {
                 return console.state().fail(&Error::Limit("an internal fault ended the work".into()));
             }
             Ok(Event::Interrupt) => {
-                let mut state = console.state();
-                // In the shell, an impatient second Ctrl-C must not lose work before the warning.
-                let is_repeated = state.interrupted;
-                state.interrupted |= !state.outlives_stops;
-                match (state.stage, state.outlives_stops) {
-                    (Stage::Waiting, true) => continue,
-                    (Stage::Answering, false) => return Status::Interrupted,
-                    _ if is_repeated => return Status::Interrupted,
-                    _ => drop(state),
+                if console.interrupt() {
+                    return Status::Interrupted;
                 }
-                console.stop("Ctrl-C ended the work".into());
             }
             Err(RecvTimeoutError::Timeout) => console.show_progress(),
         }

@@ -49,13 +49,31 @@ fn ctrl_c_ends_a_phase_that_is_stuck() {
     assert!(Command::new("mkfifo").arg(kb.path("pipe.ttl")).status().unwrap().success());
     let child =
         kb.command("delete pipe.ttl Pump(p) --output out.ttl").stderr(Stdio::piped()).spawn().unwrap();
+    assert!(interrupted_at(&kb, "pipe.ttl", child).contains("Ctrl-C ended the work; nothing was written"));
+    assert_eq!(kb.files(), ["kb.ttl", "pipe.ttl"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_stopped_script_names_its_line_and_denies_no_earlier_save() {
+    use std::process::Command;
+    let kb = Folder::new(ENGINE);
+    assert!(Command::new("mkfifo").arg(kb.path("pipe.rq")).status().unwrap().success());
+    std::fs::write(kb.path("script"), "save out.ttl\nquery pipe.rq\n").unwrap();
+    let script = std::fs::File::open(kb.path("script")).unwrap();
+    let child = kb.command("shell kb.ttl").stdin(script).stderr(Stdio::piped()).spawn().unwrap();
+    let message = interrupted_at(&kb, "pipe.rq", child);
+    assert!(message.ends_with("error: standard input, line 2: Ctrl-C ended the work\n"), "{message}");
+}
+
+/// Sends Ctrl-C once the child reads the named pipe, and returns its standard error.
+#[cfg(unix)]
+fn interrupted_at(kb: &Folder, pipe: &str, child: std::process::Child) -> String {
     // Opening returns once the child reads, and by then its handler is in place.
-    let _held_open = std::fs::File::options().write(true).open(kb.path("pipe.ttl")).unwrap();
-    assert!(
-        Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
-    );
+    let _held_open = std::fs::File::options().write(true).open(kb.path(pipe)).unwrap();
+    let kill = format!("kill -INT {}", child.id());
+    assert!(std::process::Command::new("sh").args(["-c", &kill]).status().unwrap().success());
     let output = child.wait_with_output().unwrap();
     assert_eq!(output.status.code(), Some(4));
-    assert!(String::from_utf8_lossy(&output.stderr).contains("Ctrl-C ended the work; nothing was written"));
-    assert_eq!(kb.files(), ["kb.ttl", "pipe.ttl"]);
+    String::from_utf8(output.stderr).unwrap()
 }

@@ -116,6 +116,12 @@ fn a_script_ends_at_its_first_error_and_warns_of_unsaved_work() {
 }
 
 #[test]
+fn an_undo_after_a_save_leaves_unsaved_work() {
+    let script = "delete Petrol(v-power)\ndelete Manifold(mf)\nsave out.ttl\nundo";
+    Folder::new(ENGINE).script(0, "shell kb.ttl", script).says("1 deletion not saved");
+}
+
+#[test]
 fn a_check_that_finds_a_fault_sets_the_exit_code() {
     let kb = Folder::new(":Seal owl:disjointWith :Pump . :x a :Seal, :Pump .");
     kb.script(1, "shell kb.ttl", "check\nexplain\ndelete Seal(x)\ncheck")

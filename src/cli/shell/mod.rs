@@ -79,6 +79,7 @@ fn converse(console: &Console, session: &mut Session<'_>) -> Result<Status> {
 fn script(console: &Console, session: &mut Session<'_>) -> Result<Status> {
     let (mut status, mut lines) = (Status::Done, io::stdin().lines());
     for number in 1.. {
+        console.state().place = Some(format!("standard input, line {number}"));
         let Some(line) = console.wait(|| lines.next())? else { break };
         let line = line.map_err(|error| Error::Input(error.to_string()));
         match line.and_then(|line| session.execute(&line)) {
@@ -88,7 +89,7 @@ fn script(console: &Console, session: &mut Session<'_>) -> Result<Status> {
             Ok(Next::Quit { force: false }) => break,
             Err(error) => {
                 console.warn(&Vec::from_iter(session.unsaved()));
-                return Err(error.at(&format!("standard input, line {number}")));
+                return Err(error);
             }
         }
     }

@@ -183,7 +183,10 @@ impl<'a> Session<'a> {
         let last = self.applied.pop().ok_or_else(|| Error::Input("there is no deletion to undo".into()))?;
         self.workspace.engine.revert();
         self.workspace.earlier = None;
-        self.saved = self.saved.min(self.applied.len());
+        if self.saved > self.applied.len() {
+            // That file lacks what has just come back, so it does not hold this state.
+            self.saved = 0;
+        }
         self.console.note(&[format!("undone: {}", last.title)]);
         Ok(())
     }
