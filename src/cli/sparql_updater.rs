@@ -3,7 +3,7 @@
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 
-use clap::{Parser, ValueEnum};
+use clap::{CommandFactory, Parser, ValueEnum};
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 #[value(rename_all = "snake_case")]
@@ -75,11 +75,16 @@ pub(super) fn translate(words: Vec<OsString>) -> (Vec<OsString>, Vec<String>) {
     {
         return (words, Vec::new());
     }
-    let old = Arguments::parse_from(words.iter().map(|word| match word.to_str() {
+    let old = Arguments::try_parse_from(words.iter().map(|word| match word.to_str() {
         Some("-c1") => "--custom1".into(),
         Some("-c2") => "--custom2".into(),
         _ => word.clone(),
     }));
+    let old = match old {
+        Ok(old) => old,
+        Err(_) if names_command(&words) => return (words, Vec::new()),
+        Err(error) => error.exit(),
+    };
     let operator = match (old.semantics, old.custom1) {
         (Semantics::Rigid, _) => "rigid",
         (Semantics::Depend, _) => "dependency",
@@ -100,6 +105,11 @@ pub(super) fn translate(words: Vec<OsString>) -> (Vec<OsString>, Vec<String>) {
     new.extend(old.force.then(|| "--force".into()));
     new.extend(["--".into(), old.input.into(), old.query.into()]);
     (new, notes)
+}
+
+fn names_command(words: &[OsString]) -> bool {
+    let program = super::Arguments::command();
+    words.iter().any(|word| program.find_subcommand(word).is_some())
 }
 
 fn default_output(input: &Path) -> PathBuf {

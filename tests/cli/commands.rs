@@ -140,6 +140,7 @@ fn bad_usage_and_bad_files_exit_with_2() {
     kb.exits(2, "check kb.ttl").says("kb.ttl, line 7");
     kb.exits(2, "check absent.ttl").says("absent.ttl");
     kb.exits(2, "delete kb.ttl").says("ASSERTION");
+    kb.exits(2, "-q delete kb.ttl -i").says("ASSERTION");
     kb.exits(2, "check kb.ttl --format sparql").says("possible values");
     kb.exits(2, "check kb.ttl --timeout soon").says("seconds");
     kb.exits(2, "delete kb.ttl Pump(p) --in-place --output out.ttl").says("cannot be used with");

@@ -105,7 +105,7 @@ fn the_shell_completes_names_and_remembers_lines() {
     let kb = Folder::new(ENGINE);
     let mut first = Terminal::open(&kb, "shell kb.ttl");
     first.answers("unassert> ", "cont\t p\t\r");
-    first.answers("unassert [pd]> ", "expl\t canBe\t(pte, sup\t)\r");
+    first.answers("unassert [pd]> ", "expl\t --form\t te\t canBe\t(pte, sup\t)\r");
     first.sees("canBeFueledBy(pte, superplus) holds");
     first.answers("unassert [pd]> ", "\x04");
     first.ends(0);

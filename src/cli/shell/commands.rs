@@ -22,8 +22,10 @@ pub(super) enum Command {
     Delete(Deletion),
     /// Show why assertions hold or, without any, why the knowledge base is inconsistent
     Explain {
+        /// What to explain
         #[arg(value_name = "ASSERTION")]
         targets: Vec<String>,
+        /// How to print the answer
         #[arg(long)]
         format: Option<ExplanationFormat>,
         #[command(flatten)]
@@ -36,6 +38,7 @@ pub(super) enum Command {
         /// Match only the stated triples, without reasoning
         #[arg(long)]
         told: bool,
+        /// How to print the answer
         #[arg(long)]
         format: Option<query::Format>,
         #[command(flatten)]
@@ -43,6 +46,7 @@ pub(super) enum Command {
     },
     /// Find contradictions and violated dependencies
     Check {
+        /// How to print the answer
         #[arg(long)]
         format: Option<TextOrJson>,
         #[command(flatten)]
@@ -50,6 +54,7 @@ pub(super) enum Command {
     },
     /// Switch to a context, or list the contexts
     Context {
+        /// The context to switch to
         name: Option<String>,
         /// Use only the metaproperties that name no context
         #[arg(long, conflicts_with = "name")]
@@ -59,6 +64,7 @@ pub(super) enum Command {
     Undo,
     /// Write the knowledge base back to its file, or to another
     Save {
+        /// Where to write; without it, the loaded file is replaced
         file: Option<PathBuf>,
         /// Overwrite FILE if it exists
         #[arg(long)]
@@ -75,8 +81,10 @@ pub(super) enum Command {
 
 #[derive(Debug, Args)]
 pub(super) struct Deletion {
+    /// What to delete
     #[arg(value_name = "ASSERTION", required_unless_present = "individual")]
     pub targets: Vec<String>,
+    /// How to print the answer
     #[arg(long)]
     pub format: Option<PlanFormat>,
     #[command(flatten)]

@@ -96,16 +96,25 @@ impl Completer for Vocabulary {
         let start = word_start(typed);
         let (word, command) = (&typed[start..], typed[..start].split_whitespace().next());
         commands.build();
+        let known = command.and_then(|name| commands.find_subcommand(name));
+        let options = Vec::from_iter(known.into_iter().flat_map(clap::Command::get_arguments));
+        let previous = typed[..start].split_whitespace().next_back().and_then(|word| word.strip_prefix("--"));
+        let values = Vec::from_iter(
+            options
+                .iter()
+                .filter(|option| previous.is_some() && option.get_long() == previous)
+                .flat_map(|option| option.get_possible_values())
+                .map(|value| value.get_name().to_owned()),
+        );
         let own: Vec<String>;
         let candidates = match command {
             None | Some("help") => {
                 own = commands.get_subcommands().map(|command| command.get_name().into()).collect();
                 &own
             }
-            Some(name) if word.starts_with('-') => {
-                let options =
-                    commands.find_subcommand(name).into_iter().flat_map(clap::Command::get_arguments);
-                own = options.filter_map(|option| Some(format!("--{}", option.get_long()?))).collect();
+            Some(_) if !values.is_empty() => &values,
+            Some(_) if word.starts_with('-') => {
+                own = options.iter().filter_map(|option| Some(format!("--{}", option.get_long()?))).collect();
                 &own
             }
             Some("context") => &self.contexts,

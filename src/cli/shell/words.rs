@@ -7,12 +7,17 @@ pub(super) fn split(line: &str) -> Result<Vec<&str>> {
     let (mut words, mut rest) = (Vec::new(), line.trim_start_matches('\u{feff}').trim());
     while !rest.is_empty() && !rest.starts_with('#') {
         // SPARQL has brackets and quotes of its own, so it is the rest of the line.
-        if words.first() == Some(&"query")
-            && words.last() != Some(&"--format")
-            && !rest.starts_with(['-', '\'', '"'])
-        {
+        if words.first() == Some(&"query") && words.last() != Some(&"--format") && !is_one_word(rest) {
             words.push(rest);
             break;
+        }
+        if let Some((option, value)) = rest.split_once('=')
+            && option.starts_with("--")
+            && !option.contains(char::is_whitespace)
+            && value.starts_with(['\'', '"'])
+        {
+            words.push(option);
+            rest = value;
         }
         let (mut end, mut depth, mut is_quoted) = (0, 0_usize, false);
         while let Some(c) = rest[end..].chars().next().filter(|c| depth > 0 || !c.is_whitespace()) {
@@ -34,6 +39,13 @@ pub(super) fn split(line: &str) -> Result<Vec<&str>> {
         rest = rest[end..].trim_start();
     }
     Ok(words)
+}
+
+/// Whether the rest of a `query` line begins with an option, a quoted argument or the name of a file.
+fn is_one_word(rest: &str) -> bool {
+    let is_file = !rest.contains('{')
+        && rest.split_whitespace().nth(1).is_some_and(|next| next.starts_with(['-', '#']));
+    is_file || rest.starts_with(['-', '\'', '"'])
 }
 
 fn closing(text: &str, closer: char) -> Result<usize> {
@@ -66,6 +78,19 @@ mod tests {
         assert_eq!(
             split(&format!("query --format json {query}")).unwrap(),
             ["query", "--format", "json", query]
+        );
+    }
+
+    #[test]
+    fn options_may_follow_the_file_of_a_query() {
+        assert_eq!(split("query all.rq --format csv # why").unwrap(), ["query", "all.rq", "--format", "csv"]);
+    }
+
+    #[test]
+    fn a_value_after_an_equals_sign_loses_its_quotes() {
+        assert_eq!(
+            split("plan --keep=':s a :P' --choose=1=2").unwrap(),
+            ["plan", "--keep", ":s a :P", "--choose=1=2"]
         );
     }
 
