@@ -7,6 +7,7 @@ use unassert::{DeleteOptions, KnowledgeBase, LoadOptions};
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let mut options = LoadOptions::default();
     options.context = Some("pd".into());
+    // Without this, look at the gaps of each answer before you rely on it.
     options.strict = true;
     let mut engine =
         KnowledgeBase::load(concat!(env!("CARGO_MANIFEST_DIR"), "/ontologies/engine.ttl"), &options)?;
@@ -20,7 +21,9 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
 
     let folder = tempfile::tempdir()?;
     let copy = folder.path().join("engine.ttl");
-    plan.apply_to(&copy)?;
+    for remark in plan.apply_to(&copy)? {
+        eprintln!("note: {remark}");
+    }
     let reasons = KnowledgeBase::load(&copy, &options)?.explain(&["Petrol(v-power)"])?.justifications;
     println!("In the copy, v-power is still a petrol: {}", !reasons.is_empty());
     Ok(())

@@ -4,17 +4,19 @@ use std::fmt;
 use std::path::Path;
 
 use crate::control::Control;
-use crate::document::{Destination, functional};
+use crate::document::{Destination, functional, printable};
 use crate::error::Result;
 use crate::report::Length;
 use crate::report::explanation::Spelt;
 use crate::report::plan::PlanReport;
+use crate::report::review::INCOMPLETE;
 use crate::workspace::{DeleteOptions, LoadOptions, Workspace};
 
 /// An OWL file with its imports, ready for questions. The reasoner stays warm between them.
 ///
 /// Assertions are given as `Petrol(superplus)`, `fits(s1, p1)`, a Turtle triple or functional
-/// syntax. They come back in functional syntax with full IRIs.
+/// syntax. A name is a local name, a prefixed name, `<an IRI>` or `'a label'`. Assertions come back in
+/// functional syntax with full IRIs, which can be passed in again.
 pub struct KnowledgeBase(Workspace);
 
 impl KnowledgeBase {
@@ -22,7 +24,7 @@ impl KnowledgeBase {
     ///
     /// # Errors
     /// [`Error::Input`](crate::Error::Input) for an unreadable file, a malformed metaproperty or
-    /// an unknown context.
+    /// an unknown context. With [`strict`](LoadOptions::strict), a missing import is one too.
     pub fn load(file: impl AsRef<Path>, options: &LoadOptions) -> Result<Self> {
         Workspace::load(file.as_ref(), options.clone(), &Control::default()).map(Self)
     }
@@ -32,10 +34,12 @@ impl KnowledgeBase {
         self.0.warnings()
     }
 
-    /// Finds the smallest sets of stated assertions from which any of the targets follows.
+    /// Finds the minimal sets of stated assertions from which any of the targets follows. With no
+    /// targets, it finds the conflicts of an inconsistent knowledge base.
     ///
     /// # Errors
-    /// [`Error::Input`](crate::Error::Input) for a target that cannot be read, and
+    /// [`Error::Input`](crate::Error::Input) for a target that cannot be read or, with
+    /// [`strict`](LoadOptions::strict), an answer that would be incomplete, and
     /// [`Error::Limit`](crate::Error::Limit) if the reasoner gives up.
     pub fn explain(&mut self, targets: &[impl AsRef<str>]) -> Result<Explanation> {
         let targets = self.0.assertions(targets)?;
@@ -47,6 +51,19 @@ impl KnowledgeBase {
     }
 
     /// Finds and verifies the best way to make the targets cease to follow. It changes nothing.
+    ///
+    /// A target that does not hold is no error, and removes nothing. To forget an individual, name it
+    /// in the options. There need be no target then:
+    ///
+    /// ```
+    /// # use unassert::{DeleteOptions, KnowledgeBase, LoadOptions};
+    /// # let mut engine = KnowledgeBase::load("ontologies/engine.ttl", &LoadOptions::default())?;
+    /// let mut options = DeleteOptions::default();
+    /// options.individuals.push("v-power".into());
+    /// let plan = engine.plan(&[] as &[&str], &options)?;
+    /// assert!(plan.forgotten().eq(["http://example.org/engine#v-power"]));
+    /// # Ok::<(), unassert::Error>(())
+    /// ```
     ///
     /// # Errors
     /// As [`explain`](Self::explain), and [`Error::Impossible`](crate::Error::Impossible) if the
@@ -84,9 +101,11 @@ pub struct Justification {
     pub axioms: Vec<String>,
 }
 
-/// A verified deletion. It displays as the command line's text plan.
+/// A verified deletion. It displays as the command line's text plan, followed by its [gaps](Self::gaps).
 ///
-/// Applying it writes a file and leaves the loaded knowledge base as it was.
+/// Applying it writes a file and leaves the loaded knowledge base as it was. To delete more from the
+/// result, load that file.
+#[must_use = "a plan changes nothing until it is applied"]
 pub struct Plan<'a>(PlanReport<'a>);
 
 impl Plan<'_> {
@@ -99,7 +118,7 @@ impl Plan<'_> {
             .map(|id| functional::assertion(&ontology.symbols, ontology.told[id as usize]))
     }
 
-    /// The IRIs of the individuals that go altogether.
+    /// The IRIs of the individuals that go altogether, with `_:label` for a blank node.
     pub fn forgotten(&self) -> impl Iterator<Item = String> {
         self.0.chosen().forgotten().map(|individual| self.0.identifier(individual))
     }
@@ -124,6 +143,7 @@ impl Plan<'_> {
     }
 
     /// Writes the result to a new file, whole or not at all, and returns remarks on how it was written.
+    /// It keeps the syntax of the loaded file, unless the extension names another.
     ///
     /// # Errors
     /// [`Error::Input`](crate::Error::Input) if the file exists or cannot be written.
@@ -134,7 +154,8 @@ impl Plan<'_> {
     /// Replaces the loaded file, whole or not at all, and returns remarks on how it was written.
     ///
     /// # Errors
-    /// [`Error::Input`](crate::Error::Input) if the file has changed since or cannot be written.
+    /// [`Error::Input`](crate::Error::Input) if the file has changed since it was loaded, as by an
+    /// earlier plan, or cannot be written.
     pub fn apply_in_place(&self) -> Result<Vec<String>> {
         self.apply(Destination::InPlace)
     }
@@ -148,7 +169,8 @@ impl fmt::Display for Plan<'_> {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut text = Vec::new();
         self.0.text(&mut text, Length::Full).or(Err(fmt::Error))?;
-        formatter.write_str(&String::from_utf8_lossy(&text))
+        formatter.write_str(&String::from_utf8_lossy(&text))?;
+        self.gaps().iter().try_for_each(|gap| writeln!(formatter, "{INCOMPLETE}: {}", printable(gap)))
     }
 }
 

@@ -18,7 +18,7 @@ use crate::sparql::{self, Answer, Base, Outcome, Rules, Scope, Text};
 /// A summary works out the proofs of this many justifications.
 const PROOFS: usize = 30;
 
-/// How to read a knowledge base.
+/// How to read a knowledge base. Start from the default, and set what differs.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct LoadOptions {
@@ -40,7 +40,9 @@ impl LoadOptions {
     }
 }
 
-/// How to delete. Assertions and names are written as on the command line.
+/// How to delete. Start from the default, and set what differs.
+///
+/// Assertions and names are written as for a [`KnowledgeBase`](crate::KnowledgeBase).
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct DeleteOptions {

@@ -37,3 +37,30 @@ fn planning_leaves_the_knowledge_base_as_it_was() {
     assert!(matches!(engine.plan(&["PetrolEngine(pte)"], &options), Err(Error::Impossible(_))));
     assert_eq!(engine.explain(&["PetrolEngine(pte)"]).unwrap(), before);
 }
+
+#[test]
+fn an_incomplete_plan_does_not_display_as_a_whole_one() {
+    let folder = Folder::new("<urn:t> a owl:Ontology ; owl:imports <urn:absent> . :p a :Pump .");
+    let mut pumps = KnowledgeBase::load(folder.path("kb.ttl"), &LoadOptions::default()).unwrap();
+    let shown = pumps.plan(&["Pump(p)"], &DeleteOptions::default()).unwrap().to_string();
+    assert!(shown.contains("may be incomplete") && shown.contains("urn:absent"), "{shown}");
+}
+
+#[test]
+fn an_answer_can_be_asked_about_on_another_thread() {
+    let mut engine = load(&Folder::new(ENGINE));
+    let stated = engine.explain(&["Petrol(superplus)"]).unwrap();
+    let targets = stated.justifications[0].assertions.clone();
+    assert_eq!(std::thread::spawn(move || engine.explain(&targets)).join().unwrap().unwrap(), stated);
+}
+
+#[test]
+fn a_second_plan_cannot_overwrite_the_first() {
+    let folder = Folder::new(ENGINE);
+    let mut engine = load(&folder);
+    let mut apply = |target| engine.plan(&[target], &DeleteOptions::default()).unwrap().apply_in_place();
+    apply("Petrol(v-power)").unwrap();
+    let after_first = folder.read("kb.ttl");
+    assert!(matches!(apply("Manifold(mf)"), Err(Error::Input(_))));
+    assert_eq!(folder.read("kb.ttl"), after_first);
+}

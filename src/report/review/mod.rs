@@ -222,4 +222,4 @@ impl Drawing {
     }
 }
 
-const INCOMPLETE: &str = "This answer may be incomplete";
+pub(crate) const INCOMPLETE: &str = "This answer may be incomplete";
