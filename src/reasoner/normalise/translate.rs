@@ -103,9 +103,6 @@ impl<'a> Translator<'a> {
             None => self.out.range(ValueSet::of(self.symbols, id, &self.datatypes)?),
         };
         self.ranges.insert(id, range);
-        if !self.out.program.ranges[range as usize].is_exact() {
-            self.flaw = Some("its data range is too large to be kept exactly".into());
-        }
         Ok(range)
     }
 

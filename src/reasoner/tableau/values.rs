@@ -117,11 +117,18 @@ impl Tableau<'_> {
                 }
             }
         }
-        if different.is_empty()
-            || pick_distinct(&sets.iter().collect::<Vec<_>>(), &different, self.ground.control)?
+        if !different.is_empty()
+            && !pick_distinct(&sets.iter().collect::<Vec<_>>(), &different, self.ground.control)?
         {
-            return Ok(());
+            return Err(Stop::Clash(self.reasons.join_all(causes)));
         }
-        Err(Stop::Clash(self.reasons.join_all(causes)))
+        // A set that errs on the large side can show a clash, but not that there is none.
+        if !sets.iter().all(ValueSet::is_exact) {
+            return Err(Error::Limit(
+                "the patterns that one data value must match are too large to combine".into(),
+            )
+            .into());
+        }
+        Ok(())
     }
 }

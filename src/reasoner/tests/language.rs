@@ -87,6 +87,18 @@ fn a_finite_range_forces_its_values() {
 }
 
 #[test]
+fn patterns_that_are_too_large_to_combine_give_no_answer() {
+    let consistent = |first: u32, second: u32| {
+        let pattern = |text: String| format!("DatatypeRestriction(xsd:string xsd:pattern \"{text}\")");
+        let (some, all) = (pattern(format!("(a{{{first}}})*b")), pattern(format!("(a{{{second}}})*c")));
+        let axioms = format!("ClassAssertion(DataSomeValuesFrom(:n {some}) :a) DataPropertyRange(:n {all})");
+        build(&axioms, Settings::default()).unwrap().is_consistent()
+    };
+    assert_eq!(consistent(2, 3), Ok(false));
+    assert!(matches!(consistent(211, 223), Err(Error::Limit(_))));
+}
+
+#[test]
 fn a_key_sees_a_class_that_holds_by_cases_and_a_value_that_is_forced() {
     let key = r#"HasKey(:A () (:n)) DataPropertyAssertion(:n :a "1"^^xsd:integer) ClassAssertion(:A :a)
         SubClassOf(ObjectIntersectionOf(:B :E) :A) SubClassOf(:C :A) ClassAssertion(ObjectUnionOf(:B :C) :b)
