@@ -49,32 +49,74 @@ pub(crate) fn justifications<P: Proof>(proof: &P, goals: &[P::Fact], control: &C
     enumerate(&inline(steps, facts), facts, control)
 }
 
-/// All steps that lead to the goals, and the number of facts. None if they are too many.
+/// The steps that lead to the goals, and the number of facts. None if they are too many.
+///
+/// The facts that give a goal all by themselves are found first. Any other step with one of them as
+/// a premise is a detour, and is left out with all that lies behind it.
 fn unfold<P: Proof>(proof: &P, goals: &[P::Fact], control: &Control) -> Result<Option<(Vec<Step>, usize)>> {
-    let mut facts: IndexSet<P::Fact, FxBuildHasher> = goals.iter().copied().collect();
-    let step = |conclusion, premises, assertions| Step { conclusion, premises, assertions };
-    let mut steps: Vec<Step> =
-        (1..=facts.len() as u32).map(|goal| step(0, smallvec![goal], Set::new())).collect();
-    let mut conclusion = 0;
-    while let Some(&fact) = facts.get_index(conclusion as usize) {
-        control.check()?;
-        conclusion += 1;
-        steps.extend(proof.assertions(fact).map(|id| step(conclusion, SmallVec::new(), smallvec![id])));
-        proof.steps(fact, &mut |premises| {
-            if !premises.contains(&fact) {
-                let number = |&premise: &P::Fact| facts.insert_full(premise).0 as u32 + 1;
-                let mut premises: SmallVec<[u32; 2]> = premises.iter().map(number).collect();
-                premises.sort_unstable();
-                premises.dedup();
-                steps.push(step(conclusion, premises, Set::new()));
-            }
-            steps.len() <= MAX_STEPS
-        })?;
-        if steps.len() > MAX_STEPS {
-            return Ok(None);
+    let mut graph = Graph { facts: goals.iter().copied().collect(), steps: Vec::new(), unfolded: 0 };
+    goals.iter().for_each(|&goal| graph.add(0, &[goal]));
+    let mut joins: Vec<(u32, SmallVec<[P::Fact; 2]>)> = Vec::new();
+    let is_whole = graph.unfold(proof, control, |graph, conclusion, premises| {
+        if premises.len() < 2 {
+            graph.add(conclusion, premises);
+        } else {
+            joins.push((conclusion, premises.into()));
         }
+        joins.len()
+    })?;
+    let sufficient = graph.facts.len();
+    let add_unless_detour = |graph: &mut Graph<P::Fact>, conclusion, premises: &[P::Fact]| {
+        if !premises.iter().any(|premise| graph.facts.get_index_of(premise).is_some_and(|at| at < sufficient))
+        {
+            graph.add(conclusion, premises);
+        }
+        0
+    };
+    joins.iter().for_each(|(conclusion, premises)| _ = add_unless_detour(&mut graph, *conclusion, premises));
+    let is_whole = is_whole && graph.unfold(proof, control, add_unless_detour)?;
+    Ok(is_whole.then(|| (graph.steps, graph.facts.len() + 1)))
+}
+
+struct Graph<F> {
+    facts: IndexSet<F, FxBuildHasher>,
+    steps: Vec<Step>,
+    /// How many of the facts have had their steps looked at.
+    unfolded: u32,
+}
+
+impl<F: Copy + Eq + Hash> Graph<F> {
+    fn add(&mut self, conclusion: u32, premises: &[F]) {
+        let number = |&premise: &F| self.facts.insert_full(premise).0 as u32 + 1;
+        let mut premises: SmallVec<[u32; 2]> = premises.iter().map(number).collect();
+        premises.sort_unstable();
+        premises.dedup();
+        self.steps.push(Step { conclusion, premises, assertions: Set::new() });
     }
-    Ok(Some((steps, facts.len() + 1)))
+
+    /// Offers `take` each step of each new fact. It returns how many steps it holds back.
+    /// The result is false if there are too many.
+    fn unfold(
+        &mut self,
+        proof: &impl Proof<Fact = F>,
+        control: &Control,
+        mut take: impl FnMut(&mut Self, u32, &[F]) -> usize,
+    ) -> Result<bool> {
+        let mut fits = true;
+        while fits && let Some(&fact) = self.facts.get_index(self.unfolded as usize) {
+            control.check()?;
+            self.unfolded += 1;
+            let conclusion = self.unfolded;
+            let told = |id| Step { conclusion, premises: SmallVec::new(), assertions: smallvec![id] };
+            self.steps.extend(proof.assertions(fact).map(told));
+            proof.steps(fact, &mut |premises| {
+                fits = premises.contains(&fact)
+                    || take(self, conclusion, premises) + self.steps.len() <= MAX_STEPS;
+                fits
+            })?;
+        }
+        Ok(fits)
+    }
 }
 
 /// Folds each fact with one derivation and one use into that use. A long chain becomes one step,
