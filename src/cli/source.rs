@@ -11,6 +11,7 @@ use clap::Args;
 use super::console::Console;
 use crate::document::Remote;
 use crate::error::{Error, Result};
+use crate::reasoner::{Layers, Stats};
 use crate::report::{Style, statistics};
 use crate::sparql::store;
 use crate::workspace::{LoadOptions, Workspace};
@@ -112,15 +113,24 @@ impl Source {
 
     /// Follows an answer with what made it incomplete, and with the statistics if they are wanted.
     pub fn conclude(&self, console: &Console, workspace: &Workspace, gaps: &[String]) {
+        self.conclude_with(console, workspace, gaps, || workspace.engine.counts());
+    }
+
+    /// The same where another engine than the workspace's may have done the work.
+    pub fn conclude_with(
+        &self,
+        console: &Console,
+        workspace: &Workspace,
+        gaps: &[String],
+        counts: impl FnOnce() -> (Stats, Layers),
+    ) {
         console.warn(gaps.get(workspace.ontology.gaps.len()..).unwrap_or_default());
         if !gaps.is_empty() {
             console.warn(&["this answer may be incomplete; --strict makes that an error".into()]);
         }
-        let engine = &workspace.engine;
         if self.stats {
-            console.show(|out| {
-                statistics::text(out, &console.control.phases(), engine.stats(), engine.layers())
-            });
+            let (stats, layers) = counts();
+            console.show(|out| statistics::text(out, &console.control.phases(), stats, layers));
         }
     }
 }

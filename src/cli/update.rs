@@ -72,7 +72,7 @@ impl Task for Update {
         let report = updating.report_of(&outcome, outcome.plan.clone(), &request)?;
         let answer = ManuallyDrop::new(Answer::of_report(report, self.delivery.format, review)?);
         self.delivery.deliver(console, &answer, &self.steering)?;
-        self.source.conclude(console, updating.workspace, &answer.report.gaps);
+        self.source.conclude_with(console, updating.workspace, &answer.report.gaps, || outcome.counts);
         Ok(Status::Done)
     }
 }

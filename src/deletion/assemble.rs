@@ -4,14 +4,14 @@ use indexmap::IndexMap;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::knot::Demand;
-use super::outcome::{Decision, Outcome};
+use super::outcome::{Decision, Outcome, Removal};
 use super::planner::Planner;
 use super::reasons;
 use super::show::show;
-use super::{Alternative, Cause, Choice, ChoiceOption, Notice, Plan, Step};
+use super::{Alternative, Cause, Choice, ChoiceOption, Dependency, Notice, Plan, Step};
 use crate::error::{Error, Result};
 use crate::justify::Family;
-use crate::model::{Assertion, AssertionId};
+use crate::model::{Assertion, AssertionId, Term};
 use crate::reasoner::{Goal, Loss};
 
 /// Up to this many assertions, summed over the alternatives, verification looks at every obligation
@@ -28,10 +28,12 @@ impl Planner<'_> {
     ) -> Result<Plan> {
         let mut plan = Plan { alternatives: Vec::new(), optimal, lost: Vec::new(), notices };
         let alternatives = outcomes.len();
+        let old =
+            self.existing.into_iter().flatten().map(|(_, old)| (old.dependency, old.individual)).collect();
         for outcome in outcomes {
             let (start, removed) = (self.reasoner.checkpoint(), outcome.removed());
             let (losses, remaining) = self.verify(&removed, goals, alternatives)?;
-            let alternative = arrange(outcome);
+            let alternative = arrange(outcome, |removal| self.is_old_fault(removal, &old));
             if plan.alternatives.is_empty() {
                 let told: FxHashSet<Assertion> =
                     removed.iter().map(|&id| self.ontology.told[id as usize]).collect();
@@ -109,6 +111,18 @@ impl Planner<'_> {
         Ok((losses, remaining))
     }
 
+    /// For a removal that no other causes. New assertions enter after the first round.
+    fn is_old_fault(&self, removal: &Removal, old: &FxHashSet<(Dependency, Term)>) -> bool {
+        match removal.demand.cause {
+            Cause::Conflict => removal.round == 0,
+            // Where conflicts hid the violations, those that no removal causes count as old.
+            Cause::Violation(violation) => {
+                self.existing.is_none() || old.contains(&(violation.dependency, violation.individual))
+            }
+            Cause::Request(_) | Cause::Forget { .. } => false,
+        }
+    }
+
     /// Def. 7 forgets nobody for a rigid class that was only inferred.
     fn kept_despite_rigidity(&self, alternative: &Alternative, goals: &[(Goal, Demand)]) -> Vec<Notice> {
         if !self.request.operator.forgets() {
@@ -125,22 +139,26 @@ impl Planner<'_> {
     }
 }
 
-fn arrange(mut outcome: Outcome) -> Alternative {
+fn arrange(mut outcome: Outcome, is_old_fault: impl Fn(&Removal) -> bool) -> Alternative {
     let is_forgetting = |cause: Cause| matches!(cause, Cause::Forget { .. });
     outcome.removals.sort_by_key(|r| (r.round, is_forgetting(r.demand.cause), r.anchor.or(r.demand.blame)));
-    let mut steps: IndexMap<Cause, Step, FxBuildHasher> = IndexMap::default();
+    let mut steps: IndexMap<(Cause, bool), Step, FxBuildHasher> = IndexMap::default();
     let mut step_of: FxHashMap<AssertionId, usize> = FxHashMap::default();
     for removal in &outcome.removals {
         let Demand { cause, blame } = removal.demand;
         let parent = match (blame, cause) {
             (Some(blame), _) => step_of.get(&blame).copied(),
-            (None, Cause::Forget { rigid: Some(target), .. }) => steps.get_index_of(&Cause::Request(target)),
+            (None, Cause::Forget { rigid: Some(target), .. }) => {
+                steps.get_index_of(&(Cause::Request(target), false))
+            }
             (None, _) => None,
         };
-        let entry = steps.entry(cause);
+        let predates = parent.map_or_else(|| is_old_fault(removal), |parent| steps[parent].predates);
+        // Old conflicts and those that an insertion brings are two steps.
+        let entry = steps.entry((cause, predates && cause == Cause::Conflict));
         step_of.extend(removal.removed.iter().map(|&id| (id, entry.index())));
         entry
-            .or_insert(Step { cause, parent, removed: Vec::new() })
+            .or_insert(Step { cause, parent, predates, removed: Vec::new() })
             .removed
             .extend_from_slice(&removal.removed);
     }

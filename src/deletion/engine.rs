@@ -55,19 +55,16 @@ impl Engine {
     }
 
     pub fn excerpts<'a>(&'a self, ontology: &'a Ontology) -> Excerpts<'a> {
-        Excerpts { ontology, settings: self.settings, control: &self.control }
+        Excerpts { ontology, settings: self.settings, control: &self.control, everyone: false }
     }
 
     pub fn gaps(&self) -> &[Gap] {
         self.warm.as_ref().map_or(&[], |warm| warm.reasoner.gaps())
     }
 
-    pub fn stats(&self) -> Stats {
-        self.warm.as_ref().map(|warm| warm.reasoner.stats()).unwrap_or_default()
-    }
-
-    pub fn layers(&self) -> Layers {
-        self.warm.as_ref().map(|warm| warm.reasoner.layers()).unwrap_or_default()
+    /// The work so far, and the size of the cache.
+    pub fn counts(&self) -> (Stats, Layers) {
+        self.warm.as_ref().map(|warm| (warm.reasoner.stats(), warm.reasoner.layers())).unwrap_or_default()
     }
 
     /// A reasoner that can be asked about some assertions, and their goals.

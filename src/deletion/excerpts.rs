@@ -11,6 +11,8 @@ pub(crate) struct Excerpts<'a> {
     pub(super) ontology: &'a Ontology,
     pub(super) settings: Settings,
     pub(super) control: &'a Control,
+    /// Whether every individual takes part, and not only those of the assertions.
+    pub(super) everyone: bool,
 }
 
 impl Excerpts<'_> {
@@ -57,9 +59,13 @@ impl Excerpts<'_> {
         told: &[Assertion],
         goals: &[Assertion],
     ) -> Result<Reasoner> {
-        let Self { ontology: Ontology { symbols, schema, .. }, settings, control } = self;
+        let Self { ontology: Ontology { symbols, schema, signature, .. }, settings, control, everyone } =
+            self;
         let schema: Vec<Axiom> = axioms.iter().map(|&axiom| schema[axiom].clone()).collect();
-        let signature = Signature::of_individuals(symbols, told);
+        let signature = match everyone {
+            true => Signature { individuals: signature.individuals.clone(), ..Signature::default() },
+            false => Signature::of_individuals(symbols, told),
+        };
         Reasoner::new(
             &Input { symbols, schema: &schema, told, signature: &signature, goals, settings },
             control,

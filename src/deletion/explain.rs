@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::engine::{Engine, Warm};
 use super::excerpts::Excerpts;
 use super::{Explanation, Justification, reasons};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::justify::{self, Set};
 use crate::model::{Assertion, Axiom, Ontology, Term};
 use crate::reasoner::Reasoner;
@@ -101,7 +101,12 @@ impl<'a> Explainer<'a> {
             self.recent.extend(axioms.clone());
             self.recent.drain(..self.recent.len().saturating_sub(REMEMBERED));
         }
-        let mut axioms = axioms.unwrap_or_default();
+        // A rule can need some further individual, of which nothing has to be told.
+        if axioms.is_none() && !std::mem::replace(&mut self.excerpts.everyone, true) {
+            return self.justify(reasoner, target, assertions.into(), minimal);
+        }
+        let mut axioms =
+            axioms.ok_or_else(|| Error::Limit("a justification failed its verification".into()))?;
         axioms.sort_unstable();
         Ok(Justification { target, assertions, axioms })
     }

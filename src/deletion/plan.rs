@@ -109,8 +109,10 @@ impl Alternative {
 #[derive(Debug, Clone)]
 pub(crate) struct Step {
     pub cause: Cause,
-    /// The step that led to this one. A violation without one predates the request.
+    /// The step that led to this one.
     pub parent: Option<usize>,
+    /// It goes back to a conflict or a violation that was there before the request.
+    pub predates: bool,
     /// Empty where other steps already remove all that this one needs.
     pub removed: Vec<AssertionId>,
 }

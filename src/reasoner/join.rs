@@ -284,9 +284,7 @@ impl<'a, S: Source> Match<'a, S> {
         found: &mut Found<'_, 'a, S>,
     ) -> Result<bool> {
         let (Slot::Variable(v), Some(inputs)) = (slots[0], self.values(&slots[1..])) else { return Ok(true) };
-        let too_large =
-            |_| Error::Limit("a rule computes a value past the size limit for numbers and strings".into());
-        let results = builtin.compute(&inputs).map_err(too_large)?;
+        let results = builtin.compute(&inputs).map_err(|too_large| Error::Limit(too_large.to_string()))?;
         if let Some(wanted) = self.value(slots[0]) {
             return if results.contains(wanted) { self.search(rest, found) } else { Ok(true) };
         }

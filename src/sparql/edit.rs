@@ -1,19 +1,15 @@
 //! The quads that one operation names, before anything is made of their meaning.
 
-use indexmap::IndexSet;
 use oxrdf::{GraphName, GraphNameRef, TermRef};
-use rustc_hash::FxBuildHasher;
 use spareval::DeleteInsertQuad;
 use spargebra::{GraphUpdateOperation, Update};
 
 use super::dataset::{Dataset, failure};
 use super::order;
 use super::terms::{Interner, Lookup};
-use crate::document::Quad;
+use crate::document::{Quad, QuadSet};
 use crate::error::{Error, Result};
 use crate::model::Terms;
-
-pub(super) type QuadSet = IndexSet<Quad, FxBuildHasher>;
 
 #[derive(Debug, Default)]
 pub(super) struct Edit {
@@ -58,7 +54,8 @@ impl<'a> Operation<'a> {
 
     pub fn remark_on(self, matches: &[DeleteInsertQuad]) -> Option<String> {
         let clause = if self.is_only() { "the WHERE clause" } else { "one of the WHERE clauses" };
-        (self.has_pattern() && matches.is_empty()).then(|| format!("{clause} matches nothing"))
+        (self.has_pattern() && matches.is_empty())
+            .then(|| format!("{clause} matches nothing that fills the template"))
     }
 
     pub fn has_pattern(self) -> bool {

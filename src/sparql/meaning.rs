@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::edit::{Edit, QuadSet};
+use super::edit::Edit;
 use crate::control::Control;
-use crate::document::{Bearing, Change, Document, Quad, Remote, Triple, functional};
+use crate::document::{Bearing, Change, Document, Quad, QuadSet, Remote, Triple, functional};
 use crate::error::{Error, Result};
 use crate::model::vocab::*;
 use crate::model::{Assertion, AssertionId, ClassId, Ontology};

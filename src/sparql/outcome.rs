@@ -3,11 +3,10 @@
 use rustc_hash::FxHashMap;
 
 use super::Suggestion;
-use super::edit::QuadSet;
 use crate::deletion::{Alternative, Notice, Plan, Violation};
-use crate::document::{Change, Table};
+use crate::document::{Change, QuadSet, Table};
 use crate::model::{Assertion, AssertionId, Ontology};
-use crate::reasoner::{Gap, Statement};
+use crate::reasoner::{Gap, Layers, Statement, Stats};
 
 /// A whole update, worked out and verified. Nothing has been written.
 #[derive(Debug, Clone)]
@@ -20,6 +19,8 @@ pub(crate) struct Outcome {
     pub first_targets: Vec<Assertion>,
     pub effects: Effects,
     pub gaps: Vec<Gap>,
+    /// Of the reasoner that planned the last operation.
+    pub counts: (Stats, Layers),
 }
 
 /// What an update does beside removing assertions.
@@ -50,7 +51,14 @@ impl Outcome {
     pub(super) fn new(ontology: Ontology) -> Self {
         let alternatives = vec![Alternative::default()];
         let plan = Plan { alternatives, optimal: true, lost: Vec::new(), notices: Vec::new() };
-        Self { ontology, plan, first_targets: Vec::new(), effects: Effects::default(), gaps: Vec::new() }
+        Self {
+            ontology,
+            plan,
+            first_targets: Vec::new(),
+            effects: Effects::default(),
+            gaps: Vec::new(),
+            counts: Default::default(),
+        }
     }
 
     pub(super) fn chosen(&self) -> &Alternative {

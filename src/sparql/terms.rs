@@ -32,7 +32,7 @@ impl Lookup {
             Rdf::NamedNode(name) => self.in_any_form(name.as_str(), |iri| terms.find(TermRef::Iri(iri))),
             Rdf::BlankNode(node) => {
                 let id = Term(node.as_str().strip_prefix(BLANK)?.parse().ok()?);
-                (id.index() < terms.len() && matches!(terms.get(id), TermRef::Blank(_))).then_some(id)
+                (id.index() < terms.len() && terms.is_blank(id)).then_some(id)
             }
             Rdf::Literal(literal) => self.find_literal(terms, literal, literal.value()),
         }

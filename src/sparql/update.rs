@@ -177,6 +177,7 @@ impl Run<'_> {
         effects.deleted.extend(plain);
         self.outcome.append(plan, planned.ontology, planned.engine.gaps());
         if is_last {
+            self.outcome.counts = planned.engine.counts();
             self.outcome.ontology.symbols = planned.ontology.symbols.clone();
         }
         let is_needed = is_unchecked || !is_last && (!change.is_empty() || !inserted.is_empty());

@@ -324,3 +324,18 @@ fn the_shipped_updates_do_what_they_say() {
         after("#   > ").for_each(|expected| assert!(plan.contains(expected), "no {expected:?} in\n{plan}"));
     }
 }
+
+#[test]
+fn only_the_faults_that_were_there_before_are_shown_apart() {
+    let kb = Folder::new(&format!("{} :both a :Pump, :Part . :loose a :Seal . :x a :Part .", needy()));
+    let update = "INSERT DATA { :x a :Pump }";
+    let plan = kb.script(0, "update kb.ttl - --format json", update).json();
+    let chosen = &plan["alternatives"][0];
+    let is_old =
+        |removal: &&Value| chosen["steps"][removal["step"].as_u64().unwrap() as usize]["existing"] == true;
+    let (old, new): (Vec<_>, Vec<_>) = each(&chosen["removed"]).partition(is_old);
+    assert_eq!([short(&json!(old)), short(&json!(new))], ["Part(both) Seal(loose)", "Part(x)"]);
+    let answer =
+        kb.script(0, "update kb.ttl - --stats", update).prints("the inserted facts contradict older ones");
+    assert!(answer.err.lines().any(|line| line.starts_with("told facts") && !line.ends_with(" 0")));
+}

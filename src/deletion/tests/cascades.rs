@@ -68,6 +68,21 @@ fn an_old_violation_goes_once_though_several_choices_come_near_it() {
 }
 
 #[test]
+fn a_justification_has_its_axioms_where_a_rule_needs_a_bystander() {
+    let (document, mut ontology) = load(
+        "DLSafeRule(Body(ClassAtom(:A Variable(:x)) DifferentIndividualsAtom(Variable(:x) Variable(:y)))
+         Head(ClassAtom(:B Variable(:x)))) ClassAssertion(:A :a) Declaration(NamedIndividual(:b))",
+    );
+    let target = parse_assertion(&document, &mut ontology, "B(a)").unwrap();
+    let mut engine = Engine::new(Settings { unique_names: true, ..Settings::default() }, Control::default());
+    let found = engine.explain(&ontology, &[target]).unwrap().justifications;
+    assert_eq!(
+        Vec::from_iter(found.into_iter().map(|own| (own.assertions, own.axioms))),
+        [(vec![0], vec![0])]
+    );
+}
+
+#[test]
 fn exponentially_many_justifications_still_give_the_smallest_cut() {
     let mut axioms = "TransitiveObjectProperty(:r) ObjectPropertyAssertion(:r :start :n0)".to_owned();
     for (i, side) in (0..22).flat_map(|i| [(i, "left"), (i, "right")]) {

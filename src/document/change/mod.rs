@@ -13,7 +13,7 @@ use crate::control::Control;
 use crate::error::Result;
 use crate::model::{Ontology, Term};
 
-type QuadSet = IndexSet<Quad, FxBuildHasher>;
+pub(crate) type QuadSet = IndexSet<Quad, FxBuildHasher>;
 
 /// The difference between two states of the main file.
 ///
@@ -22,8 +22,6 @@ type QuadSet = IndexSet<Quad, FxBuildHasher>;
 pub(crate) struct Change {
     removed: QuadSet,
     added: QuadSet,
-    /// Forgotten individuals whose declaration and lists stay, because the schema names them.
-    pub kept: Vec<Term>,
     /// Whether this leads from a changed state back to the file.
     undoes: bool,
 }
@@ -47,12 +45,7 @@ impl Change {
 
     /// The change that undoes this one. It is for `Document::sparql` of the same document.
     pub fn inverse(&self) -> Self {
-        Self {
-            removed: self.added.clone(),
-            added: self.removed.clone(),
-            kept: Vec::new(),
-            undoes: !self.undoes,
-        }
+        Self { removed: self.added.clone(), added: self.removed.clone(), undoes: !self.undoes }
     }
 
     /// Makes the quad present afterwards. `table` is the first state.
@@ -71,9 +64,12 @@ impl Change {
 
     /// Appends a change to the document that `Document::changed` gave for this one.
     pub fn then(&mut self, table: &Table, later: &Self) {
+        if self.is_empty() {
+            (self.removed, self.added) = (later.removed.clone(), later.added.clone());
+            return;
+        }
         later.removed.iter().for_each(|&quad| self.delete(table, quad));
         later.added.iter().for_each(|&quad| self.insert(table, quad));
-        self.kept.extend(&later.kept);
     }
 
     /// The same change with all that it adds in the default graph. `table` is the first state.

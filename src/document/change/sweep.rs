@@ -41,7 +41,7 @@ impl Document {
     }
 
     /// Whether the schema names the individual other than in the main file's `AllDifferent` lists.
-    fn schema_names(&self, ontology: &Ontology, individual: Term) -> bool {
+    pub fn schema_names(&self, ontology: &Ontology, individual: Term) -> bool {
         let named = self.schema_individuals.get_or_init(|| {
             let mut named = FxHashSet::default();
             for (position, axiom) in ontology.schema.iter().enumerate() {
@@ -146,9 +146,7 @@ impl Sweep<'_> {
         let (mut leaving, mut lists) = (FxHashSet::default(), Lists::default());
         for &individual in individuals {
             let stays = self.document.schema_names(self.ontology, individual);
-            if stays {
-                self.change.kept.push(individual);
-            } else {
+            if !stays {
                 leaving.insert(individual);
                 self.gone.insert([individual, RDF_TYPE, OWL_NAMED_INDIVIDUAL]);
             }

@@ -53,7 +53,7 @@ fn assertions_with_nodes_of_their_own() {
 fn forgetting_leaves_no_mention() {
     let before = ":a a owl:NamedIndividual, :A ; rdfs:label '\" } ; DROP ALL #' . :b a :A ; rdfs:seeAlso :a .
         [] a owl:Axiom ; owl:annotatedSource :a ; owl:annotatedProperty rdfs:comment ; owl:annotatedTarget 'x' .";
-    assert!(assert_leaves(before, &[], &["a"], ":b a :A .").kept.is_empty());
+    assert_leaves(before, &[], &["a"], ":b a :A .");
 }
 
 #[test]
@@ -78,7 +78,7 @@ fn a_long_list_goes_in_several_operations() {
 fn an_individual_that_the_schema_names_keeps_its_declaration_and_lists() {
     let kept =
         ":a a owl:NamedIndividual . :A owl:oneOf (:a) . [] a owl:AllDifferent ; owl:members (:a :b :c) .";
-    assert_eq!(assert_leaves(&format!("{kept} :a a :B ; rdfs:label 'a' ."), &[], &["a"], kept).kept.len(), 1);
+    assert_leaves(&format!("{kept} :a a :B ; rdfs:label 'a' ."), &[], &["a"], kept);
 }
 
 #[test]

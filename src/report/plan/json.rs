@@ -4,7 +4,6 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::outline::predating;
 use super::{PlanReport, operator_name};
 use crate::deletion::{Alternative, Cause, Choice, Step};
 use crate::document::functional;
@@ -97,14 +96,14 @@ impl PlanReport<'_> {
                     .map(|graphs| graphs.into_iter().map(|graph| Some(self.identifier(graph?))).collect()),
             })
         });
-        let link = |(step, existing): (&Step, bool)| {
+        let link = |step: &Step| {
             let cause = match step.cause {
                 Cause::Request(_) => "request",
                 Cause::Conflict => "conflict",
                 Cause::Violation(_) => "violation",
                 Cause::Forget { .. } => "forget",
             };
-            Link { cause, parent: step.parent, existing }
+            Link { cause, parent: step.parent, existing: step.predates }
         };
         let fork = move |choice: &Choice| Fork {
             step: choice.step,
@@ -115,7 +114,7 @@ impl PlanReport<'_> {
         Way {
             removed: Lazy(removed),
             forgotten: Vec::from_iter(alternative.forgotten().map(|individual| self.identifier(individual))),
-            steps: alternative.steps.iter().zip(predating(&alternative.steps)).map(link).collect(),
+            steps: alternative.steps.iter().map(link).collect(),
             choices: Lazy(alternative.choices.iter().map(fork)),
         }
     }

@@ -14,7 +14,7 @@ use super::Names;
 use crate::deletion::{Alternative, Metaproperties, Notice, Operator, Plan, Request};
 use crate::document::{Change, Document, printable};
 use crate::error::{Error, Result};
-use crate::model::{Assertion, AssertionId, ClassId, Ontology, Term};
+use crate::model::{Assertion, AssertionId, ClassId, Term};
 use crate::sparql::Effects;
 
 /// Deletions that a plan builds on, though the loaded document still has their triples.
@@ -53,7 +53,10 @@ impl<'a> PlanReport<'a> {
         context: Option<&'a str>,
         gaps: Vec<String>,
     ) -> Self {
-        let declared = still_declared(&names, &plan.alternatives[0]);
+        let declared = plan.alternatives[0]
+            .forgotten()
+            .filter(|&individual| names.document.schema_names(names.ontology, individual))
+            .collect();
         let rigid = metaproperties.rigid.iter().copied().collect();
         Self {
             names,
@@ -112,17 +115,6 @@ impl<'a> PlanReport<'a> {
         format!("operator {}{}", operator_name(self.operator), context.unwrap_or_default())
     }
 
-    /// The conflicts and violations that no step causes. A plan does not record which of them an
-    /// insertion brought.
-    fn faults(&self) -> &'static str {
-        match self.effects {
-            Some(effects) if !effects.inserted.is_empty() => {
-                "faults that come with the insertions or were there before"
-            }
-            _ => "faults that were there before",
-        }
-    }
-
     fn is_rigid(&self, id: AssertionId) -> bool {
         matches!(self.names.ontology.told[id as usize], Assertion::Class(class, _) if self.rigid.contains(&class))
     }
@@ -147,18 +139,6 @@ impl<'a> PlanReport<'a> {
         let notices = notices.map(|notice| self.names.notice(notice));
         (!self.plan.optimal).then(|| search.into()).into_iter().chain(declared).chain(notices).collect()
     }
-}
-
-/// Asks the document only about the individuals that some axiom names, since a whole change is costly.
-fn still_declared(names: &Names<'_>, alternative: &Alternative) -> Vec<Term> {
-    let Ontology { schema, symbols, .. } = names.ontology;
-    if alternative.forgotten().next().is_none() {
-        return Vec::new();
-    }
-    let named: FxHashSet<Term> = schema.iter().flat_map(|axiom| axiom.names(symbols)).collect();
-    let candidates: Vec<Term> =
-        alternative.forgotten().filter(|individual| named.contains(individual)).collect();
-    names.document.change(names.ontology, &[], &candidates).kept
 }
 
 pub(crate) fn operator_name(operator: Operator) -> &'static str {

@@ -1,6 +1,6 @@
 //! The forest of steps in reading order.
 
-use crate::deletion::{Cause, Step};
+use crate::deletion::Step;
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Row {
@@ -12,20 +12,10 @@ pub(super) struct Row {
 pub(super) struct Outline {
     /// What follows from the request.
     pub requested: Vec<Row>,
-    /// What follows from conflicts and violations that no step causes.
+    /// What follows from conflicts and violations that were there before.
     pub existing: Vec<Row>,
     /// For each step, its place in `requested` and then `existing`, counted from 1.
     pub numbers: Vec<usize>,
-}
-
-/// Whether each step goes back to a conflict or a violation that no step causes.
-pub(super) fn predating(steps: &[Step]) -> Vec<bool> {
-    let mut old: Vec<bool> = Vec::with_capacity(steps.len());
-    for step in steps {
-        let is_fault = matches!(step.cause, Cause::Conflict | Cause::Violation(_));
-        old.push(step.parent.map_or(is_fault, |parent| old[parent]));
-    }
-    old
 }
 
 impl Outline {
@@ -37,14 +27,13 @@ impl Outline {
                 sizes[parent] += sizes[at];
             }
         }
-        let old = predating(steps);
-        let split = old.iter().filter(|&&old| !old).count();
+        let split = steps.iter().filter(|step| !step.predates).count();
         let mut rows = vec![Row { step: 0, depth: 0 }; steps.len()];
         let (mut numbers, mut free, mut roots) = (Vec::<usize>::new(), Vec::new(), [0, split]);
         for (at, step) in steps.iter().enumerate() {
             let (next, depth) = match step.parent {
                 Some(parent) => (&mut free[parent], rows[numbers[parent] - 1].depth + 1),
-                None => (&mut roots[usize::from(old[at])], 0),
+                None => (&mut roots[usize::from(step.predates)], 0),
             };
             let place = *next;
             *next += sizes[at];

@@ -106,15 +106,15 @@ impl PlanReport<'_> {
             .chain(&outline.existing)
             .map(|row| &alternative.steps[row.step])
             .collect();
-        let row = |(at, step): (usize, &&Step)| StepRow {
+        let row = |step: &&Step| StepRow {
             reason: self.names.reason(step),
             kind: Shape::of(step).kind(),
             after: step.parent.map(|parent| outline.numbers[parent]),
-            existing: at >= outline.requested.len(),
+            existing: step.predates,
             group: 0,
             facts: step.removed.iter().map(|&id| self.fact(id)).collect(),
         };
-        let mut steps: Vec<StepRow> = order.iter().enumerate().map(row).collect();
+        let mut steps: Vec<StepRow> = order.iter().map(row).collect();
         let (mut groups, mut nodes) = (Vec::new(), Vec::new());
         if steps.len() <= SINGLE_STEPS {
             nodes.extend(
@@ -138,7 +138,7 @@ impl PlanReport<'_> {
         let old = steps.iter().filter(|row| row.existing).map(|row| row.facts.len()).sum();
         if steps.iter().any(|row| row.existing && row.after.is_none() && row.kind == Kind::Violation) {
             let old = counted(old, "removal");
-            notes.push(format!("{} cause {old}; see --keep-existing-violations", self.faults()));
+            notes.push(format!("faults that were there before cause {old}; see --keep-existing-violations"));
         }
         let update = self.sparql(position);
         notes.extend(
@@ -150,7 +150,6 @@ impl PlanReport<'_> {
         Way {
             selector: None,
             totals: self.totals(alternative) + &self.effects_totals(),
-            faults: self.faults(),
             steps,
             groups,
             drawing: Drawing::new(nodes, false),

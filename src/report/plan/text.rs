@@ -63,7 +63,7 @@ impl PlanReport<'_> {
                 false => "",
             };
             let verb = if outline.requested.is_empty() { "Removed" } else { "Also removed" };
-            writeln!(out, "\n{verb}, for {}{hint}:\n", self.faults())?;
+            writeln!(out, "\n{verb}, for faults that were there before{hint}:\n")?;
             self.section(out, &outline.existing, &outline.numbers, budget)?;
         }
         if abridged {

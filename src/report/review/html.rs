@@ -158,7 +158,7 @@ fn removals(out: &mut impl Write, id: &str, way: &Way) -> io::Result<()> {
     writeln!(out, "<h2>What goes, and why</h2>")?;
     let numbered = (1..).zip(&way.steps);
     if way.groups.is_empty() {
-        steps(out, Some(id), way.faults, numbered)?;
+        steps(out, Some(id), numbered)?;
     } else {
         let mut members = vec![Vec::new(); way.groups.len()];
         numbered.for_each(|step| members[step.1.group].push(step));
@@ -169,7 +169,7 @@ fn removals(out: &mut impl Write, id: &str, way: &Way) -> io::Result<()> {
                 "<details class=\"group\" id=\"{id}-{at}\"{open}><summary>{}</summary>",
                 Markup(title)
             )?;
-            steps(out, None, way.faults, members)?;
+            steps(out, None, members)?;
             writeln!(out, "</details>")?;
         }
     }
@@ -180,7 +180,6 @@ fn removals(out: &mut impl Write, id: &str, way: &Way) -> io::Result<()> {
 fn steps<'a>(
     out: &mut impl Write,
     id: Option<&str>,
-    faults: &str,
     steps: impl IntoIterator<Item = (usize, &'a StepRow)>,
 ) -> io::Result<()> {
     writeln!(out, "<table class=\"steps\"><thead><tr><th>Step<th>After<th>Why<th>Removes</thead>")?;
@@ -194,7 +193,7 @@ fn steps<'a>(
             Markup(&step.reason)
         )?;
         if step.existing {
-            write!(out, "<i>(for {faults})</i> ")?;
+            write!(out, "<i>(for faults that were there before)</i> ")?;
         }
         write!(out, "<td>{}", if step.facts.is_empty() { "<i>nothing further</i>" } else { "" })?;
         facts(out, &step.facts, UNFOLDED / 2)?;

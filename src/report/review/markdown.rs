@@ -71,7 +71,7 @@ fn way(out: &mut impl Write, way: &Way, length: Length) -> io::Result<()> {
     for (number, step) in (1..).zip(&way.steps[..shown]) {
         let origin = match step.after {
             Some(after) => format!(" (after step {after})"),
-            None if step.existing => format!(" (one of the {})", way.faults),
+            None if step.existing => " (one of the faults that were there before)".into(),
             None => String::new(),
         };
         let marker = format!("{number}. ");

@@ -77,8 +77,6 @@ pub(crate) struct Way {
     /// The options that select it, where there are any.
     pub selector: Option<String>,
     pub(super) totals: String,
-    /// What the steps that are `existing` go back to.
-    pub(super) faults: &'static str,
     /// Each comes right before those that it causes.
     pub(super) steps: Vec<StepRow>,
     /// The titles of the groups of like steps. A short plan has none.
