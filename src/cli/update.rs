@@ -125,7 +125,11 @@ impl Updating<'_> {
     ) -> Result<Review> {
         // The report needs its effects, and other plans are compared with it by their ids.
         self.latest = Some((request.choose.clone(), outcome.clone()));
-        review::gather(console, self, request, &outcome.plan, layout)
+        let mut review = review::gather(console, self, request, &outcome.plan, layout)?;
+        if outcome.has_later_targets && layout != Layout::Dot {
+            review.content.omit_later_grounds();
+        }
+        Ok(review)
     }
 }
 

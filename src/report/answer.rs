@@ -8,7 +8,7 @@ use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 use super::{Length, Names, counted, escape, left_out};
 use crate::document::printable;
 use crate::model::TermRef;
-use crate::sparql::Answer;
+use crate::sparql::{Answer, blank_node};
 
 /// Wider cells push their row out instead of widening the column.
 const COLUMN: usize = 48;
@@ -47,6 +47,9 @@ fn short(names: &Names<'_>, term: &Term) -> String {
     let terms = &names.ontology.symbols.terms;
     match term {
         Term::NamedNode(name) if let Some(known) = terms.find(TermRef::Iri(name.as_str())) => {
+            names.node(known).into()
+        }
+        Term::BlankNode(node) if let Some(known) = blank_node(terms, node.as_str()) => {
             names.node(known).into()
         }
         Term::Literal(literal)

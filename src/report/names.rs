@@ -76,7 +76,7 @@ impl<'a> Names<'a> {
     }
 
     /// Its label if labels are wanted, with its name too if another entity has that label.
-    pub(super) fn term(&self, term: Term) -> Cow<'a, str> {
+    pub fn term(&self, term: Term) -> Cow<'a, str> {
         match self.label(term) {
             None => self.name(term),
             Some((label, false)) => label.into(),

@@ -10,8 +10,8 @@ use super::terms::{self, Interner, Lookup};
 use super::tripwire::Tripwire;
 use crate::document::{Quad, Table, Triple};
 use crate::error::{Error, Result};
-use crate::model::vocab::RDF_TYPE;
-use crate::model::{Term, Terms};
+use crate::model::vocab::{OWL_SAME_AS, RDF_TYPE};
+use crate::model::{Signature, Term, Terms};
 use crate::reasoner::View;
 
 /// Rows, triples or changes that one evaluation may give.
@@ -33,8 +33,8 @@ pub(super) enum Sight<'a> {
     Verbatim,
     /// The union of all graphs.
     Told,
-    /// Nothing: such a pattern voids the evaluation.
-    NamedGraphs,
+    /// The union. A pattern that an assertion in this signature could match voids the evaluation.
+    Unreasoned(&'a Signature),
     /// The union and the view. A pattern that the view does not decide voids the evaluation.
     Entailed(&'a View<'a>),
 }
@@ -49,6 +49,14 @@ pub(super) struct Dataset<'a> {
 
 pub(super) fn failure(error: QueryEvaluationError) -> Error {
     Error::Input(format!("the pattern cannot be evaluated: {error}"))
+}
+
+/// Whether triples with this predicate can be entailed.
+fn is_logical(signature: &Signature, predicate: Term) -> bool {
+    matches!(predicate, RDF_TYPE | OWL_SAME_AS)
+        || [&signature.object_properties, &signature.data_properties]
+            .iter()
+            .any(|properties| properties.binary_search(&predicate).is_ok())
 }
 
 impl<'a> Dataset<'a> {
@@ -151,7 +159,9 @@ impl<'a> Dataset<'a> {
         values: [Option<&Value<'_>>; 3],
         graph: Option<Option<&Value<'_>>>,
     ) -> Option<Box<dyn Iterator<Item = Quad> + 'a>> {
-        if let (Sight::NamedGraphs, Some(None)) = (self.sight, graph) {
+        if let (Sight::Unreasoned(signature), Some(None)) = (self.sight, graph)
+            && values[1].is_none_or(|value| self.id(value).is_some_and(|name| is_logical(signature, name)))
+        {
             self.void.set(true);
             return None;
         }

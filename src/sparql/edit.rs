@@ -40,7 +40,7 @@ impl<'a> Operation<'a> {
         self.index + 1 == self.update.operations.len()
     }
 
-    fn is_only(self) -> bool {
+    pub fn is_only(self) -> bool {
         self.update.operations.len() == 1
     }
 

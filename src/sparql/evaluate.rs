@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::model::Terms;
 use crate::reasoner::View;
 
-/// The reasoner is built only once a pattern looks outside the named graphs, and the tableau runs only
+/// The reasoner is built only once a pattern could match an entailed triple, and the tableau runs only
 /// once the cache cannot answer one. Each time, `run` starts again.
 pub(super) fn evaluate<T>(
     base: Base<'_>,
@@ -30,7 +30,7 @@ pub(super) fn evaluate<T>(
         });
         (found, is_void)
     };
-    let sight = if scope == Scope::Told { Sight::Told } else { Sight::NamedGraphs };
+    let sight = if scope == Scope::Told { Sight::Told } else { Sight::Unreasoned(&ontology.signature) };
     if let (found, false) = attempt(&ontology.symbols.terms, sight) {
         return found;
     }

@@ -7,7 +7,7 @@ use crate::control::Control;
 use crate::document::{Bearing, Change, Document, Quad, QuadSet, Remote, Triple, functional};
 use crate::error::{Error, Result};
 use crate::model::vocab::*;
-use crate::model::{Assertion, AssertionId, ClassId, Ontology};
+use crate::model::{Assertion, AssertionId, ClassId, Ontology, TermRef};
 
 #[derive(Debug, Default)]
 pub(super) struct Deletions {
@@ -21,7 +21,16 @@ pub(super) struct Deletions {
 }
 
 pub(super) fn show(ontology: &Ontology, triple: Triple) -> String {
-    triple.map(|term| functional::brief(&ontology.symbols.terms, term)).join(" ")
+    let terms = &ontology.symbols.terms;
+    // Two literals can differ in nothing but their language or datatype.
+    let suffix = |term| match terms.get(term) {
+        TermRef::Tagged(_, language) => format!("@{language}"),
+        TermRef::Typed(_, datatype) if datatype != XSD_STRING => {
+            format!("^^{}", functional::brief(terms, datatype))
+        }
+        _ => String::new(),
+    };
+    triple.map(|term| functional::brief(terms, term) + &suffix(term)).join(" ")
 }
 
 fn schema_change(verb: &str, ontology: &Ontology, triple: Triple, detail: &str) -> Error {
@@ -102,30 +111,46 @@ impl Deletions {
     }
 }
 
-/// An undeclared name takes its kind from its use, which can make other axioms of the same triples.
+/// Whether a triple that states no assertion and no axiom can decide the kind of a name.
+fn declares(ontology: &Ontology, [name, predicate, kind]: Triple) -> bool {
+    predicate == RDF_TYPE
+        && ontology.symbols.terms.is_iri(name)
+        && !matches!(kind, OWL_NAMED_INDIVIDUAL | OWL_THING)
+}
+
+/// An undeclared name takes its kind from its use, so a declaration can make other axioms of the same triples.
+fn require_same_schema(
+    (before, after): (&Ontology, &Ontology),
+    (verb, preposition): (&str, &str),
+    declarations: &[Triple],
+) -> Result<()> {
+    let Some(&first) = declarations.first() else { return Ok(()) };
+    if FxHashSet::from_iter(&before.schema) == FxHashSet::from_iter(&after.schema) {
+        return Ok(());
+    }
+    let which = match declarations.len() {
+        1 => "that declaration".into(),
+        count => format!("these {count} declarations"),
+    };
+    Err(schema_change(verb, after, first, &format!(": {preposition} {which}, an axiom reads differently")))
+}
+
 fn check_declarations(
     document: &Document,
     ontology: &Ontology,
     deleted: impl Iterator<Item = Quad>,
     control: &Control,
 ) -> Result<()> {
-    let is_declaration = |&Quad { triple: [name, predicate, kind], .. }: &Quad| {
-        predicate == RDF_TYPE
-            && ontology.symbols.terms.is_iri(name)
-            && !matches!(kind, OWL_NAMED_INDIVIDUAL | OWL_THING)
-    };
     let mut change = Change::default();
-    deleted.filter(is_declaration).for_each(|quad| change.delete(document.table(), quad));
-    let Some(first) = change.removed().first() else { return Ok(()) };
-    let (_, undeclared) = document.changed(ontology, &change, control)?;
-    if FxHashSet::from_iter(&undeclared.schema) == FxHashSet::from_iter(&ontology.schema) {
+    deleted
+        .filter(|quad| declares(ontology, quad.triple))
+        .for_each(|quad| change.delete(document.table(), quad));
+    if change.is_empty() {
         return Ok(());
     }
-    let detail = match change.removed().len() {
-        1 => ": without that declaration, an axiom reads differently".into(),
-        count => format!(": without these {count} declarations, an axiom reads differently"),
-    };
-    Err(schema_change("deleting", ontology, first.triple, &detail))
+    let (_, undeclared) = document.changed(ontology, &change, control)?;
+    let declarations: Vec<_> = change.removed().iter().map(|quad| quad.triple).collect();
+    require_same_schema((ontology, &undeclared), ("deleting", "without"), &declarations)
 }
 
 /// The deleted details of each dependency that is given new ones. It cannot be read with both.
@@ -198,8 +223,8 @@ pub(super) fn insertions(
     let is_new = |triple| {
         !old_document.table().contains(triple) && !old_document.other_tables().any(|t| t.contains(triple))
     };
-    let (bearings, mut again) =
-        (bearings(document, ontology, inserted, |quad| !is_new(quad.triple)), Vec::new());
+    let bearings = bearings(document, ontology, inserted, |quad| !is_new(quad.triple));
+    let (mut again, mut declarations) = (Vec::new(), Vec::new());
     for (&quad @ Quad { triple, graph }, bearing) in inserted.iter().zip(bearings) {
         let is_unread = |remote: &Remote| {
             let name = graph.map(|name| before.symbols.terms.text(name));
@@ -218,10 +243,14 @@ pub(super) fn insertions(
             Bearing::Unusable(cause) if is_new(triple) => {
                 return Err(Error::Input(format!("{} cannot be inserted: {cause}", show(ontology, triple))));
             }
+            Bearing::Assertions(assertions) if assertions.is_empty() => {
+                declarations.extend((declares(ontology, triple) && is_new(triple)).then_some(triple));
+            }
             Bearing::Assertions(assertions) => again.extend(assertions),
             Bearing::Schema | Bearing::Unusable(_) => {}
         }
     }
+    require_same_schema((before, ontology), ("inserting", "with"), &declarations)?;
     let mut old: FxHashSet<Assertion> = before.told.iter().copied().collect();
     let mut ids: Vec<AssertionId> =
         (0..).zip(&ontology.told).filter(|(_, told)| !old.contains(told)).map(|(id, _)| id).collect();

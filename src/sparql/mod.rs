@@ -20,6 +20,7 @@ pub(crate) use self::outcome::{Effects, Outcome};
 pub(crate) use self::parse::Text;
 pub(crate) use self::query::{Answer, query};
 pub(crate) use self::suggest::Suggestion;
+pub(crate) use self::terms::blank_node;
 pub(crate) use self::update::{Rules, update};
 pub(crate) use self::verbatim::update_verbatim;
 use crate::deletion::Engine;

@@ -17,6 +17,8 @@ pub(crate) struct Outcome {
     pub plan: Plan,
     /// What the first operation deletes. The knowledge base as it was loaded can explain these.
     pub first_targets: Vec<Assertion>,
+    /// Whether a later operation deletes an assertion too.
+    pub has_later_targets: bool,
     pub effects: Effects,
     pub gaps: Vec<Gap>,
     /// Of the reasoner that planned the last operation.
@@ -31,6 +33,8 @@ pub(crate) struct Effects {
     pub inserted: QuadSet,
     /// The triples that are no assertions and go as in plain SPARQL.
     pub deleted: QuadSet,
+    /// The targets that follow again from what their own operation inserts.
+    pub regained: Vec<Assertion>,
     pub suggestions: Vec<Suggestion>,
     pub remarks: Vec<String>,
 }
@@ -55,6 +59,7 @@ impl Outcome {
             ontology,
             plan,
             first_targets: Vec::new(),
+            has_later_targets: false,
             effects: Effects::default(),
             gaps: Vec::new(),
             counts: Default::default(),

@@ -17,6 +17,12 @@ pub(super) fn external(terms: &Terms, term: Term) -> oxrdf::Term {
     }
 }
 
+/// The blank node of the knowledge base that an answer has under this label.
+pub(crate) fn blank_node(terms: &Terms, label: &str) -> Option<Term> {
+    let id = Term(label.strip_prefix(BLANK)?.parse().ok()?);
+    (id.index() < terms.len() && terms.is_blank(id)).then_some(id)
+}
+
 /// How a term is found in the dictionary. The parser lowers a language tag, so its usual case is tried too.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Lookup {
@@ -30,10 +36,7 @@ impl Lookup {
     pub fn find(self, terms: &Terms, term: Rdf<'_>) -> Option<Term> {
         match term {
             Rdf::NamedNode(name) => self.in_any_form(name.as_str(), |iri| terms.find(TermRef::Iri(iri))),
-            Rdf::BlankNode(node) => {
-                let id = Term(node.as_str().strip_prefix(BLANK)?.parse().ok()?);
-                (id.index() < terms.len() && terms.is_blank(id)).then_some(id)
-            }
+            Rdf::BlankNode(node) => blank_node(terms, node.as_str()),
             Rdf::Literal(literal) => self.find_literal(terms, literal, literal.value()),
         }
     }

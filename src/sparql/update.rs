@@ -1,5 +1,6 @@
 //! Updates: each operation is planned on the knowledge base that the ones before it leave.
 
+use rustc_hash::FxHashSet;
 use spargebra::GraphUpdateOperation;
 
 use super::edit::{Operation, operations};
@@ -8,10 +9,10 @@ use super::meaning::{self, Deletions, show};
 use super::suggest::suggest;
 use super::terms::Lookup;
 use super::{Base, Outcome, Scope, Text};
-use crate::deletion::{Catalogue, Engine, Metaproperties, Notice, Plan, Request};
+use crate::deletion::{Alternative, Catalogue, Engine, Metaproperties, Notice, Plan, Request};
 use crate::document::{Change, Document, Quad, Triple};
 use crate::error::{Error, Result};
-use crate::model::Ontology;
+use crate::model::{Assertion, Ontology};
 
 /// How the operations are planned.
 #[derive(Clone, Copy)]
@@ -71,7 +72,8 @@ pub(crate) fn update(
     if let Some(earlier) = earlier {
         outcome.ontology.told.clone_from(&earlier.ontology.told);
     }
-    let mut run = Run { rules, document, outcome, picks: rules.request.choose.clone(), may_regain: false };
+    let picks = rules.request.choose.iter().map(|&(choice, option)| Pick { choice, passed: 0, option });
+    let mut run = Run { rules, document, outcome, picks: picks.collect(), may_regain: false };
     let mut stage: Option<Stage> = None;
     for operation in operations(&update) {
         let (base, metaproperties) = match &mut stage {
@@ -85,13 +87,22 @@ pub(crate) fn update(
     run.finish(loaded.engine)
 }
 
+/// An option that the user has picked, in the plan that the picks before it give.
+#[derive(Clone, Copy)]
+struct Pick {
+    choice: usize,
+    /// How many choices of that plan belong to the operations that are done.
+    passed: usize,
+    option: usize,
+}
+
 struct Run<'a> {
     rules: Rules<'a>,
     /// As it was loaded.
     document: &'a Document,
     outcome: Outcome,
     /// The picks whose choices have not come up yet.
-    picks: Vec<(usize, usize)>,
+    picks: Vec<Pick>,
     /// Whether something was inserted after an inferred fact had been lost.
     may_regain: bool,
 }
@@ -138,19 +149,18 @@ impl Run<'_> {
         if is_first {
             self.outcome.first_targets.clone_from(&targets);
         }
-        let request = Request {
+        self.outcome.has_later_targets |= !is_first && !targets.is_empty();
+        let mut request = Request {
             targets,
             insert,
             individuals: if is_first { request.individuals.clone() } else { Vec::new() },
             choose: Vec::new(),
-            max_removed: request
-                .max_removed
-                .map(|most| most.saturating_sub(self.outcome.chosen().removed().count())),
+            max_removed: None,
             // The first operation deals with old faults. What stands after it must stay, as insertions do.
             keep_existing_violations: request.keep_existing_violations || !is_first,
             ..request.clone()
         };
-        let mut plan = self.plan(&mut planned, metaproperties, request)?;
+        let mut plan = self.plan(&mut planned, metaproperties, operation, &mut request)?;
         if plan.alternatives.len() > 1 && !is_last {
             return Err(Error::Input(
                 "--all lists the alternatives of the last operation only, and this one has several; \
@@ -158,6 +168,7 @@ impl Run<'_> {
                     .into(),
             ));
         }
+        self.note_regained(&mut planned, &request, &mut plan)?;
         plan.notices.extend(idle.into_iter().map(Notice::NotEntailed));
 
         let (chosen, effects) = (&plan.alternatives[0], &mut self.outcome.effects);
@@ -188,38 +199,100 @@ impl Run<'_> {
         })
     }
 
-    /// Plans again for as long as there are picks for this operation's choices.
+    /// Takes the picks that are for this operation's choices, and leaves the others for the next one.
+    fn pick(
+        &mut self,
+        base: &mut Base<'_>,
+        metaproperties: &Metaproperties,
+        request: &mut Request,
+    ) -> Result<Plan> {
+        let mut plan = base.engine.plan(base.ontology, metaproperties, request)?;
+        for pick @ Pick { choice, passed, option } in std::mem::take(&mut self.picks) {
+            let choices = &plan.alternatives[0].choices;
+            let Some(own) = choices.get(choice - passed) else {
+                self.picks.push(Pick { passed: passed + choices.len(), ..pick });
+                continue;
+            };
+            if option >= own.options.len() {
+                let (choice, option, options) = (choice + 1, option + 1, own.options.len());
+                return Err(Error::Input(format!(
+                    "choice {choice} has no option {option}: it has {options}"
+                )));
+            }
+            request.choose.push((choice - passed, option));
+            if option != own.taken || request.all {
+                plan = base.engine.plan(base.ontology, metaproperties, request)?;
+            }
+        }
+        Ok(plan)
+    }
+
+    /// The limit comes last, since a pick may be what brings the plan under it.
     fn plan(
         &mut self,
         base: &mut Base<'_>,
         metaproperties: &Metaproperties,
-        mut request: Request,
+        operation: Operation<'_>,
+        request: &mut Request,
     ) -> Result<Plan> {
-        let earlier = self.outcome.chosen().choices.len();
-        // A pick may be what brings the plan under the limit.
-        let mut limit = request.max_removed.take_if(|_| !self.picks.is_empty());
-        loop {
-            let plan = base.engine.plan(base.ontology, metaproperties, &request)?;
-            let (known, own) = (request.choose.len(), earlier..earlier + plan.alternatives[0].choices.len());
-            let picks = self.picks.extract_if(.., |(choice, _)| own.contains(choice));
-            request.choose.extend(picks.map(|(choice, option)| (choice - earlier, option)));
-            if request.choose.len() == known {
-                let Some(most) = limit.take() else { return Ok(plan) };
-                request.max_removed = Some(most);
+        let plan = if operation.is_only() {
+            request.choose = self.picks.drain(..).map(|pick| (pick.choice, pick.option)).collect();
+            base.engine.plan(base.ontology, metaproperties, request)?
+        } else {
+            self.pick(base, metaproperties, request)?
+        };
+        let Some(most) = self.rules.request.max_removed else { return Ok(plan) };
+        let earlier = self.outcome.chosen().removed().count();
+        let total = |alternative: &Alternative| earlier + alternative.removed().count();
+        match plan.alternatives.iter().filter(|alternative| total(alternative) <= most).count() {
+            0 => {
+                let total = total(&plan.alternatives[0]);
+                let plural = if total == 1 { "" } else { "s" };
+                let extent = if operation.is_last() { "" } else { " up to here" };
+                Err(Error::Impossible(format!(
+                    "the plan removes {total} assertion{plural}{extent}, and at most {most} may go"
+                )))
+            }
+            fitting if fitting == plan.alternatives.len() => Ok(plan),
+            _ => {
+                request.max_removed = Some(most - earlier);
+                base.engine.plan(base.ontology, metaproperties, request)
             }
         }
     }
 
+    /// An insertion wins, so it can make a target of its own operation follow again.
+    fn note_regained(&mut self, base: &mut Base<'_>, request: &Request, plan: &mut Plan) -> Result<()> {
+        let regained = &mut self.outcome.effects.regained;
+        if !regained.is_empty() {
+            let targets = FxHashSet::from_iter(&request.targets);
+            regained.retain(|earlier| !targets.contains(earlier));
+        }
+        if request.insert.is_empty() || request.targets.is_empty() {
+            return Ok(());
+        }
+        let removed: Vec<_> = plan.alternatives[0].removed().collect();
+        let mut holding = base.engine.holding_without(base.ontology, &removed, &request.targets)?;
+        plan.notices
+            .retain(|notice| !matches!(notice, Notice::RigidClassLost(lost) if holding.contains(lost)));
+        request.insert.iter().for_each(|&id| _ = holding.remove(&base.ontology.told[id as usize]));
+        regained.extend(request.targets.iter().filter(|&target| holding.remove(target)));
+        Ok(())
+    }
+
     fn finish(self, engine: &Engine) -> Result<Outcome> {
         let Self { mut outcome, document, rules, .. } = self;
-        if let Some((choice, _)) = self.picks.first() {
-            let choices = outcome.chosen().choices.len();
-            return Err(Error::Input(format!("there is no choice {}: the plan has {choices}", choice + 1)));
+        if let Some(Pick { choice, passed, .. }) = self.picks.first() {
+            return Err(Error::Input(format!("there is no choice {}: the plan has {passed}", choice + 1)));
         }
         outcome.effects.settle(document.table());
         let Outcome { ontology, plan, effects, .. } = &mut outcome;
         plan.lost.sort_unstable();
         plan.lost.dedup();
+        let forgotten: FxHashSet<_> = plan.alternatives[0].forgotten().collect();
+        plan.notices.retain(|notice| {
+            !matches!(notice, Notice::RigidClassLost(Assertion::Class(_, kept)) if forgotten.contains(kept))
+        });
         let lacking = plan.notices.iter().filter_map(|notice| match notice {
             Notice::NeedsWitness(violation) => Some(*violation),
             _ => None,
@@ -230,10 +303,13 @@ impl Run<'_> {
         }
         let mut last = Stage::new(document, ontology, engine, &effects.change, rules.context)?;
         let reasoner = last.engine.consistent_reasoner(&last.ontology)?;
-        for lost in std::mem::take(&mut plan.lost) {
+        let mut back = FxHashSet::default();
+        for &lost in &plan.lost {
             let goal = reasoner.goal(&last.ontology.symbols.terms, lost);
-            plan.lost.extend((!goal.map_or(Ok(false), |goal| reasoner.entails(goal))?).then_some(lost));
+            back.extend(goal.map_or(Ok(false), |goal| reasoner.entails(goal))?.then_some(lost));
         }
+        plan.lost.retain(|lost| !back.contains(lost));
+        plan.notices.retain(|notice| !matches!(notice, Notice::RigidClassLost(lost) if back.contains(lost)));
         if !lacking.is_empty() {
             effects.suggestions = suggest(reasoner, &mut last.ontology.symbols, &lacking)?;
         }

@@ -145,3 +145,24 @@ fn order_by_sorts_mixed_literals_and_random_keys() {
     let lowest = "DELETE { :a :v ?v } WHERE { SELECT ?v { :a :v ?v } ORDER BY ?v OFFSET 59 LIMIT 1 }";
     kb.script(0, "update kb.ttl -", lowest).prints("- v(a, 59)");
 }
+
+#[test]
+fn annotations_and_axioms_can_be_matched_in_an_inconsistent_knowledge_base() {
+    let kb = Folder::new(":A owl:disjointWith :B . :x a :A, :B ; rdfs:label 'x' ; :fits :y ; :mass 4 .");
+    assert_eq!(rows(&kb, "SELECT ?s { ?s rdfs:label 'x' }", ""), "x");
+    assert_eq!(rows(&kb, "SELECT ?c { :A owl:disjointWith ?c }", ""), "B");
+    for predicate in ["a", ":fits", ":mass", "owl:sameAs", "?p"] {
+        kb.script(2, "query kb.ttl -", &format!("ASK {{ ?s rdfs:label 'x' ; {predicate} ?o }}"))
+            .says("inconsistent");
+    }
+}
+
+#[test]
+fn a_table_names_a_blank_individual_as_the_other_commands_take_it() {
+    let kb = Folder::new("_:k a :Valve . [] a :Seal .");
+    for class in ["Valve", "Seal"] {
+        let table = ask(&kb, &format!("SELECT ?x {{ ?x a :{class} }}"), "").out;
+        let target = format!("{class}({})", table.lines().nth(1).unwrap());
+        kb.run(&format!("delete kb.ttl {target}")).prints(&format!("- {target}"));
+    }
+}

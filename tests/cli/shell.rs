@@ -128,3 +128,10 @@ fn a_check_that_finds_a_fault_sets_the_exit_code() {
         .prints("a contradiction")
         .prints("is consistent");
 }
+
+#[test]
+fn forgetting_an_individual_again_is_no_deletion() {
+    let script = "delete ExhaustPipe(ep)\ndelete --individual ep\nundo\nexplain ExhaustPipe(ep)";
+    let answer = Folder::new(ENGINE).script(0, "shell kb.ttl --context pd", script);
+    answer.says("ep is forgotten already").prints("ExhaustPipe(ep) holds");
+}

@@ -339,3 +339,95 @@ fn only_the_faults_that_were_there_before_are_shown_apart() {
         kb.script(0, "update kb.ttl - --stats", update).prints("the inserted facts contradict older ones");
     assert!(answer.err.lines().any(|line| line.starts_with("told facts") && !line.ends_with(" 0")));
 }
+
+#[test]
+fn each_pick_refers_to_the_plan_that_the_picks_before_it_give() {
+    let kb = Folder::new(&format!(
+        "[ owl:intersectionOf (:B :C) ] rdfs:subClassOf :A . [ owl:intersectionOf (:E :F) ] rdfs:subClassOf :D .
+         :x a :B, :C . :y a :B, :C . :d a :E, :F ; :r :x . {}",
+        depends(":D", ":B", "ua:via :r")
+    ));
+    let update = "DELETE DATA { :x a :A } ; DELETE DATA { :y a :A }";
+    // Removing B(x) brings a choice about d, which moves the one about y from second to third.
+    for (picks, expected) in [
+        ("2=2", "C(x) C(y)"),
+        ("2=2,1=1", "B(x) C(y) E(d)"),
+        ("1=1,2=2", "B(x) B(y) F(d)"),
+        ("1=1,3=2", "B(x) C(y) E(d)"),
+        ("1=1,1=2,2=2", "C(x) C(y)"),
+    ] {
+        let plan = kb.script(0, &format!("update kb.ttl - --format json --choose {picks}"), update).json();
+        assert_eq!(removed(&plan), expected, "{picks}");
+    }
+    kb.script(2, "update kb.ttl - --choose 2=5", update).says("choice 2 has no option 5");
+    kb.script(2, "update kb.ttl - --choose 3=1,1=1", update).says("no choice 3: the plan has 2");
+}
+
+#[test]
+fn a_limit_is_reported_as_given_and_narrows_the_list_of_alternatives() {
+    let kb = Folder::new(
+        "[ owl:intersectionOf (:A :B) ] rdfs:subClassOf :C . :D rdfs:subClassOf :B . :x a :A, :B, :D . :y a :A .",
+    );
+    let update = "DELETE DATA { :y a :A } ; DELETE DATA { :x a :C }";
+    kb.script(3, "update kb.ttl - --max-removed 0", update).says("1 assertion up to here, and at most 0");
+    kb.script(3, "update kb.ttl - --max-removed 1", update).says("2 assertions, and at most 1");
+    for (most, alternatives) in [(2, 1), (3, 2)] {
+        let plan = kb.script(0, &format!("update kb.ttl - --all --format json --max-removed {most}"), update);
+        assert_eq!(each(&plan.json()["alternatives"]).count(), alternatives);
+    }
+}
+
+#[test]
+fn a_declaration_comes_only_if_the_axioms_read_the_same_with_it() {
+    let schema = ":fits rdfs:domain :Seal . :s :fits :p .";
+    let declared = ":fits a owl:ObjectProperty . :Seal a owl:Class . :note a owl:AnnotationProperty .";
+    leads_to(schema, "", &format!("INSERT DATA {{ {declared} }}"), declared);
+    for declaration in
+        [":fits a owl:AnnotationProperty", ":fits a owl:DatatypeProperty", ":Seal a rdfs:Datatype"]
+    {
+        Folder::new(schema)
+            .script(3, "update kb.ttl -", &format!("INSERT DATA {{ {declaration} }}"))
+            .says("with that declaration, an axiom reads differently");
+    }
+}
+
+#[test]
+fn the_notes_on_a_target_are_true_of_the_result() {
+    let kb = Folder::new(
+        ":Pump ua:rigid true . :Jet rdfs:subClassOf :Pump . :p a :Jet . :Vane rdfs:subClassOf :Pump .",
+    );
+    let (lost, again) = ("p loses the rigid class", "Pump(p) is deleted, but follows again");
+    for (update, expected) in [
+        ("DELETE { :p a :Pump } INSERT { :q a :Vane } WHERE {}", Some(lost)),
+        ("DELETE { :p a :Pump } INSERT { :p a :Vane } WHERE {}", Some(again)),
+        ("DELETE { :p a :Pump } INSERT { :p a :Vane } WHERE {} ; DELETE DATA { :p a :Pump }", Some(lost)),
+        ("DELETE { :p a :Pump } INSERT { :p a :Pump } WHERE {}", None),
+        ("DELETE DATA { :p a :Pump } ; INSERT DATA { :p a :Vane }", None),
+    ] {
+        let out = kb.script(0, "update kb.ttl -", update).out;
+        let notes: Vec<_> = [lost, again].into_iter().filter(|note| out.contains(note)).collect();
+        assert_eq!(notes, Vec::from_iter(expected), "{update}\n{out}");
+    }
+}
+
+#[test]
+fn an_absent_literal_is_named_with_its_language_or_datatype() {
+    let kb = Folder::new(":p rdfs:label '4' .");
+    kb.script(0, "update kb.ttl -", "DELETE DATA { :p rdfs:label '4'@de }").says("\"4\"@de is not there");
+    kb.script(0, "update kb.ttl -", "DELETE DATA { :p rdfs:label 4 }")
+        .says("\"4\"^^xsd:integer is not there");
+}
+
+#[test]
+fn a_review_says_that_it_justifies_only_the_first_operation() {
+    let (kb, first) = (Folder::new(":p a :Pump . :q a :Pump ."), "DELETE DATA { :p a :Pump }");
+    for format in ["html", "markdown"] {
+        for (second, is_partial) in
+            [("DELETE DATA { :q a :Pump }", true), ("INSERT DATA { :r a :Pump }", false)]
+        {
+            let review =
+                kb.script(0, &format!("update kb.ttl - --format {format}"), &format!("{first} ; {second}"));
+            assert_eq!(review.out.contains("after the first are left out"), is_partial, "{format} {second}");
+        }
+    }
+}

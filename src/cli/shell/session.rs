@@ -140,6 +140,10 @@ impl<'a> Session<'a> {
         }
         let (console, workspace) = (self.console, &mut *self.workspace);
         let mut request = steering.request(workspace, targets)?;
+        let is_gone = |name: &mut Term| self.applied.iter().any(|applied| applied.forgotten.contains(name));
+        for gone in request.individuals.extract_if(.., is_gone) {
+            console.note(&[format!("{} is forgotten already", workspace.names().term(gone))]);
+        }
         let plan = steering.solve(console, workspace, &mut request, detail.length())?;
         let answer = Answer::new(console, workspace, &request, plan, format)?;
         answer.print(console, detail.length())?;

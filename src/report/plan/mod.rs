@@ -137,7 +137,16 @@ impl<'a> PlanReport<'a> {
         });
         let notices = self.plan.notices.iter().filter(|notice| !matches!(notice, Notice::NotEntailed(_)));
         let notices = notices.map(|notice| self.names.notice(notice));
-        (!self.plan.optimal).then(|| search.into()).into_iter().chain(declared).chain(notices).collect()
+        let regained = self.effects.iter().flat_map(|effects| &effects.regained).map(|&target| {
+            format!("{} is deleted, but follows again with what is inserted", self.names.assertion(target))
+        });
+        (!self.plan.optimal)
+            .then(|| search.into())
+            .into_iter()
+            .chain(regained)
+            .chain(declared)
+            .chain(notices)
+            .collect()
     }
 }
 

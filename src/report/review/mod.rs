@@ -55,6 +55,10 @@ impl Content {
         self.omissions.push(format!("{what}: {}.", printable(&cause.to_string())));
     }
 
+    pub fn omit_later_grounds(&mut self) {
+        self.omissions.push("The justifications of the operations after the first are left out.".into());
+    }
+
     /// For alternatives that each change one of the choices, with `untried` options left over.
     pub fn omit_options(&mut self, choices: &[Choice], untried: usize) {
         if choices.len() > 1 {
