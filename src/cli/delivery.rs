@@ -98,7 +98,7 @@ impl Delivery {
             if read.chain(self.output.as_deref()).any(|other| location(other) == location(path)) {
                 return Err(refusal(path, "--undo needs a file of its own"));
             }
-            Ok((path, document.sparql(ontology, &change.inverse())?))
+            Ok((path, document.undo(ontology, change, self.destination().as_ref())?))
         });
         let undo = undo.transpose()?;
         let prepare = |url| Transaction::prepare(document, ontology, change, url, &console.control);

@@ -27,6 +27,11 @@ pub(super) fn prefixed<S: AsRef<str>>(iri: &str, prefixes: &[(S, S)]) -> Option<
     usable.min_by_key(|(_, local)| local.len()).map(|(name, local)| format!("{name}:{local}"))
 }
 
+/// A string as the OWL syntaxes spell it.
+pub(super) fn quoted(text: &str) -> String {
+    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""))
+}
+
 /// A term for a message.
 pub(crate) fn brief(terms: &Terms, term: Term) -> String {
     match terms.get(term) {
@@ -59,7 +64,6 @@ impl<'a> Printer<'a> {
     }
 
     pub fn term(&self, term: Term) -> String {
-        let quoted = |text: &str| format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\""));
         match self.symbols.terms.get(term) {
             TermRef::Iri(iri) => prefixed(iri, self.prefixes).unwrap_or_else(|| format!("<{iri}>")),
             TermRef::Blank(label) => format!("_:{label}"),

@@ -41,10 +41,7 @@ impl Syntax {
 
     /// Judges by the content, since extensions mislead. Turtle stands for its whole family.
     pub fn of_text(text: &str) -> Self {
-        let mut rest = text.trim_start();
-        while rest.starts_with('#') {
-            rest = rest.trim_start_matches(|c| c != '\n' && c != '\r').trim_start();
-        }
+        let rest = past_comments(text);
         let (word, after) =
             rest.split_at(rest.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(rest.len()));
         let second = rest.get(1..).unwrap_or_default().trim_start();
@@ -61,6 +58,11 @@ impl Syntax {
             _ if frames.contains(&word) && after.starts_with(':') => Self::Manchester,
             _ => Self::Turtle,
         }
+    }
+
+    /// Whether the text has only white space and comments, and so shows no syntax.
+    pub fn is_blank(text: &str) -> bool {
+        past_comments(text).is_empty()
     }
 
     pub fn name(self) -> &'static str {
@@ -85,6 +87,14 @@ impl Syntax {
     pub fn has_graphs(self) -> bool {
         matches!(self, Self::NQuads | Self::TriG | Self::JsonLd)
     }
+}
+
+fn past_comments(text: &str) -> &str {
+    let mut rest = text.trim_start();
+    while rest.starts_with('#') {
+        rest = rest.trim_start_matches(|c| c != '\n' && c != '\r').trim_start();
+    }
+    rest
 }
 
 /// Tells an XML tag from an IRI in angle brackets. A root element declares a namespace.

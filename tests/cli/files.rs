@@ -50,6 +50,24 @@ fn sparql_has_the_effect_of_the_plan_and_undo_reverses_it() {
 }
 
 #[test]
+fn an_empty_file_is_filled_in_the_syntax_of_its_extension() {
+    let kb = Folder::new("");
+    for (file, before, mark) in [
+        ("a.rdf", "", "<rdf:RDF"),
+        ("a.ofn", "# Mine\n", "ClassAssertion("),
+        ("a.owx", "\n", "<ClassAssertion>"),
+        ("a.omn", "", "Types: "),
+        ("a.jsonld", "", "\"@id\""),
+        ("a.ttl", "# Mine\n", "# Mine\n<urn:a> a <urn:A> ."),
+    ] {
+        std::fs::write(kb.path(file), before).unwrap();
+        kb.script(0, &format!("update {file} - --in-place"), "INSERT DATA { <urn:a> a <urn:A> }");
+        assert!(kb.read(file).contains(mark), "{file}: {}", kb.read(file));
+        kb.run(&format!("infer {file}")).prints("<urn:A>");
+    }
+}
+
+#[test]
 fn undo_never_replaces_a_knowledge_base() {
     let kb = Folder::new(ENGINE);
     let before = kb.read("kb.ttl");

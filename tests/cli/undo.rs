@@ -16,7 +16,7 @@ fn an_undo_file_restores_the_graph_in_every_edited_syntax() {
         kb.run(&format!("update {file} - --verbatim --output graph.nt --force"));
         kb.graph("graph.nt")
     };
-    for file in ["a.ttl", "a.nt", "a.rdf", "a.ofn"] {
+    for file in ["a.ttl", "a.nt", "a.rdf", "a.ofn", "a.omn"] {
         kb.run(&format!("update kb.ttl - --verbatim --output {file}"));
         let before = graph(file);
         let answer = kb
@@ -30,6 +30,28 @@ fn an_undo_file_restores_the_graph_in_every_edited_syntax() {
         kb.run(&format!("update {file} undo.ru --verbatim --in-place"));
         assert_eq!(graph(file), before, "{file}");
     }
+}
+
+#[test]
+fn an_undo_file_names_no_graph_that_was_merged_away() {
+    let kb = Folder::new(":a a :A .");
+    let before = kb.graph("kb.ttl");
+    let update = "PREFIX : <http://example.org/t#> INSERT DATA { GRAPH :g { :a a :A . :b :r [] } }";
+    kb.script(0, "update kb.ttl - --in-place --undo undo.ru", update).says("merged");
+    assert_ne!(kb.graph("kb.ttl"), before);
+    assert!(!kb.read("undo.ru").contains("GRAPH"));
+    kb.run("update kb.ttl undo.ru --verbatim --in-place");
+    assert_eq!(kb.graph("kb.ttl"), before);
+}
+
+#[test]
+fn an_undo_file_fits_an_output_without_graphs() {
+    let kb = Folder::new("_:x a :A, :B ; :r :b .");
+    kb.write("kb.trig", ":g { _:x a :A, :B ; :r :b }");
+    kb.run("delete kb.trig --individual b --output out.ttl --undo undo.ru");
+    assert_ne!(kb.graph("out.ttl"), kb.graph("kb.ttl"));
+    kb.run("update out.ttl undo.ru --verbatim --in-place");
+    assert_eq!(kb.graph("out.ttl"), kb.graph("kb.ttl"));
 }
 
 #[test]

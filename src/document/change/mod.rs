@@ -79,6 +79,18 @@ impl Change {
         merged
     }
 
+    /// The first state and the change, as they are once all graphs are merged into the default one.
+    pub(super) fn merged(&self, table: &Table) -> (Table, Self) {
+        let (before, mut merged) = (Table::of_triples(table.triples().to_vec()), Self::default());
+        let is_gone = |quad: &&Quad| table.quads_of(quad.triple).all(|held| self.removed.contains(&held));
+        self.removed
+            .iter()
+            .filter(is_gone)
+            .for_each(|&quad| merged.delete(&before, Quad { graph: None, ..quad }));
+        self.added.iter().for_each(|&quad| merged.insert(&before, Quad { graph: None, ..quad }));
+        (before, merged)
+    }
+
     /// The second state, given the first.
     pub fn table_after(&self, table: &Table) -> Table {
         Table::new(self.applied_to(table).collect())

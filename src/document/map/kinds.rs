@@ -8,7 +8,7 @@ use crate::model::vocab::*;
 use crate::model::{Signature, Term, Terms};
 
 /// One name can have several of these.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(in crate::document) enum Role {
     Class,
     Datatype,

@@ -13,6 +13,7 @@ use self::expression::Extent;
 pub(super) use self::kinds::{Kinds, Role, is_builtin_datatype, is_reserved};
 use self::provenance::plain_triple;
 pub(super) use self::provenance::{Provenance, Reifications, details, reified};
+pub(super) use self::rule::BUILTINS;
 use super::fault::{Fault, printable};
 use super::table::{Table, Triple};
 use super::{File, UA, functional};

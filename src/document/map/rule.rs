@@ -4,7 +4,7 @@ use super::{Mapped, Mapper, Role};
 use crate::model::vocab::*;
 use crate::model::{Argument, Rule, RuleAtom, Term};
 
-pub(super) const BUILTINS: &str = "http://www.w3.org/2003/11/swrlb#";
+pub(in crate::document) const BUILTINS: &str = "http://www.w3.org/2003/11/swrlb#";
 
 impl Mapper<'_> {
     pub(super) fn rule(&mut self, node: Term) -> Mapped<Rule> {

@@ -3,6 +3,7 @@
 mod entities;
 mod json_ld;
 pub(super) mod lines;
+pub(super) mod manchester;
 pub(super) mod owl;
 pub(super) mod rdf;
 mod translate;
@@ -81,6 +82,10 @@ fn turtle_family(
         Ok(parsed) if parsed.quads.len() > 0 => Ok((line_syntax(named, &parsed), parsed)),
         _ => {
             let parsed = rdf::turtle(text, base, control)?;
+            // A file with nothing in it is whatever its extension says.
+            if let Some(named) = named.filter(|_| Syntax::is_blank(text)) {
+                return Ok((named, parsed));
+            }
             let graphs = parsed.quads.has_named_graphs() || named == Some(Syntax::TriG);
             Ok((if graphs { Syntax::TriG } else { Syntax::Turtle }, parsed))
         }

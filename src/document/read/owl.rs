@@ -1,23 +1,23 @@
-//! Functional syntax, OWL/XML and Manchester syntax, through horned-owl.
+//! The OWL syntaxes as triples. horned-owl parses functional syntax and OWL/XML.
 
 use std::ops::Range;
 
 use curie::PrefixMapping;
 use horned_owl::error::{HornedError, Location};
 use horned_owl::io::ofn::writer::AsFunctional;
-use horned_owl::io::{ParserConfiguration, ofn, omn, owx};
-use horned_owl::model::{AnnotatedComponent, Build, Component, Literal, MutableOntology, Ontology, RcStr};
-use horned_owl::visitor::mutable::{VisitMut, WalkMut};
+use horned_owl::io::{ParserConfiguration, ofn, owx};
+use horned_owl::model::{AnnotatedComponent, Build, Component, MutableOntology, Ontology, RcStr};
+use rustc_hash::FxHashMap;
 
 use super::translate::Translator;
 use super::xml::Clean;
-use super::{Parsed, rdf, too_deep, unused_stem, with_deep_stack};
+use super::{Parsed, manchester, rdf, too_deep, unused_stem, with_deep_stack};
 use crate::control::Control;
 use crate::document::fault::{Fault, Outcome};
 use crate::document::map::Role;
 use crate::document::syntax::Syntax;
-use crate::document::tree::{self, Dialect};
-use crate::document::{STANDARD_PREFIXES, XSD, limits};
+use crate::document::tree::{self, Atom, Dialect, Node};
+use crate::document::{STANDARD_PREFIXES, limits};
 
 /// An ontology that keeps its axioms in the order of the file.
 #[derive(Default)]
@@ -58,42 +58,59 @@ pub(in crate::document) fn read(
     control: &Control,
 ) -> Outcome<(Parsed, Vec<Range<usize>>)> {
     with_deep_stack(|| {
+        if syntax == Syntax::Manchester {
+            let frames = manchester::read(text, control)?;
+            let names = [0, 1].map(|at| frames.names.get(at).map(String::as_str));
+            let (mut parsed, ranges) = translate(text, names, frames.axioms.into_iter(), control)?;
+            // Its parser can only guess whether `p min 1` has an object property or a data property.
+            let guessed = std::mem::take(&mut parsed.kinds);
+            guessed.with(Role::Annotation).for_each(|name| parsed.kinds.declare(name, Role::Annotation));
+            return Ok((Parsed { prefixes: frames.prefixes, ..parsed }, ranges));
+        }
         let (components, prefixes) = components(text, syntax)?;
         let id = components.iter().find_map(|annotated| match &annotated.component {
             Component::OntologyID(id) => Some(id.clone()),
             _ => None,
         });
-        let id = id.unwrap_or_default();
-        let mut translator = Translator::new(unused_stem(text), id.iri.as_deref(), id.viri.as_deref());
-        let mut ranges = Vec::new();
-        for annotated in components {
-            control.check()?;
-            // The functional form is the one uniform view that horned-owl has of its many types.
-            let axiom = match &annotated.component {
-                Component::OntologyID(_) | Component::DocIRI(_) => continue,
-                Component::OntologyAnnotation(annotation) => annotation.0.as_functional().to_string(),
-                _ => annotated.as_functional().to_string(),
-            };
-            let start = translator.parsed.quads.len();
-            for node in tree::parse(&axiom, Dialect::File).map_err(|(_, cause)| Fault::new(cause))? {
-                translator
-                    .axiom(&node)
-                    .ok_or_else(|| Fault::new(format!("cannot read the axiom {axiom}")))?;
-            }
-            ranges.push(start..translator.parsed.quads.len());
-        }
-        let mut parsed = translator.parsed;
-        if syntax == Syntax::Manchester {
-            // Its parser can only guess whether `p min 1` has an object property or a data property.
-            let guessed = std::mem::take(&mut parsed.kinds);
-            guessed.with(Role::Annotation).for_each(|name| parsed.kinds.declare(name, Role::Annotation));
-        }
-        parsed.prefixes = rdf::sorted(prefixes.mappings().map(|(name, iri)| (name.as_str(), iri.as_str())));
-        Ok((parsed, ranges))
+        let (id, axioms) = (id.unwrap_or_default(), components.into_iter().filter_map(functional));
+        let (parsed, ranges) = translate(text, [id.iri.as_deref(), id.viri.as_deref()], axioms, control)?;
+        let prefixes = rdf::sorted(prefixes.mappings().map(|(name, iri)| (name.as_str(), iri.as_str())));
+        Ok((Parsed { prefixes, ..parsed }, ranges))
     })
 }
 
-/// Must run within `with_deep_stack`.
+fn translate(
+    text: &str,
+    [iri, version]: [Option<&str>; 2],
+    axioms: impl Iterator<Item = String>,
+    control: &Control,
+) -> Outcome<(Parsed, Vec<Range<usize>>)> {
+    let (mut translator, mut ranges) = (Translator::new(unused_stem(text), iri, version), Vec::new());
+    for axiom in axioms {
+        control.check()?;
+        let start = translator.parsed.quads.len();
+        for node in tree::parse(&axiom, Dialect::File).map_err(|(_, cause)| Fault::new(cause))? {
+            translator.axiom(&node).ok_or_else(|| Fault::new(format!("cannot read the axiom {axiom}")))?;
+        }
+        ranges.push(start..translator.parsed.quads.len());
+    }
+    Ok((translator.parsed, ranges))
+}
+
+/// The functional form is the one uniform view that horned-owl has of its many types.
+fn functional(annotated: AnnotatedComponent<RcStr>) -> Option<String> {
+    // For these two, horned-owl leaves the annotations out.
+    let bare = match &annotated.component {
+        Component::OntologyID(_) | Component::DocIRI(_) => return None,
+        Component::OntologyAnnotation(annotation) => annotation.0.as_functional().to_string(),
+        Component::HasKey(key) => key.as_functional().to_string(),
+        _ => return Some(annotated.as_functional().to_string()),
+    };
+    let annotations: String = annotated.ann.iter().map(|note| format!("{} ", note.as_functional())).collect();
+    Some(bare.replacen('(', &format!("({annotations}"), 1))
+}
+
+/// Reads OWL/XML or functional syntax. Must run within `with_deep_stack`.
 pub(in crate::document) fn components(text: &str, syntax: Syntax) -> Outcome<(Components, PrefixMapping)> {
     let configuration = ParserConfiguration::new(Build::new_rc());
     if syntax == Syntax::OwlXml {
@@ -103,38 +120,40 @@ pub(in crate::document) fn components(text: &str, syntax: Syntax) -> Outcome<(Co
             .map_err(|error| fault(error, text, |offset| clean.original_offset(offset)));
     }
     // The standard prefixes need no declaration. Those of the file come later and win.
-    let declare = |(name, iri): &(&str, &str)| match syntax {
-        Syntax::Functional => format!("Prefix({name}:=<{iri}>) "),
-        _ => format!("Prefix: {name}: <{iri}> "),
-    };
-    let prelude: String = STANDARD_PREFIXES.iter().map(declare).collect();
-    let result = if syntax == Syntax::Functional {
-        tree::parse(text, Dialect::File).map_err(|(offset, cause)| Fault::at(text, offset, cause))?;
-        ofn::reader::read(&mut format!("{prelude}{text}").as_bytes(), configuration)
-    } else {
-        let mut read = omn::read((prelude.clone() + &checked_manchester(text)?).as_bytes(), configuration);
-        if let Ok((Components(all), _)) = &mut read {
-            all.iter_mut().for_each(|component| WalkMut::new(FloatSuffixes).annotated_component(component));
-        }
-        read
-    };
-    result.map_err(|error| fault(error, text, |offset| offset.saturating_sub(prelude.len())))
+    let mut whole: String =
+        STANDARD_PREFIXES.iter().map(|(name, iri)| format!("Prefix({name}:=<{iri}>) ")).collect();
+    push_spelt_out(&mut whole, text)?;
+    ofn::reader::read(&mut whole.as_bytes(), configuration)
+        .map_err(|error| fault(error, &whole, |offset| offset))
 }
 
-/// Removes the `f` of Manchester syntax's `1.5f`, which horned-owl leaves in the lexical form.
-struct FloatSuffixes;
-
-impl VisitMut<RcStr> for FloatSuffixes {
-    fn visit_literal(&mut self, literal: &mut Literal<RcStr>) {
-        if let Literal::Datatype { literal, datatype_iri } = literal
-            && datatype_iri.strip_prefix(XSD) == Some("float")
-            && literal
-                .strip_suffix(['f', 'F'])
-                .is_some_and(|rest| rest.ends_with(|c: char| c.is_ascii_digit()))
-        {
-            literal.pop();
+/// Appends the text with a full IRI for each name such as `:Inc.`, which the OWL API writes and the
+/// grammar forbids. Lines keep their numbers.
+fn push_spelt_out(out: &mut String, text: &str) -> Outcome<()> {
+    let nodes = tree::parse(text, Dialect::File).map_err(|(offset, cause)| Fault::at(text, offset, cause))?;
+    let (mut prefixes, mut copied) = (FxHashMap::default(), 0);
+    let mut pending: Vec<&Node<'_>> = nodes.iter().rev().collect();
+    while let Some(node) = pending.pop() {
+        match (&node.atom, node.arguments.as_deref()) {
+            (Atom::Word("Prefix"), Some([Node { atom: Atom::Word(name), .. }, .., last])) => {
+                if let Atom::Iri(iri) = last.atom {
+                    prefixes.insert(name.trim_end_matches([':', '=']), iri);
+                }
+            }
+            (_, Some(arguments)) => pending.extend(arguments.iter().rev()),
+            (Atom::Word(word), None) if word.ends_with('.') && !word.contains('\\') => {
+                if let Some((prefix, local)) = word.split_once(':')
+                    && let Some(space) = prefixes.get(prefix)
+                {
+                    out.extend([&text[copied..node.span.start], "<", space, local, ">"]);
+                    copied = node.span.end;
+                }
+            }
+            _ => {}
         }
     }
+    out.push_str(&text[copied..]);
+    Ok(())
 }
 
 fn fault(error: HornedError, text: &str, original: impl Fn(usize) -> usize) -> Fault {
@@ -162,38 +181,4 @@ fn check_element_depth(text: &str, clean: &Clean) -> Outcome<()> {
         }
     }
     Ok(())
-}
-
-/// The text with blanks where horned-owl would misread it: it skips all that follows the comment
-/// `# General axioms`, and takes the `Self` of the OWL API's `r some Self` for a class.
-/// Also checks the depth, which grows without parentheses too, as in `r some s some C`.
-fn checked_manchester(text: &str) -> Outcome<String> {
-    static TOKEN: std::sync::LazyLock<regex::Regex> = std::sync::LazyLock::new(|| {
-        regex::Regex::new(r##"(?s)"(?:[^"\\]|\\.)*"|<[^\s<>]*>|#[^\r\n]*|[(),]|(?:\\.|[^\s(),"<#])+"##)
-            .expect("a valid pattern")
-    });
-    let (mut plain, mut outer, mut depth) = (text.to_owned(), Vec::new(), 0);
-    let mut tokens = TOKEN.find_iter(text).peekable();
-    while let Some(token) = tokens.next() {
-        let is_before_self = tokens.peek().is_some_and(|next| next.as_str() == "Self");
-        match token.as_str() {
-            word if word.starts_with('#') || word == "some" && is_before_self => {
-                plain.replace_range(token.range(), &" ".repeat(word.len()))
-            }
-            "(" => {
-                depth += 1;
-                outer.push(depth);
-            }
-            ")" => depth = outer.pop().map_or(0, |inner| inner - 1),
-            "some" | "only" | "not" | "min" | "max" | "exactly" | "Annotations:" => depth += 1,
-            word if matches!(word, "," | "and" | "or") || word.ends_with(':') => {
-                depth = outer.last().copied().unwrap_or(0);
-            }
-            _ => {}
-        }
-        if depth > limits::BRACKET_DEPTH {
-            return Err(too_deep(text, token.start()));
-        }
-    }
-    Ok(plain)
 }

@@ -19,8 +19,8 @@ use self::builder::Builder;
 use self::state::State;
 use super::fault::input;
 use super::lexical::{is_iri_byte, is_language_tag};
-use super::table::Quad;
-use super::{Change, Document, functional, terms};
+use super::table::{Quad, Table};
+use super::{Change, Destination, Document, functional, terms};
 use crate::error::{Error, Result};
 use crate::model::{Ontology, Term, TermRef, Terms};
 
@@ -37,6 +37,26 @@ struct Cluster {
 impl Document {
     /// The text has no character that could drive a terminal.
     pub fn sparql(&self, ontology: &Ontology, change: &Change) -> Result<String> {
+        self.sparql_on(self.table(), ontology, change)
+    }
+
+    /// The update that takes a change back, once it has been written to the destination.
+    pub fn undo(
+        &self,
+        ontology: &Ontology,
+        change: &Change,
+        destination: Option<&Destination>,
+    ) -> Result<String> {
+        let has_graphs =
+            self.table().has_named_graphs() || change.added().iter().any(|quad| quad.graph.is_some());
+        if has_graphs && destination.is_some_and(|destination| self.merges_graphs(destination)) {
+            let (table, change) = change.merged(self.table());
+            return self.sparql_on(&table, ontology, &change.inverse());
+        }
+        self.sparql(ontology, &change.inverse())
+    }
+
+    fn sparql_on(&self, table: &Table, ontology: &Ontology, change: &Change) -> Result<String> {
         let terms = &ontology.symbols.terms;
         change.removed().iter().chain(change.added()).try_for_each(|&quad| check_writable(quad, terms))?;
         let is_ground = |quad: &&Quad| blank_nodes(**quad, terms).next().is_none();
@@ -48,7 +68,7 @@ impl Document {
             operations.push(GraphUpdateOperation::DeleteData { data });
         }
         let mut inserted: Vec<Quad> = change.added().iter().filter(is_ground).copied().collect();
-        let mut state = State::before(self.table(), change);
+        let mut state = State::before(table, change);
         for cluster in clusters(change, terms) {
             let mut nodes = cluster.added.iter().flat_map(|&quad| blank_nodes(quad, terms));
             if cluster.removed.is_empty() && !nodes.any(|node| state.has_node(node)) {

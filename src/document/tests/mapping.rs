@@ -10,7 +10,8 @@ fn mapped(body: &str) -> Ontology {
 
 /// One axiom of each form, as the printer spells it.
 const EVERY_FORM: &str = r#"SubClassOf(:A ObjectIntersectionOf(:B ObjectComplementOf(:C) ObjectOneOf(:a :b)))
-SubClassOf(ObjectUnionOf(:B :C) ObjectSomeValuesFrom(ObjectInverseOf(:r) ObjectAllValuesFrom(:s :A)))
+SubClassOf(ObjectUnionOf(:B :C) :A)
+SubClassOf(:B ObjectSomeValuesFrom(ObjectInverseOf(:r) ObjectAllValuesFrom(:s :A)))
 EquivalentClasses(:D ObjectIntersectionOf(ObjectHasSelf(:r) ObjectHasValue(:r :a)))
 SubClassOf(:A ObjectUnionOf(ObjectExactCardinality(3 :s :B) ObjectMaxCardinality(2 :s) ObjectMinCardinality(1 :r :C)))
 SubClassOf(:B DataSomeValuesFrom(:n DatatypeRestriction(xsd:int xsd:minInclusive "1"^^xsd:int)))

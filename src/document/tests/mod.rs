@@ -1,10 +1,13 @@
 //! Tests of the layer as a whole, and what they share.
 
+mod bearings;
 mod changes;
+mod converting;
 mod editing;
 mod files;
 mod fuzzed;
 mod limits;
+mod manchester;
 mod mapping;
 mod names;
 mod random;

@@ -113,7 +113,7 @@ fn no_comment_hides_the_rest_of_a_manchester_file() {
 }
 
 #[test]
-fn a_manchester_float_is_read_and_written_without_its_suffix() {
+fn a_manchester_float_is_read_and_converted_without_its_suffix() {
     let text = "Prefix: : <http://e.org/#>\nOntology:\nDataProperty: n Range: xsd:float[>= 1e3F]
         Individual: a Types: A Facts: n -1.5f, n \"INF\"^^xsd:float, n \"2f\"";
     let folder = Folder::new();
@@ -122,8 +122,8 @@ fn a_manchester_float_is_read_and_written_without_its_suffix() {
     let change = change(&document, &mut ontology, &["A(a)"], &[]);
     let values = ["\"-1.5\"^^float", "\"INF\"^^float", "\"2f\""];
     assert_eq!(told(&ontology)[1..], values.map(|value| format!("DataPropertyAssertion(n a {value})")));
-    document.write(&ontology, &change, Destination::InPlace).unwrap();
-    assert!(folder.get("a.omn").contains("\"-1.5\"^^xsd:float"));
+    document.write(&ontology, &change, folder.output("b.ofn")).unwrap();
+    assert!(folder.get("b.ofn").contains("\"-1.5\"^^xsd:float"));
 }
 
 #[test]
@@ -180,6 +180,29 @@ fn json_ld_reads_a_context_beside_it() {
     folder.put("context.json", r#"{"@context": {"@vocab": "http://e.org/#"}}"#);
     let text = r#"{"@context": "context.json", "@id": "http://e.org/#Gehäuse", "@type": "Seal"}"#;
     assert_eq!(told(&folder.load("a.jsonld", text).unwrap().1), EXPECTED);
+}
+
+#[test]
+fn json_ld_drops_what_is_nested_under_an_undefined_key() {
+    let text = r#"{"@context": {"e": "http://e.org/#", "e:s": {"@context": {"part": {"@id": "e:part"}}}},
+        "@id": "e:a", "part": [{"@id": "e:b", "@type": "e:B", "e:r": {"@id": "e:c", "@type": "e:C", "x": {}}}],
+        "e:n": "\"part\": {", "e:s": {"@id": "e:d", "part": {"@id": "e:f", "@type": "e:F"}}}"#;
+    let (document, ontology) = load_text("a.jsonld", text).unwrap();
+    let expected = [
+        "ClassAssertion(F f)",
+        "DataPropertyAssertion(n a \"\\\"part\\\": {\")",
+        "ObjectPropertyAssertion(part d f)",
+        "ObjectPropertyAssertion(s a d)",
+    ];
+    assert_eq!(all_axioms(&ontology), expected);
+    assert!(document.warnings()[0].contains("does not define the key"));
+}
+
+#[test]
+fn a_name_in_functional_syntax_may_end_in_a_full_stop() {
+    let (_, ontology) = load_text("a.ofn", &ofn("ClassAssertion(:A :Inc.)\n")).unwrap();
+    assert_eq!(told(&ontology), ["ClassAssertion(A Inc.)"]);
+    assert_refused(load_text("a.ofn", &ofn("ClassAssertion(:A :Inc.)\nClassAssertion(:A)\n")), "line 4: ");
 }
 
 #[test]

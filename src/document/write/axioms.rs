@@ -43,6 +43,7 @@ impl Axioms {
         }
         let own: FxHashSet<String> = imports::identities(table.triples(), &symbols.terms).collect();
         let is_own = |name| own.contains(imports::key(symbols.terms.text(name)));
+        let mut only_reified = FxHashSet::default();
         for (triple @ [s, p, o], meaning) in meanings {
             let print = |term| writer.printer.term(term);
             let (section, texts) = match meaning {
@@ -75,10 +76,15 @@ impl Axioms {
             } else if !kinds.has(p, Role::Annotation) && !kinds.is_logical(p) {
                 roots.extend([s, o]);
             }
+            if !table.contains(triple) {
+                only_reified.extend(texts.iter().cloned());
+            }
             axioms.sections[section].extend(
                 texts.iter().flat_map(|text| writer.annotated(triple, text)).map(|text| (triple, text)),
             );
         }
+        // The OWL API reifies a copy of an axiom's blank nodes, and the two are one annotated axiom.
+        axioms.sections[2].retain(|(triple, text)| !table.contains(*triple) || !only_reified.contains(text));
         let used = parts(table, roots, symbols);
         let is_stated = |node| {
             used.contains(&node)

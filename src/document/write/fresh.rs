@@ -3,10 +3,10 @@
 use std::io::Write;
 
 use oxjsonld::JsonLdSerializer;
-use oxttl::TriGSerializer;
 use rustc_hash::FxHashMap;
 
 use super::descriptions::XmlWriter;
+use super::turtle;
 use crate::document::fault::{Fault, Outcome};
 use crate::document::lexical::is_prefix;
 use crate::document::syntax::Syntax;
@@ -42,11 +42,11 @@ pub(super) fn write(
     let prefixes = usable_prefixes(own);
     match syntax {
         Syntax::Turtle | Syntax::TriG => {
-            let serializer =
-                prefixes.iter().try_fold(TriGSerializer::new(), |s, (name, iri)| s.with_prefix(name, iri));
-            let mut writer = serializer.map_err(Fault::new)?.for_writer(out);
-            converted.try_for_each(|quad| writer.serialize_quad(&quad))?;
-            writer.finish()?;
+            prefixes.iter().try_for_each(|(name, iri)| writeln!(out, "@prefix {name}: <{iri}> ."))?;
+            let prefixes: Vec<_> = prefixes.iter().map(|(name, iri)| (name.as_str(), iri.as_str())).collect();
+            for group in quads.chunk_by(|a, b| a.triple[0] == b.triple[0]) {
+                out.write_all(turtle::statements(group, terms, &prefixes, "\n").as_bytes())?;
+            }
         }
         Syntax::JsonLd => {
             let mut named = prefixes.iter().filter(|(name, _)| !name.is_empty());

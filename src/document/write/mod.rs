@@ -6,6 +6,7 @@ mod descriptions;
 mod edit;
 mod fresh;
 mod lines;
+mod manchester;
 mod owl;
 mod turtle;
 mod turtle_tree;
@@ -74,21 +75,31 @@ impl Document {
             },
         };
         let name = path.display().to_string();
-        let (suffix, packed) = extension(path);
-        let own_suffix = extension(Path::new(&source.name)).0;
-        let syntax = match Syntax::of_extension(&suffix) {
-            Some(Syntax::RdfXml) if self.main.syntax == Syntax::OwlXml && !suffix.starts_with("rdf") => {
-                Syntax::OwlXml
-            }
-            Some(named) if suffix != own_suffix => named,
-            _ => self.main.syntax,
-        };
-        let gzip = if destination == Destination::InPlace { source.gzip } else { packed };
+        let syntax = self.syntax_at(&destination);
+        let gzip = if destination == Destination::InPlace { source.gzip } else { extension(path).1 };
         let job = Job { document: self, ontology, change, syntax, gzip, name: &name };
         let notices = Target::new(path, force)
             .and_then(|target| job.run(&target))
             .map_err(|fault| fault.in_file(&name))?;
         Ok(notices.iter().map(|notice| printable(&format!("{name}: {notice}")).into()).collect())
+    }
+
+    fn syntax_at(&self, destination: &Destination) -> Syntax {
+        let Destination::Output { path, .. } = destination else { return self.main.syntax };
+        let (suffix, own_suffix) = (extension(path).0, extension(Path::new(&self.main.source.name)).0);
+        match Syntax::of_extension(&suffix) {
+            Some(Syntax::RdfXml) if self.main.syntax == Syntax::OwlXml && !suffix.starts_with("rdf") => {
+                Syntax::OwlXml
+            }
+            Some(named) if suffix != own_suffix => named,
+            _ => self.main.syntax,
+        }
+    }
+
+    /// Whether what is written there has all its triples in one graph.
+    pub(super) fn merges_graphs(&self, destination: &Destination) -> bool {
+        let is_store = self.remote().is_some() && *destination == Destination::InPlace;
+        !is_store && !self.syntax_at(destination).has_graphs()
     }
 }
 
@@ -260,13 +271,15 @@ impl<'a> Job<'a> {
                 String::from_utf8(bytes).map_err(Fault::new)
             }
             Syntax::Turtle | Syntax::TriG => turtle::edit(text, &self.source().base, pending, self.control()),
+            _ if Syntax::is_blank(text) => Err(Fault::Unfit("it was empty".into())),
             Syntax::RdfXml => {
                 xml::edit(text, &self.source().base, spelling.is_unicode(), pending, self.control())
             }
             Syntax::Functional => owl::edit_functional(self, text),
+            Syntax::Manchester => manchester::edit(self, text),
             _ => owl::rewrite(self, text),
         })?;
-        if matches!(self.syntax, Syntax::OwlXml | Syntax::Manchester) {
+        if self.syntax == Syntax::OwlXml {
             notices.push(format!(
                 "written afresh, without its comments and layout, because {} is not edited in place",
                 self.syntax.name()

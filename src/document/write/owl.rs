@@ -1,19 +1,18 @@
-//! Writing functional syntax, OWL/XML and Manchester syntax.
+//! Writing the OWL syntaxes, axiom by axiom.
 
 use std::collections::BTreeSet;
 
 use curie::PrefixMapping;
-use horned_owl::error::HornedError;
-use horned_owl::io::{omn, owx};
+use horned_owl::io::owx;
 use horned_owl::model::{AnnotatedComponent, Component, MutableOntology, RcStr};
 use horned_owl::ontology::component_mapped::RcComponentMappedOntology;
 use quick_xml::escape::escape;
 use rustc_hash::FxHashMap;
 
-use super::Job;
 use super::axioms::Axioms;
 use super::edit::{Splices, indentation, newline};
 use super::fresh::usable_prefixes;
+use super::{Job, manchester};
 use crate::document::fault::{Fault, Outcome};
 use crate::document::functional::brief;
 use crate::document::read::{Parsed, owl};
@@ -23,11 +22,11 @@ use crate::document::tree::{self, Dialect};
 use crate::model::{Symbols, vocab};
 
 /// What a change does to a document's imports, annotations and axioms.
-struct Revision {
+pub(super) struct Revision {
     /// For each in turn: None if it stays as it is, and else what takes its place.
-    replacements: Vec<Option<Vec<String>>>,
+    pub replacements: Vec<Option<Vec<String>>>,
     /// New imports, annotations and axioms.
-    additions: [Vec<String>; 3],
+    pub additions: [Vec<String>; 3],
 }
 
 impl Job<'_> {
@@ -44,7 +43,7 @@ impl Job<'_> {
     }
 
     /// An axiom that loses only some of its triples is written anew from the rest.
-    fn revision(self, text: &str, prefixes: &[(String, String)]) -> Outcome<Revision> {
+    pub(super) fn revision(self, text: &str, prefixes: &[(String, String)]) -> Outcome<Revision> {
         let (parsed, ranges) = owl::read(text, self.syntax, self.control())?;
         let mut revision = Revision { replacements: vec![None; ranges.len()], additions: Default::default() };
         let (mut rest, mut places) = (Quads::default(), FxHashMap::default());
@@ -130,7 +129,7 @@ pub(super) fn edit_functional(job: Job<'_>, text: &str) -> Outcome<String> {
     Ok(splices.apply(0..text.len()))
 }
 
-/// Writes OWL/XML or Manchester syntax anew, passing on the axioms that stay as they were read.
+/// Writes OWL/XML anew, passing on the axioms that stay as they were read.
 pub(super) fn rewrite(job: Job<'_>, text: &str) -> Outcome<String> {
     let revision = job.revision(text, &[])?;
     let (components, prefixes) = owl::components(text, job.syntax)?;
@@ -144,13 +143,14 @@ pub(super) fn rewrite(job: Job<'_>, text: &str) -> Outcome<String> {
         let (new, _) = owl::components(&format!("Ontology({text})"), Syntax::Functional)?;
         kept.extend(new.into_iter().filter(|item| !is_header(item)));
     }
-    serialize(job.syntax, kept, &prefixes)
+    owl_xml(kept, &prefixes)
 }
 
 /// Writes triples in an OWL syntax.
 pub(super) fn convert(job: Job<'_>, quads: &Quads, notices: &mut Vec<String>) -> Outcome<String> {
     let prefixes = usable_prefixes(&job.document.main.prefixes);
-    let axioms = job.axioms(quads.clone(), &prefixes);
+    let is_manchester = job.syntax == Syntax::Manchester;
+    let axioms = job.axioms(quads.clone(), if is_manchester { &[] } else { &prefixes });
     if let Some(&triple) = axioms.left_out.first() {
         let loss = format!(
             "{} cannot state {} of the triples, such as {}",
@@ -163,6 +163,9 @@ pub(super) fn convert(job: Job<'_>, quads: &Quads, notices: &mut Vec<String>) ->
         }
         notices.push(format!("{loss}; they were left out"));
     }
+    if is_manchester {
+        return manchester::write(job, &axioms, &prefixes);
+    }
     let mut text: String = prefixes.iter().map(|(name, iri)| format!("Prefix({name}:=<{iri}>)\n")).collect();
     text += &format!("\nOntology({}\n", axioms.names.join(" "));
     text.extend(axioms.texts().flat_map(|axiom| [axiom, "\n"]).chain([")\n"]));
@@ -173,32 +176,24 @@ pub(super) fn convert(job: Job<'_>, quads: &Quads, notices: &mut Vec<String>) ->
         Fault::Bad(_, cause) => Fault::Unfit(format!("it is not all valid OWL: {cause}")),
         other => other,
     })?;
-    serialize(job.syntax, components.0, &prefixes)
+    owl_xml(components.0, &prefixes)
 }
 
-fn serialize(
-    syntax: Syntax,
-    components: Vec<AnnotatedComponent<RcStr>>,
-    prefixes: &PrefixMapping,
-) -> Outcome<String> {
+fn owl_xml(components: Vec<AnnotatedComponent<RcStr>>, prefixes: &PrefixMapping) -> Outcome<String> {
     let mut ontology = RcComponentMappedOntology::default();
-    components.into_iter().for_each(|component| _ = ontology.insert(component));
-    let text = |written: Result<Vec<u8>, HornedError>| {
-        String::from_utf8(written.map_err(|error| Fault::Unfit(error.to_string()))?).map_err(Fault::new)
-    };
-    if syntax == Syntax::OwlXml {
-        // Given the prefixes, horned-owl would write `IRI="rdfs:label"`, which only it reads as abbreviated.
-        let text = with_prefixes(text(owx::writer::write(Vec::new(), &ontology, None))?, prefixes);
-        // An XML reader would turn a raw carriage return into a line feed.
-        return Ok(text.replace('\r', "&#13;") + "\n");
+    for mut annotated in components {
+        // horned-owl reads these from functional syntax into a place from which it does not write them.
+        if let Component::OntologyAnnotation(annotation) = &mut annotated.component {
+            annotated.ann.append(&mut annotation.0.ann);
+        }
+        ontology.insert(annotated);
     }
-    let text = text(omn::write(Vec::new(), &ontology, Some(prefixes)))?;
-    // This is where horned-owl puts axioms in a form of its own, which no other tool reads.
-    if let Some((_, rest)) = text.split_once("\n# General axioms") {
-        let axiom = rest.lines().find(|line| line.contains('(')).unwrap_or_default();
-        return Err(Fault::Unfit(format!("Manchester syntax has no form for {axiom}")));
-    }
-    Ok(text)
+    // Given the prefixes, horned-owl would write `IRI="rdfs:label"`, which only it reads as abbreviated.
+    let bytes =
+        owx::writer::write(Vec::new(), &ontology, None).map_err(|error| Fault::Unfit(error.to_string()))?;
+    let text = with_prefixes(String::from_utf8(bytes).map_err(Fault::new)?, prefixes);
+    // An XML reader would turn a raw carriage return into a line feed.
+    Ok(text.replace('\r', "&#13;") + "\n")
 }
 
 /// Declares the prefixes after the root's start tag, which follows the XML declaration.

@@ -13,6 +13,7 @@ use super::turtle_tree::{Group, Item, Part, Scanner, Shape};
 use crate::control::Control;
 use crate::document::fault::{Fault, Outcome, line_at};
 use crate::document::functional::prefixed;
+use crate::document::lexical::is_plain_name;
 use crate::document::read::rdf::TurtleFeed;
 use crate::document::table::{Quad, Quads};
 use crate::document::terms;
@@ -65,18 +66,19 @@ fn root(quads: &Quads, is_anonymous: impl Fn(Term) -> bool) -> Option<Term> {
     quads.iter().map(|quad| quad.triple[0]).find(|subject| !nested.contains(subject))
 }
 
-fn statements(quads: &[Quad], terms: &Terms, prefixes: &[(&str, &str)], newline: &str) -> String {
+/// Names need no backslash and line breaks are written as they are, since the OWL API misreads such escapes.
+pub(super) fn statements(quads: &[Quad], terms: &Terms, prefixes: &[(&str, &str)], newline: &str) -> String {
     let mut prefixes = prefixes.to_vec();
     prefixes.sort_unstable();
     let name =
         |name| prefixed(terms.text(name), &prefixes).unwrap_or_else(|| terms::iri(terms, name).to_string());
     let spell = |term| match terms.get(term) {
         TermRef::Iri(_) => name(term),
-        TermRef::Blank(label) => format!("_:{label}"),
-        TermRef::Typed(text, datatype) if datatype != vocab::XSD_STRING => {
-            format!("{}^^{}", oxrdf::LiteralRef::new_simple_literal(text), name(datatype))
-        }
-        _ => terms::term(terms, term).to_string(),
+        TermRef::Blank(label) if is_label(label) => format!("_:{label}"),
+        TermRef::Blank(_) => format!("_:{}", terms::label(terms, term)),
+        TermRef::Typed(text, vocab::XSD_STRING) => string(text),
+        TermRef::Typed(text, datatype) => format!("{}^^{}", string(text), name(datatype)),
+        TermRef::Tagged(text, tag) => format!("{}@{tag}", string(text)),
     };
     let mut text = String::new();
     for group in quads.chunk_by(|a, b| (a.triple[0], a.graph) == (b.triple[0], b.graph)) {
@@ -91,6 +93,26 @@ fn statements(quads: &[Quad], terms: &Terms, prefixes: &[(&str, &str)], newline:
         };
     }
     text
+}
+
+fn is_label(text: &str) -> bool {
+    is_plain_name(text)
+        || text.starts_with(|c: char| c.is_ascii_digit()) && is_plain_name(&format!("_{text}"))
+}
+
+fn string(text: &str) -> String {
+    let mut inner = String::new();
+    for c in text.chars() {
+        match c {
+            '"' | '\\' => inner.extend(['\\', c]),
+            _ if c.is_control() && !matches!(c, '\t' | '\n' | '\r') => {
+                inner += &format!("\\u{:04X}", u32::from(c))
+            }
+            _ => inner.push(c),
+        }
+    }
+    let quotes = if text.contains(['\n', '\r']) { "\"\"\"" } else { "\"" };
+    [quotes, &inner, quotes].concat()
 }
 
 /// Rewrites one statement. Its methods give None where text and triples do not pair up, and an
