@@ -3,7 +3,9 @@
 use rayon::prelude::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::goal::is_ruled_out;
 use super::normalise::{Atom, Concept, Fact, Node, Role};
+use super::sift::WORTH_SIFTING;
 use super::tableau::{Assumption, Description, Filler, Model, Outcome, Tableau};
 use super::{Goal, Loss, Reasoner, Stats};
 use crate::error::Result;
@@ -51,9 +53,20 @@ impl Reasoner {
         let open = candidates.iter().filter(|(goal, _)| !self.is_exact(*goal)).count();
         let old_model =
             if open > 2 && open * 200 > self.cache.nodes.len() { self.model.take() } else { None };
+        let mut settled = FxHashMap::default();
+        if open >= WORTH_SIFTING {
+            let model = self.model()?;
+            if self.tests_are_global(&model) {
+                let goals = candidates.iter().map(|candidate| candidate.0);
+                settled = self.sift(
+                    &model,
+                    goals.filter(|&goal| !self.is_exact(goal) && !is_ruled_out(&model, goal)).collect(),
+                )?;
+            }
+        }
         let mut lost = Vec::new();
         for (goal, assertions) in candidates {
-            if !self.entails(goal)? {
+            if !settled.get(&goal).map_or_else(|| self.entails(goal), |&holds| Ok(holds))? {
                 lost.extend(assertions);
             }
         }
@@ -94,6 +107,17 @@ impl Reasoner {
         for (&node, description) in individuals.iter().zip(descriptions) {
             goals.push((node, self.candidates(node, description, &classes)));
         }
+        if self.is_interwoven() && (individuals.len() <= ONE_TABLEAU || !roles.is_empty())
+            || self.tests_are_global(&model)
+        {
+            let doubtful =
+                goals.iter().flat_map(|(_, goals)| goals).filter(|goal| !goal.1).map(|goal| goal.0);
+            let settled = self.sift(&model, doubtful.collect())?;
+            for (_, goals) in &mut goals {
+                goals.retain(|goal| settled.get(&goal.0) != Some(&false));
+                goals.iter_mut().for_each(|goal| goal.1 |= settled.contains_key(&goal.0));
+            }
+        }
         let confirmed: Vec<(Vec<Fact>, Stats)> = goals
             .into_par_iter()
             .map(|(node, goals)| self.confirm(&model, node, goals))
@@ -120,8 +144,7 @@ impl Reasoner {
             }
             Outcome::Refuted(_) => Ok(Vec::new()),
         };
-        let is_interwoven = !self.cache.program.nominals.is_empty() || self.exactness.rules_open;
-        let descriptions = if individuals.len() <= ONE_TABLEAU || !roles.is_empty() && is_interwoven {
+        let descriptions = if individuals.len() <= ONE_TABLEAU || !roles.is_empty() && self.is_interwoven() {
             describe(Assumption::AllThawed, individuals, &mut stats)?
         } else if roles.is_empty() {
             let atoms = |node| model.label(node).iter().map(|&atom| (atom, false)).collect();

@@ -3,7 +3,7 @@
 use smallvec::{SmallVec, smallvec};
 
 use super::normalise::{Atom, Concept, Fact, Node, Role};
-use super::tableau::Assumption;
+use super::tableau::{Assumption, Model};
 use super::{FactId, Reasoner};
 use crate::model::{Assertion, Property, Term, Terms, vocab};
 
@@ -149,6 +149,11 @@ impl Reasoner {
             }
         }
     }
+}
+
+/// Whether the stored model shows that a goal is not entailed.
+pub(super) fn is_ruled_out(model: &Model, goal: Goal) -> bool {
+    matches!(goal, Goal::Member(concept, node) if !model.has(node, concept.candidate))
 }
 
 /// The top properties relate everything, so their assertions are trivia.

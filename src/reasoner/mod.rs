@@ -13,6 +13,7 @@ mod join;
 mod normalise;
 mod reach;
 mod saturation;
+mod sift;
 mod tableau;
 mod taxonomy;
 mod view;
@@ -297,7 +298,7 @@ impl Reasoner {
             return Ok(None);
         }
         let model = self.model()?;
-        if matches!(goal, Goal::Member(concept, node) if !model.has(node, concept.candidate)) {
+        if goal::is_ruled_out(&model, goal) {
             return Ok(None);
         }
         let mut stats = self.cache.stats;

@@ -67,6 +67,8 @@ pub(super) struct Agenda {
     top: u32,
     /// Whether every individual has been thawed.
     pub whole: bool,
+    /// The position of the next wish.
+    pub wish: usize,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -74,6 +76,7 @@ pub(super) struct AgendaMark {
     queues: [(u32, u32); 6],
     questions: (u32, u32),
     whole: bool,
+    wish: usize,
 }
 
 impl Agenda {
@@ -96,6 +99,7 @@ impl Agenda {
             queues: [limits.mark(), values.mark(), thaws.mark(), frozen.mark(), roots.mark(), wave.mark()],
             questions: (self.top, self.questions.len() as u32),
             whole: self.whole,
+            wish: self.wish,
         }
     }
 
@@ -109,6 +113,6 @@ impl Agenda {
         self.wave.restore(wave);
         self.top = mark.questions.0;
         self.questions.truncate(mark.questions.1 as usize);
-        self.whole = mark.whole;
+        (self.whole, self.wish) = (mark.whole, mark.wish);
     }
 }

@@ -18,6 +18,7 @@ mod reasons;
 mod rules;
 mod search;
 mod values;
+mod wishes;
 
 use std::collections::VecDeque;
 use std::sync::Mutex;
@@ -27,6 +28,7 @@ pub(crate) use model::Model;
 pub(crate) use reading::{Description, Filler};
 pub(crate) use rules::MAX_VALUE_CASES;
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
+pub(crate) use wishes::{Fate, Wish};
 
 use self::agenda::Agenda;
 use self::graph::{Graph, Kind, Status, VertexId};
@@ -34,6 +36,7 @@ use self::nogoods::Nogoods;
 use self::propagate::News;
 use self::reasons::{Reasons, Why};
 use self::search::Decision;
+use self::wishes::Wishes;
 use super::Stats;
 use super::cache::{Cache, FactId};
 use super::datatypes::Value;
@@ -124,6 +127,7 @@ pub(crate) struct Tableau<'a> {
     /// Individuals whose label in the stored model led to a clash.
     must_thaw: FxHashSet<Node>,
     nogoods: Nogoods,
+    wishes: Wishes<'a>,
     backjumps: u64,
     failures: FxHashMap<(Node, Atom), u32>,
     /// Hashes of labels for which the saturation has no model.
@@ -131,19 +135,16 @@ pub(crate) struct Tableau<'a> {
 }
 
 impl<'a> Tableau<'a> {
-    /// Decides whether the knowledge base is consistent with the assumptions. The model must be
-    /// one of these or more assertions.
-    pub fn test(
+    fn new<'b>(
         ground: Ground<'a>,
         model: &'a Model,
-        assumptions: &[Assumption],
-        stats: &mut Stats,
-    ) -> Result<Outcome<'a>> {
+        assumptions: impl IntoIterator<Item = &'b Assumption>,
+    ) -> Self {
         let program = &*ground.cache.program;
         let applies_rules = ground.exactness.rules_open
             || !program.safe_rules.is_empty()
-                && assumptions.iter().any(|assumption| assumption.may_feed_rules(program));
-        let mut tableau = Box::new(Self {
+                && assumptions.into_iter().any(|assumption| assumption.may_feed_rules(program));
+        Self {
             ground,
             program,
             model,
@@ -158,33 +159,52 @@ impl<'a> Tableau<'a> {
             global: model.is_tight() || applies_rules,
             must_thaw: FxHashSet::default(),
             nogoods: Nogoods::default(),
+            wishes: Wishes::default(),
             backjumps: 0,
             failures: FxHashMap::default(),
             unsaturated: FxHashSet::default(),
-        });
-        let start = assumptions.iter().try_for_each(|&assumption| tableau.assume(assumption));
+        }
+    }
+
+    /// Decides whether the knowledge base is consistent with the assumptions. The model must be
+    /// one of these or more assertions.
+    pub fn test(
+        ground: Ground<'a>,
+        model: &'a Model,
+        assumptions: &[Assumption],
+        stats: &mut Stats,
+    ) -> Result<Outcome<'a>> {
+        let mut tableau = Box::new(Self::new(ground, model, assumptions));
+        let start = assumptions.iter().try_for_each(|&assumption| tableau.assume(assumption, Why::NOTHING));
         let clash = tableau.search(start)?;
-        stats.tableau_calls += 1;
-        stats.tableau_steps += tableau.graph.made + 10 * tableau.backjumps;
+        tableau.count_work(stats);
         Ok(match clash {
             Some(clash) => Outcome::Refuted(tableau.reasons.cached_facts(clash)),
             None => Outcome::Satisfiable(tableau),
         })
     }
 
-    fn assume(&mut self, assumption: Assumption) -> Step {
+    fn count_work(&self, stats: &mut Stats) {
+        stats.tableau_calls += 1;
+        stats.tableau_steps += self.graph.made + 10 * self.backjumps;
+    }
+
+    /// `because` is the decision behind an assumption about named individuals, if there is one.
+    fn assume(&mut self, assumption: Assumption, because: Why) -> Step {
         match assumption {
             Assumption::Has(atom, node) | Assumption::Probe(atom, node) => {
                 let (vertex, why) = self.vertex_of(node);
+                let why = self.reasons.join(why, because);
                 self.add_atom(vertex, atom, why)
             }
             Assumption::Lacks(atom, node) => {
                 let (vertex, why) = self.vertex_of(node);
+                let why = self.reasons.join(why, because);
                 self.deny(vertex, atom, why)
             }
             Assumption::Edge(_, a, b) | Assumption::Apart(_, a, b) | Assumption::Same(a, b) => {
                 let ((from, first), (to, second)) = (self.vertex_of(a), self.vertex_of(b));
-                let why = self.reasons.join(first, second);
+                let why = self.reasons.join_all([first, second, because]);
                 self.thaw(from)?;
                 self.thaw(to)?;
                 match assumption {

@@ -142,7 +142,7 @@ impl Model {
         self.get(node).extra_edges
     }
 
-    pub(super) fn is_tight(&self) -> bool {
+    pub fn is_tight(&self) -> bool {
         self.tight
     }
 }

@@ -39,7 +39,7 @@ impl Tableau<'_> {
             Guess::Atom(vertex, atom) => Some(Literal::Atom(name(vertex), atom)),
             Guess::Same(a, b) => Some(Literal::Same(name(a).min(name(b)), name(a).max(name(b)))),
             Guess::Different(a, b) => Some(Literal::Different(name(a).min(name(b)), name(a).max(name(b)))),
-            Guess::Unchanged(_) => None,
+            Guess::Unchanged(_) | Guess::Wish(_) => None,
         }
     }
 

@@ -108,8 +108,15 @@ impl Tableau<'_> {
         while self.loaded(node).is_some_and(|vertex| self.graph.has(vertex, start).is_none()) {
             before = self.mark();
             since = before.graph;
-            let sent = self.assume(Assumption::Probe(start, node));
-            self.search(sent)?;
+            let sent =
+                self.assume(Assumption::Probe(start, node), Why::NOTHING).and_then(|()| self.propagate());
+            // A probe that stays among thawed roots unblocks nothing, and a search would visit every vertex.
+            let is_root = |vertex| {
+                self.graph[vertex].status == Status::Active && self.graph[vertex].kind.parent().is_none()
+            };
+            if sent.is_err() || !self.graph.relabelled_since(since).into_iter().all(is_root) {
+                self.search(sent)?;
+            }
         }
         let description = self.own_vertex(node).map(|own| self.read(own, roles, &probes, since));
         self.restore(before);

@@ -5,7 +5,7 @@ use smallvec::SmallVec;
 use super::agenda::{AgendaMark, Question};
 use super::graph::{Kind, Status, VertexId};
 use super::reasons::Why;
-use super::{Step, Stop, Tableau};
+use super::{Assumption, Step, Stop, Tableau};
 use crate::error::Result;
 use crate::reasoner::normalise::{Atom, Meaning, Role};
 
@@ -17,6 +17,8 @@ pub(super) enum Guess {
     Different(VertexId, VertexId),
     /// A frozen individual is as it is in the stored model. If not, it thaws.
     Unchanged(VertexId),
+    /// By its position. If it fails, nothing follows.
+    Wish(usize),
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -60,6 +62,8 @@ impl Tableau<'_> {
             self.expand(vertex, atom)?;
         } else if let Some(vertex) = self.agenda.values.pop() {
             self.check_values(vertex)?;
+        } else if self.is_wish_due() {
+            self.make_wish()?;
         } else if let Some(question) = self.agenda.question() {
             let open = match question {
                 Question::Disjunction(vertex, clause) => self.branch(vertex, clause)?,
@@ -70,6 +74,8 @@ impl Tableau<'_> {
             }
         } else if let Some(vertex) = self.agenda.frozen.peek() {
             self.consult_model(vertex)?;
+        } else if let Some(node) = self.wisher() {
+            self.assume(Assumption::Thawed(node), Why::NOTHING)?;
         } else if let Some((vertex, atom)) = self.agenda.wave.pop() {
             self.expand(vertex, atom)?;
         } else {
@@ -153,6 +159,7 @@ impl Tableau<'_> {
             Guess::Same(a, b) => self.merge(a, b, why),
             Guess::Different(a, b) => self.add_edge(a, Role::DIFFERENT, b, why, false),
             Guess::Unchanged(vertex) => self.adopt_model(vertex, why),
+            Guess::Wish(position) => self.grant(position, why),
         }
     }
 
@@ -160,6 +167,9 @@ impl Tableau<'_> {
     fn backjump(&mut self, clash: Why) -> Step {
         let Decision { guess, before } = self.decisions[self.reasons.level(clash) - 1];
         self.backjumps += 1;
+        if self.loses_patience() {
+            return Ok(());
+        }
         self.learn(clash);
         let (causes, _) = self.reasons.parts_before(clash, before.reasons);
         self.restore(before);
@@ -184,6 +194,10 @@ impl Tableau<'_> {
                     self.must_thaw.insert(node);
                 }
                 self.thaw(vertex)
+            }
+            Guess::Wish(position) => {
+                self.refuse(position, why);
+                Ok(())
             }
         }
     }

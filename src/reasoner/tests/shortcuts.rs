@@ -6,6 +6,7 @@ use super::reasoner;
 use crate::control::Control;
 use crate::model::{Assertion, AssertionId, Ontology, Signature, Term};
 use crate::reasoner::normalise::Fact;
+use crate::reasoner::sift::WORTH_SIFTING;
 use crate::reasoner::tableau::{Assumption, Model, Outcome, Tableau};
 use crate::reasoner::{Goal, Input, Reasoner, Settings, Stats, Taxonomy};
 use crate::testing::{Author, Recipe, all_assertions, all_questions, all_values, load, seeded};
@@ -86,6 +87,22 @@ proptest! {
             for assertion in questions {
                 let goal = reasoner.goal_of(&ontology, assertion);
                 prop_assert_eq!(listed.contains(&assertion), reasoner.plainly_entails(goal), "{}\n{:?}", text, assertion);
+            }
+        }
+    }
+
+    #[test]
+    fn sifting_settles_goals_as_single_tests_do(seed: u64) {
+        let text = Author::new(seed, RECIPE).knowledge_base();
+        let (_, ontology) = load(&text);
+        let mut reasoner = reasoner(&ontology, &ontology.told);
+        if reasoner.is_consistent().unwrap() {
+            let goals = all_questions(&ontology).into_iter().map(|question| reasoner.goal_of(&ontology, question)).collect();
+            let model = reasoner.model().unwrap();
+            let settled = reasoner.sift(&model, goals).unwrap();
+            prop_assert!(settled.len() > WORTH_SIFTING, "{}", text);
+            for (goal, holds) in settled.into_iter().step_by(3) {
+                prop_assert_eq!(holds, reasoner.plainly_entails(goal), "{}\n{:?}", text, goal);
             }
         }
     }

@@ -1,0 +1,49 @@
+//! Deciding many goals at once, where a test of each would take in the whole ABox.
+
+use rustc_hash::FxHashMap;
+
+use super::tableau::{Fate, Model, Tableau, Wish};
+use super::{Goal, Reasoner};
+use crate::error::Result;
+
+/// One pass costs a few single tests, so passes go on for as long as each settles this many goals.
+pub(super) const WORTH_SIFTING: usize = 4;
+
+impl Reasoner {
+    /// Whether a test can spread to individuals that no edge leads to.
+    pub(super) fn is_interwoven(&self) -> bool {
+        !self.cache.program.nominals.is_empty() || self.exactness.rules_open
+    }
+
+    /// Whether every test does.
+    pub(super) fn tests_are_global(&self, model: &Model) -> bool {
+        model.is_tight() || self.exactness.rules_open
+    }
+
+    /// Whether each goal is entailed, for as many as is cheap. The knowledge base must be consistent.
+    pub(super) fn sift(&mut self, model: &Model, goals: Vec<Goal>) -> Result<FxHashMap<Goal, bool>> {
+        let subject = |goal| match goal {
+            Goal::Member(_, node)
+            | Goal::Edge(_, node, _)
+            | Goal::NoEdge(_, node, _)
+            | Goal::Different(node, _) => Some((node, goal)),
+            Goal::Always | Goal::Conflict => None,
+        };
+        let mut open = Vec::from_iter(goals.into_iter().filter_map(subject));
+        open.sort_by_key(|&(subject, _)| subject);
+        let (mut settled, mut progress) = (FxHashMap::default(), open.len());
+        while progress.min(open.len()) >= WORTH_SIFTING {
+            let wishes = Vec::from_iter(
+                open.iter().map(|&(subject, goal)| Wish { subject, assumptions: self.refutation(goal) }),
+            );
+            let mut stats = self.cache.stats;
+            let fates = Tableau::try_wishes(self.ground(), model, &wishes, &mut stats)?;
+            self.cache.stats = stats;
+            let known = open.iter().zip(fates).filter(|&(_, fate)| fate != Fate::Unknown);
+            settled.extend(known.map(|(&(_, goal), fate)| (goal, fate == Fate::Refuted)));
+            open.retain(|(_, goal)| !settled.contains_key(goal));
+            progress = wishes.len() - open.len();
+        }
+        Ok(settled)
+    }
+}
