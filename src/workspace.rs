@@ -161,6 +161,7 @@ impl Workspace {
     }
 
     pub fn solve(&mut self, request: &Request) -> Result<Plan> {
+        self.engine.spell_values(&mut self.ontology, request)?;
         self.engine.plan(&self.ontology, &self.metaproperties, request)
     }
 

@@ -39,7 +39,7 @@ impl Planner<'_> {
                     removed.iter().map(|&id| self.ontology.told[id as usize]).collect();
                 plan.lost = self.reasoner.lost(&losses)?;
                 plan.lost.retain(|assertion| !told.contains(assertion));
-                plan.notices.extend(self.kept_despite_rigidity(&alternative, goals));
+                plan.notices.extend(self.kept_despite_rigidity(&alternative));
                 plan.notices.extend(remaining);
             }
             self.reasoner.roll_back(start);
@@ -124,18 +124,13 @@ impl Planner<'_> {
     }
 
     /// Def. 7 forgets nobody for a rigid class that was only inferred.
-    fn kept_despite_rigidity(&self, alternative: &Alternative, goals: &[(Goal, Demand)]) -> Vec<Notice> {
+    fn kept_despite_rigidity(&self, alternative: &Alternative) -> Vec<Notice> {
         if !self.request.operator.forgets() {
             return Vec::new();
         }
         let forgotten: FxHashSet<_> = alternative.forgotten().collect();
-        let notice = |(_, demand): &(Goal, Demand)| match demand.cause {
-            Cause::Request(target @ Assertion::Class(class, individual)) => (self.rigid.contains(&class)
-                && !forgotten.contains(&individual))
-            .then_some(Notice::RigidClassLost(target)),
-            _ => None,
-        };
-        goals.iter().filter_map(notice).collect()
+        let kept = self.rigid_targets.iter().filter(|(_, individual)| !forgotten.contains(individual));
+        kept.map(|&(target, _)| Notice::RigidClassLost(target)).collect()
     }
 }
 

@@ -72,6 +72,13 @@ pub(crate) struct Request {
     pub forget_targets: bool,
 }
 
+impl Request {
+    /// What the reasoner will be asked about, the targets first.
+    pub(super) fn questions(&self) -> Vec<Assertion> {
+        [&self.targets[..], &self.keep].concat()
+    }
+}
+
 /// A verified answer to a request.
 #[derive(Debug, Clone)]
 pub(crate) struct Plan {

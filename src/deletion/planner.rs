@@ -10,13 +10,14 @@ use super::knot::Demand;
 use super::mentions::Mentions;
 use super::monitor::{Monitor, Obligation, Survey};
 use super::outcome::Outcome;
+use super::reasons;
 use super::round::{Round, Then};
 use super::show::show;
 use super::{Cause, Metaproperties, Notice, Plan, Request, Violation};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::justify::{Cost, Set};
-use crate::model::{Assertion, AssertionId, ClassId, Ontology};
+use crate::model::{Assertion, AssertionId, ClassId, Ontology, Term};
 use crate::reasoner::{Goal, Reasoner};
 
 /// What the search for better alternatives may cost, beside an allowance for each told assertion.
@@ -27,6 +28,13 @@ const BUDGET_PER_ASSERTION: u64 = 60;
 const PATIENCE: u64 = 10;
 
 impl Engine {
+    /// Gives a literal to each value that a rule computes, so that a plan can list it as lost.
+    pub fn spell_values(&mut self, ontology: &mut Ontology, request: &Request) -> Result<()> {
+        let (warm, _) = self.warm_up(ontology, &request.questions())?;
+        warm.reasoner.spell_values(&mut ontology.symbols.terms);
+        Ok(())
+    }
+
     /// Changes nothing, whatever it returns.
     pub fn plan(
         &mut self,
@@ -35,7 +43,7 @@ impl Engine {
         request: &Request,
     ) -> Result<Plan> {
         let control = &self.control().clone();
-        let (warm, mut targets) = self.warm_up(ontology, &[&request.targets[..], &request.keep].concat())?;
+        let (warm, mut targets) = self.warm_up(ontology, &request.questions())?;
         let Warm { reasoner, mentions, survey, .. } = warm;
         let kept: FxHashSet<Assertion> = request.keep.iter().copied().collect();
         let mut guards: Vec<(Goal, Assertion)> =
@@ -77,6 +85,7 @@ impl Engine {
                 request,
                 control,
                 rigid: metaproperties.rigid.iter().copied().collect(),
+                rigid_targets: Vec::new(),
                 protected,
                 inserted: request.insert.iter().copied().collect(),
                 guards,
@@ -100,6 +109,8 @@ pub(super) struct Planner<'a> {
     pub request: &'a Request,
     pub control: &'a Control,
     pub rigid: FxHashSet<ClassId>,
+    /// The targets that give an individual a rigid class.
+    pub rigid_targets: Vec<(Assertion, Term)>,
     pub protected: FxHashSet<AssertionId>,
     pub inserted: FxHashSet<AssertionId>,
     /// Protected assertions that are only inferred.
@@ -162,6 +173,7 @@ impl Planner<'_> {
             }
         }
         self.control.begin("plan");
+        self.find_rigid_targets(&goals)?;
         let (mut outcomes, mut floor) = self.search(&goals)?;
         let mut choices = &self.request.choose[..];
         while !choices.is_empty() {
@@ -173,8 +185,9 @@ impl Planner<'_> {
             let fewest = outcomes[0].cost.size;
             outcomes.retain(|outcome| outcome.cost.size <= most);
             if outcomes.is_empty() {
+                let plural = if fewest == 1 { "" } else { "s" };
                 return Err(Error::Impossible(format!(
-                    "the plan removes {fewest} assertions, and at most {most} may go"
+                    "the plan removes {fewest} assertion{plural}, and at most {most} may go"
                 )));
             }
         }
@@ -202,7 +215,7 @@ impl Planner<'_> {
                 Some(_) => Then::Nothing,
             };
             outcomes = self.finish(
-                Round { number: 0, knots, forget: self.to_forget(goals), suspects, then, is_part: false },
+                Round { number: 0, knots, forget: self.to_forget(), suspects, then, is_part: false },
                 0,
             )?;
         }
@@ -217,20 +230,31 @@ impl Planner<'_> {
         }
     }
 
-    fn to_forget(&self, goals: &[(Goal, Demand)]) -> Vec<Demand> {
+    fn to_forget(&self) -> Vec<Demand> {
         let named =
             self.request.individuals.iter().map(|&individual| Cause::Forget { individual, rigid: None });
-        let targets = goals.iter().filter(|_| self.request.forget_targets).filter_map(|(_, demand)| {
-            match demand.cause {
-                Cause::Request(target @ Assertion::Class(class, individual))
-                    if self.rigid.contains(&class) =>
-                {
-                    Some(Cause::Forget { individual, rigid: Some(target) })
-                }
-                _ => None,
-            }
-        });
+        let targets = self.rigid_targets.iter().filter(|_| self.request.forget_targets);
+        let targets = targets.map(|&(target, individual)| Cause::Forget { individual, rigid: Some(target) });
         named.chain(targets).map(|cause| Demand { cause, blame: None }).collect()
+    }
+
+    /// A conflict entails every target, but gives nobody a class to lose.
+    fn find_rigid_targets(&mut self, goals: &[(Goal, Demand)]) -> Result<()> {
+        let mut conflicts = None;
+        for &(goal, demand) in goals {
+            let Cause::Request(target @ Assertion::Class(class, individual)) = demand.cause else { continue };
+            if !self.rigid.contains(&class) {
+                continue;
+            }
+            if self.reasoner.cached(goal).is_none() && !self.reasoner.is_consistent()? {
+                let known = conflicts.take().map_or_else(|| reasons::conflicts(self.reasoner), Ok)?;
+                if reasons::justifications(self.reasoner, goal, conflicts.insert(known))?.sets.is_empty() {
+                    continue;
+                }
+            }
+            self.rigid_targets.push((target, individual));
+        }
+        Ok(())
     }
 
     /// Pins the first of some picks, and as many more as keep their numbers. Returns how many.

@@ -12,6 +12,7 @@ mod goal;
 mod join;
 mod normalise;
 mod reach;
+mod realise;
 mod saturation;
 mod sift;
 mod tableau;

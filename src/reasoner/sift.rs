@@ -10,12 +10,7 @@ use crate::error::Result;
 pub(super) const WORTH_SIFTING: usize = 4;
 
 impl Reasoner {
-    /// Whether a test can spread to individuals that no edge leads to.
-    pub(super) fn is_interwoven(&self) -> bool {
-        !self.cache.program.nominals.is_empty() || self.exactness.rules_open
-    }
-
-    /// Whether every test does.
+    /// Whether every test takes in the whole ABox.
     pub(super) fn tests_are_global(&self, model: &Model) -> bool {
         model.is_tight() || self.exactness.rules_open
     }

@@ -235,6 +235,7 @@ impl Run<'_> {
         operation: Operation<'_>,
         request: &mut Request,
     ) -> Result<Plan> {
+        base.engine.spell_values(base.ontology, request)?;
         let plan = if operation.is_only() {
             request.choose = self.picks.drain(..).map(|pick| (pick.choice, pick.option)).collect();
             base.engine.plan(base.ontology, metaproperties, request)?

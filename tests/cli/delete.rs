@@ -137,3 +137,23 @@ fn unknown_names_get_near_matches_and_ambiguous_ones_are_printed_in_full() {
     kb.exits(2, "delete kb.ttl Seal(s)").says("http://example.org/other#s");
     kb.run("delete kb.ttl --individual :s").prints("- fits(:s, <http://example.org/other#s>)");
 }
+
+#[test]
+fn a_rigid_class_that_only_a_conflict_entails_forgets_nobody() {
+    let kb = Folder::new(":A owl:disjointWith :B . :R ua:rigid true . :x a :A, :B . :w a :C . :y a :R .");
+    let plan = kb.plan("R(w) --forget-targets");
+    assert_eq!((&plan["alternatives"][0]["forgotten"], &plan["notices"]), (&json!([]), &json!([])));
+    assert_eq!(kb.plan("R(w)")["notices"], json!([]));
+}
+
+#[test]
+fn a_value_that_a_rule_computes_is_among_the_lost() {
+    let kb = Folder::new("");
+    let rule = "Prefix(:=<urn:kb#>) Ontology(DataPropertyAssertion(:name :a \"ann\")
+        DLSafeRule(Body(DataPropertyAtom(:name Variable(:x) Variable(:v))
+            BuiltInAtom(<http://www.w3.org/2003/11/swrlb#upperCase> Variable(:w) Variable(:v)))
+        Head(DataPropertyAtom(:sign Variable(:x) Variable(:w)))))";
+    std::fs::write(kb.path("rule.ofn"), rule).unwrap();
+    kb.run("delete rule.ofn --individual a").prints("sign(a, \"ANN\")");
+    kb.script(0, "update rule.ofn -", "DELETE DATA { :a :name 'ann' }").prints("sign(a, \"ANN\")");
+}

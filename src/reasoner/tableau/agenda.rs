@@ -67,6 +67,8 @@ pub(super) struct Agenda {
     top: u32,
     /// Whether every individual has been thawed.
     pub whole: bool,
+    /// Many have thawed at once, so the questions of each lie far apart.
+    pub scattered: bool,
     /// The position of the next wish.
     pub wish: usize,
 }
@@ -93,6 +95,18 @@ impl Agenda {
         self.top = self.questions[self.top as usize - 1].1;
     }
 
+    /// Puts the open questions with the same `owner` together.
+    pub fn gather(&mut self, owner: impl Fn(VertexId) -> VertexId) {
+        let mut open = Vec::new();
+        while let Some(question) = self.question() {
+            open.push(question);
+            self.settle();
+        }
+        open.reverse();
+        open.sort_by_key(|&(Question::Disjunction(vertex, _) | Question::Limits(vertex))| owner(vertex));
+        open.into_iter().for_each(|question| self.ask(question));
+    }
+
     pub fn mark(&self) -> AgendaMark {
         let Self { limits, values, thaws, frozen, roots, wave, .. } = self;
         AgendaMark {
@@ -113,6 +127,6 @@ impl Agenda {
         self.wave.restore(wave);
         self.top = mark.questions.0;
         self.questions.truncate(mark.questions.1 as usize);
-        (self.whole, self.wish) = (mark.whole, mark.wish);
+        (self.whole, self.wish, self.scattered) = (mark.whole, mark.wish, false);
     }
 }

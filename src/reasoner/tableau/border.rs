@@ -11,7 +11,7 @@ use super::graph::{Arc, Kind, Status, VertexId};
 use super::propagate::{News, is_bound};
 use super::reasons::Why;
 use super::search::Guess;
-use super::{Step, Tableau};
+use super::{Step, Stop, Tableau};
 use crate::reasoner::normalise::{Node, Role};
 
 impl Tableau<'_> {
@@ -57,6 +57,9 @@ impl Tableau<'_> {
         };
         let (cache, program) = (self.ground.cache, self.program);
         self.global |= self.model.is_solved(node) && cache.is_nominal(node);
+        if self.has_escaped() {
+            return Err(Stop::Escape);
+        }
         for (role, other, id) in cache.facts.edges(node) {
             let is_redundant = program.roles[role].hidden
                 || matches!(role.forward(), Role::LINK | Role::SAME)
@@ -77,7 +80,7 @@ impl Tableau<'_> {
     }
 
     pub(super) fn thaw_all(&mut self) -> Step {
-        (self.global, self.agenda.whole) = (true, true);
+        (self.global, self.agenda.whole, self.agenda.scattered) = (true, true, true);
         for node in self.ground.cache.nodes.individuals() {
             self.ground.control.check()?;
             let (vertex, _) = self.vertex_of(node);

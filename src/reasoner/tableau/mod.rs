@@ -98,6 +98,8 @@ pub(crate) enum Outcome<'a> {
 enum Stop {
     Clash(Why),
     Failure(Box<Error>),
+    /// A confined tableau needs the whole ABox.
+    Escape,
 }
 
 impl From<Error> for Stop {
@@ -124,6 +126,8 @@ pub(crate) struct Tableau<'a> {
     // What follows outlives every backjump.
     /// The stored model cannot stand in for the rest of the ABox.
     global: bool,
+    /// It ends unfinished once it is `global`.
+    confined: bool,
     /// Individuals whose label in the stored model led to a clash.
     must_thaw: FxHashSet<Node>,
     nogoods: Nogoods,
@@ -157,6 +161,7 @@ impl<'a> Tableau<'a> {
             local_values: IndexSet::default(),
             applies_rules,
             global: model.is_tight() || applies_rules,
+            confined: false,
             must_thaw: FxHashSet::default(),
             nogoods: Nogoods::default(),
             wishes: Wishes::default(),
@@ -174,13 +179,37 @@ impl<'a> Tableau<'a> {
         assumptions: &[Assumption],
         stats: &mut Stats,
     ) -> Result<Outcome<'a>> {
-        let mut tableau = Box::new(Self::new(ground, model, assumptions));
-        let start = assumptions.iter().try_for_each(|&assumption| tableau.assume(assumption, Why::NOTHING));
-        let clash = tableau.search(start)?;
-        tableau.count_work(stats);
+        Box::new(Self::new(ground, model, assumptions)).run(assumptions, stats)
+    }
+
+    /// The same, or None as soon as the whole ABox would have to take part.
+    pub fn test_locally(
+        ground: Ground<'a>,
+        model: &'a Model,
+        assumptions: &[Assumption],
+        stats: &mut Stats,
+    ) -> Result<Option<Outcome<'a>>> {
+        let tableau = Self { confined: true, ..Self::new(ground, model, assumptions) };
+        if tableau.global {
+            return Ok(None);
+        }
+        let outcome = Box::new(tableau).run(assumptions, stats)?;
+        Ok(Some(outcome)
+            .filter(|outcome| !matches!(outcome, Outcome::Satisfiable(tableau) if tableau.has_escaped())))
+    }
+
+    /// Whether a local test has since needed the whole ABox, so that it says nothing any more.
+    pub fn has_escaped(&self) -> bool {
+        self.confined && self.global
+    }
+
+    fn run(mut self: Box<Self>, assumptions: &[Assumption], stats: &mut Stats) -> Result<Outcome<'a>> {
+        let start = assumptions.iter().try_for_each(|&assumption| self.assume(assumption, Why::NOTHING));
+        let clash = self.search(start)?;
+        self.count_work(stats);
         Ok(match clash {
-            Some(clash) => Outcome::Refuted(tableau.reasons.cached_facts(clash)),
-            None => Outcome::Satisfiable(tableau),
+            Some(clash) => Outcome::Refuted(self.reasons.cached_facts(clash)),
+            None => Outcome::Satisfiable(self),
         })
     }
 

@@ -91,7 +91,7 @@ impl Tableau<'_> {
 
     /// Describes a thawed individual, with its edges of one role or of some forward roles, sorted.
     /// Chains are followed by sending each complex role's probe through the graph, which is taken
-    /// back afterwards.
+    /// back afterwards. After a local test, ask `has_escaped` whether the result counts.
     pub fn describe(&mut self, node: Node, roles: &[Role]) -> Result<Description> {
         let program = self.program;
         let probe =
@@ -105,7 +105,9 @@ impl Tableau<'_> {
             [(_, (start, _))] => start,
             _ => program.shared_probe,
         };
-        while self.loaded(node).is_some_and(|vertex| self.graph.has(vertex, start).is_none()) {
+        while !self.has_escaped()
+            && self.loaded(node).is_some_and(|vertex| self.graph.has(vertex, start).is_none())
+        {
             before = self.mark();
             since = before.graph;
             let sent =

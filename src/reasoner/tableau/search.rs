@@ -36,14 +36,14 @@ pub(super) struct Decision {
 }
 
 impl Tableau<'_> {
-    /// Runs until the graph is complete, or returns a clash that rests on no decision.
+    /// Runs until the graph is complete or has escaped, or returns a clash that rests on no decision.
     pub(super) fn search(&mut self, start: Step) -> Result<Option<Why>> {
         let mut step = start.map(|()| true);
         loop {
             self.ground.control.check()?;
             step = match step {
                 Ok(true) => self.apply_next_rule(),
-                Ok(false) => return Ok(None),
+                Ok(false) | Err(Stop::Escape) => return Ok(None),
                 Err(Stop::Failure(error)) => return Err(*error),
                 Err(Stop::Clash(why)) if self.reasons.level(why) == 0 => return Ok(Some(why)),
                 Err(Stop::Clash(why)) => self.backjump(why).map(|()| true),
@@ -62,6 +62,9 @@ impl Tableau<'_> {
             self.expand(vertex, atom)?;
         } else if let Some(vertex) = self.agenda.values.pop() {
             self.check_values(vertex)?;
+        } else if std::mem::take(&mut self.agenda.scattered) {
+            let graph = &self.graph;
+            self.agenda.gather(|vertex| graph[vertex].kind.parent().unwrap_or(vertex));
         } else if self.is_wish_due() {
             self.make_wish()?;
         } else if let Some(question) = self.agenda.question() {

@@ -74,7 +74,7 @@ proptest! {
 
     #[test]
     fn the_list_of_entailments_is_what_single_tests_find(seed: u64) {
-        let text = Author::new(seed, RECIPE).knowledge_base();
+        let text = Author::new(seed, Recipe { individuals: 4 + seed as usize % 2, ..RECIPE }).knowledge_base();
         let (_, mut ontology) = load(&text);
         let mut reasoner = reasoner(&ontology, &ontology.told);
         if reasoner.is_consistent().unwrap() {

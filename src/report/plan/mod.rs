@@ -131,7 +131,7 @@ impl<'a> PlanReport<'a> {
         let search = "a budget ended the search: this plan is valid, but a smaller one may exist";
         let declared = self.declared.iter().map(|&individual| {
             format!(
-                "{} loses its facts but stays declared, because the schema names it",
+                "{} loses its facts but stays declared, because the schema names it; what the schema says of it still holds",
                 self.names.term(individual)
             )
         });
