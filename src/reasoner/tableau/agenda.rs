@@ -67,7 +67,7 @@ pub(super) struct Agenda {
     top: u32,
     /// Whether every individual has been thawed.
     pub whole: bool,
-    /// Many have thawed at once, so the questions of each lie far apart.
+    /// The questions need sorting, since many have thawed at once or the search has restarted.
     pub scattered: bool,
     /// The position of the next wish.
     pub wish: usize,
@@ -95,15 +95,15 @@ impl Agenda {
         self.top = self.questions[self.top as usize - 1].1;
     }
 
-    /// Puts the open questions with the same `owner` together.
-    pub fn gather(&mut self, owner: impl Fn(VertexId) -> VertexId) {
+    /// The open question with the greatest key comes next.
+    pub fn sort_questions<K: Ord>(&mut self, key: impl Fn(VertexId) -> K) {
         let mut open = Vec::new();
         while let Some(question) = self.question() {
             open.push(question);
             self.settle();
         }
         open.reverse();
-        open.sort_by_key(|&(Question::Disjunction(vertex, _) | Question::Limits(vertex))| owner(vertex));
+        open.sort_by_cached_key(|&(Question::Disjunction(vertex, _) | Question::Limits(vertex))| key(vertex));
         open.into_iter().for_each(|question| self.ask(question));
     }
 

@@ -15,6 +15,7 @@ mod nogoods;
 mod propagate;
 mod reading;
 mod reasons;
+mod restarts;
 mod rules;
 mod search;
 mod values;
@@ -35,6 +36,7 @@ use self::graph::{Graph, Kind, Status, VertexId};
 use self::nogoods::Nogoods;
 use self::propagate::News;
 use self::reasons::{Reasons, Why};
+use self::restarts::Restarts;
 use self::search::Decision;
 use self::wishes::Wishes;
 use super::Stats;
@@ -131,6 +133,7 @@ pub(crate) struct Tableau<'a> {
     /// Individuals whose label in the stored model led to a clash.
     must_thaw: FxHashSet<Node>,
     nogoods: Nogoods,
+    restarts: Restarts,
     wishes: Wishes<'a>,
     backjumps: u64,
     failures: FxHashMap<(Node, Atom), u32>,
@@ -165,6 +168,7 @@ impl<'a> Tableau<'a> {
             must_thaw: FxHashSet::default(),
             nogoods: Nogoods::default(),
             wishes: Wishes::default(),
+            restarts: Restarts::default(),
             backjumps: 0,
             failures: FxHashMap::default(),
             unsaturated: FxHashSet::default(),

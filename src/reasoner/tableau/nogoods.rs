@@ -45,6 +45,7 @@ impl Tableau<'_> {
 
     pub(super) fn learn(&mut self, clash: Why) {
         let (settled, levels) = self.reasons.parts_before(clash, self.decisions[0].before.reasons);
+        self.blame(&levels);
         let literals = levels.iter().map(|&level| self.literal_of(self.decisions[level - 1].guess));
         if levels.len() <= MAX_SIZE
             && self.nogoods.sets.len() < MAX_NOGOODS

@@ -63,8 +63,7 @@ impl Tableau<'_> {
         } else if let Some(vertex) = self.agenda.values.pop() {
             self.check_values(vertex)?;
         } else if std::mem::take(&mut self.agenda.scattered) {
-            let graph = &self.graph;
-            self.agenda.gather(|vertex| graph[vertex].kind.parent().unwrap_or(vertex));
+            self.order_questions();
         } else if self.is_wish_due() {
             self.make_wish()?;
         } else if let Some(question) = self.agenda.question() {
@@ -122,7 +121,7 @@ impl Tableau<'_> {
 
     /// Orders the cases of a disjunction. Anonymous vertices with equal labels must choose alike,
     /// or they would not block each other, so only individuals learn from their failures.
-    fn reluctance(&self, vertex: VertexId, atom: Atom) -> (u8, bool, u32) {
+    fn reluctance(&self, vertex: VertexId, atom: Atom) -> (u32, u8, bool, u32) {
         // Least if the graph meets it already, most if it would merge neighbours.
         let upheaval = match self.program[atom].meaning {
             Meaning::Is(node) => u8::from(self.loaded(node) != Some(vertex)),
@@ -130,10 +129,15 @@ impl Tableau<'_> {
             Meaning::AtMost(limit) => 1 + u8::from(self.would_merge_individuals(vertex, limit)),
             _ => 1,
         };
-        let Kind::Individual(node) = self.graph[vertex].kind else { return (upheaval, false, 0) };
+        let Kind::Individual(node) = self.graph[vertex].kind else { return (0, upheaval, false, 0) };
         // Away from the individual in question, what worked before is the best guess.
         let worked = vertex.0 > 0 && self.model.has(node, atom);
-        (upheaval, !worked, self.failures.get(&(node, atom)).copied().unwrap_or(0))
+        (
+            self.restarts.stalls(node, atom),
+            upheaval,
+            !worked,
+            self.failures.get(&(node, atom)).copied().unwrap_or(0),
+        )
     }
 
     pub(super) fn mark(&self) -> Mark {
@@ -170,10 +174,10 @@ impl Tableau<'_> {
     fn backjump(&mut self, clash: Why) -> Step {
         let Decision { guess, before } = self.decisions[self.reasons.level(clash) - 1];
         self.backjumps += 1;
-        if self.loses_patience() {
+        self.learn(clash);
+        if self.loses_patience() || self.restarts() {
             return Ok(());
         }
-        self.learn(clash);
         let (causes, _) = self.reasons.parts_before(clash, before.reasons);
         self.restore(before);
         let why = self.reasons.join_all(causes);

@@ -230,6 +230,22 @@ fn a_rule_that_makes_values_without_end_hits_a_limit() {
 }
 
 #[test]
+fn a_case_that_takes_long_to_refute_gives_way_to_another() {
+    let holes: String = (0..8).map(|i| format!(":hole{i} ")).collect();
+    for (hard, easy) in [(":A", ":B"), (":B", ":A")] {
+        let axioms = format!(
+            "Declaration(Class(:A)) Declaration(Class(:B)) SubClassOf(ObjectUnionOf(:A :B) :C)
+             ClassAssertion(ObjectUnionOf({hard} {easy}) :a)
+             SubClassOf({hard} ObjectMinCardinality(9 :r ObjectOneOf({holes})))"
+        );
+        let mut reasoner = build(&axioms, Settings::default()).unwrap();
+        assert!(reasoner.is_consistent().unwrap());
+        // Nine pigeons go into eight holes in 8! ways, none of which works.
+        assert!(reasoner.stats().tableau_steps < 40_320, "{:?}", reasoner.stats());
+    }
+}
+
+#[test]
 fn two_children_cannot_be_two_girls_and_a_boy() {
     let parent = "SubObjectPropertyOf(:girl :child) SubObjectPropertyOf(:boy :child) ObjectPropertyRange(:girl :F)
         ObjectPropertyRange(:boy :M) DisjointClasses(:F :M)
