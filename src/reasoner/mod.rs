@@ -139,6 +139,8 @@ pub(crate) struct Reasoner {
     /// Each holds from its checkpoint on, for as long as assertions are only retracted.
     consistent_since: Option<Checkpoint>,
     model: Option<(Checkpoint, Arc<Model>)>,
+    /// The latest that the tableau found. It holds whenever all its assertions are present.
+    last_conflict: Option<Grounds>,
     control: Control,
 }
 
@@ -166,6 +168,7 @@ impl Reasoner {
             unnamed: FxHashSet::default(),
             consistent_since: None,
             model: None,
+            last_conflict: None,
             control: control.clone(),
         })
     }
@@ -235,10 +238,14 @@ impl Reasoner {
             return Ok(None);
         } else if let Some((_, bottom)) = self.cache.facts.instances(Atom::BOTTOM).next() {
             return Ok(Some(self.cache.grounds([bottom])));
+        } else if let Some(known) =
+            self.last_conflict.as_ref().filter(|known| known.iter().all(|&id| self.is_present(id)))
+        {
+            return Ok(Some(known.clone()));
         } else if !self.exactness.decides_atom(Atom::BOTTOM)
             && let Some(conflict) = self.inconsistent_regions(1)?.pop()
         {
-            return Ok(Some(conflict));
+            return Ok(Some(self.last_conflict.insert(conflict).clone()));
         }
         self.consistent_since = Some(self.checkpoint());
         Ok(None)
