@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use rayon::prelude::*;
 use serde::Serialize;
 
 use super::{PlanReport, operator_name};
@@ -9,6 +10,9 @@ use crate::deletion::{Alternative, Cause, Choice, Step};
 use crate::document::functional;
 use crate::model::{Term, TermRef};
 use crate::report::json::{self, Completeness, Lazy};
+
+/// The removals of this many steps are worded at a time, in parallel.
+const BATCH: usize = 2_048;
 
 #[derive(Serialize)]
 struct Whole<'a, A, L> {
@@ -32,7 +36,7 @@ struct Way<R, F, C> {
     choices: C,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Serialize)]
 struct Removal {
     assertion: String,
     reason: String,
@@ -85,7 +89,9 @@ impl PlanReport<'_> {
 
     fn spelt(&self, alternative: &Alternative) -> impl Serialize {
         let ontology = self.names.ontology;
-        let removed = alternative.steps.iter().enumerate().flat_map(move |(at, step)| {
+        let steps = &alternative.steps;
+        let removals = move |at: usize| {
+            let step = &steps[at];
             let reason = self.names.reason(step);
             step.removed.iter().map(move |&id| Removal {
                 assertion: functional::assertion(&ontology.symbols, ontology.told[id as usize]),
@@ -95,6 +101,12 @@ impl PlanReport<'_> {
                 graphs: (self.graphs(id))
                     .map(|graphs| graphs.into_iter().map(|graph| Some(self.identifier(graph?))).collect()),
             })
+        };
+        let removed = (0..steps.len()).step_by(BATCH).flat_map(move |first| {
+            (first..steps.len().min(first + BATCH))
+                .into_par_iter()
+                .flat_map_iter(removals)
+                .collect::<Vec<_>>()
         });
         let link = |step: &Step| {
             let cause = match step.cause {
