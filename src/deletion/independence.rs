@@ -5,6 +5,7 @@
 //! any cascade *might* remove, and ties together whatever could have a common effect.
 
 use std::collections::hash_map::Entry;
+use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -49,6 +50,10 @@ impl Reach {
 impl Planner<'_> {
     /// All that has no choice in this round forms one part.
     pub(super) fn independent_parts(&mut self, round: Round) -> Result<Vec<Round>> {
+        #[cfg(test)]
+        if self.request.undivided {
+            return Ok(vec![round]);
+        }
         let is_single = round.knots.len() + round.forget.len() + round.suspects.len() < 2;
         let is_unforeseeable =
             round.then == Then::Insert || round.then == Then::Survey && self.has_dependencies();
@@ -70,8 +75,10 @@ impl Planner<'_> {
             return Ok(vec![round]);
         }
 
-        let is_part = round.is_part || !round.suspects.is_empty();
-        let mut parts = vec![Round { number: round.number, is_part, ..Round::default() }];
+        let mut shared_out = round.shared_out;
+        shared_out
+            .push(Arc::new(round.suspects.iter().map(|suspect| suspect.0).chain(round.violated).collect()));
+        let mut parts = vec![Round { number: round.number, shared_out, ..Round::default() }];
         let mut part_of: FxHashMap<AssertionId, usize> = FxHashMap::default();
         for (_, key) in round.knots.iter().zip(&knots).filter(|(knot, _)| !knot.is_forced()) {
             part_of.entry(reach.ties.find(key.unwrap_or(0))).or_insert_with(|| {

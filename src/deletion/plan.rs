@@ -70,6 +70,9 @@ pub(crate) struct Request {
     pub max_removed: Option<usize>,
     pub keep_existing_violations: bool,
     pub forget_targets: bool,
+    /// Searches each round in one piece, as an oracle for the search in parts.
+    #[cfg(test)]
+    pub undivided: bool,
 }
 
 impl Request {

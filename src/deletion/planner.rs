@@ -215,7 +215,7 @@ impl Planner<'_> {
                 Some(_) => Then::Nothing,
             };
             outcomes = self.finish(
-                Round { number: 0, knots, forget: self.to_forget(), suspects, then, is_part: false },
+                Round { number: 0, knots, forget: self.to_forget(), suspects, then, ..Round::default() },
                 0,
             )?;
         }

@@ -1,10 +1,12 @@
 //! One round of Def. 10: from what must go to its knots, and from a deletion to what it violates.
 
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
 use super::Cause;
 use super::knot::{Demand, Knot, Reason};
-use super::monitor::Suspect;
+use super::monitor::{Obligation, Suspect};
 use super::outcome::{Decision, Outcome, Removal};
 use super::planner::Planner;
 use super::reasons;
@@ -24,8 +26,11 @@ pub(super) struct Round {
     /// Obligations to look at afterwards, beside those that the round itself puts in doubt.
     pub suspects: Vec<Suspect>,
     pub then: Then,
-    /// Whether this is one of several parts, among which the old violations are shared out.
-    pub is_part: bool,
+    /// The violated obligations that the knots end.
+    pub violated: Vec<Obligation>,
+    /// For each split that has led here, the violations that were shared out among its parts. A part
+    /// still sees those of the others, and must not end them a second time.
+    pub shared_out: Vec<Arc<FxHashSet<Obligation>>>,
 }
 
 /// What follows a round, beside the cascade.
@@ -141,11 +146,10 @@ impl Planner<'_> {
         self.effort += 10 + removed.len() as u64 + round.knots.len() as u64;
         let mut doubted = Vec::new();
         self.monitor.suspect(self.reasoner, &removed, &losses, &mut doubted);
-        if let (true, Some(existing)) = (round.is_part, self.existing) {
-            doubted.retain(|suspect| !existing.contains_key(&suspect.0));
-        }
+        doubted.retain(|suspect| !round.shared_out.iter().any(|split| split.contains(&suspect.0)));
         let mut suspects = [&round.suspects[..], &doubted].concat();
-        let mut next = Round { number: round.number + 1, is_part: round.is_part, ..Round::default() };
+        let mut next =
+            Round { number: round.number + 1, shared_out: round.shared_out.clone(), ..Round::default() };
         if round.then == Then::Insert {
             self.reasoner.insert(&self.request.insert)?;
             (next.then, next.suspects) = (Then::Survey, suspects);
@@ -177,6 +181,7 @@ impl Planner<'_> {
                 self.monitor.violation(self.reasoner, &self.ontology.symbols.terms, obligation)?
             {
                 let goal = self.monitor.need(obligation).1.membership(obligation.individual);
+                next.violated.push(obligation);
                 goals.push((goal, Demand { cause: Cause::Violation(violation), blame }));
             }
         }

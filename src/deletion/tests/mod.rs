@@ -1,2 +1,3 @@
 mod brute_force;
 mod cascades;
+mod parts;
