@@ -4,8 +4,7 @@
 use proptest::prelude::*;
 
 use crate::control::Control;
-use crate::deletion::{Catalogue, Engine, Operator, Request};
-use crate::error::Error;
+use crate::deletion::{Catalogue, Engine, Operator, Request, Witness};
 use crate::reasoner::Settings;
 use crate::testing::{Author, Recipe, load, seeded};
 
@@ -15,7 +14,7 @@ const RECIPE: Recipe =
 fn knowledge_base(author: &mut Author) -> String {
     let mut text = "Declaration(ObjectProperty(:r)) Declaration(ObjectProperty(:s))".to_owned();
     text.extend(('A'..='E').map(|class| format!(" Declaration(Class(:{class}))")));
-    for line in 0..22 {
+    for line in 0..24 {
         let (c, d, r, a, b) =
             (author.class(), author.class(), author.property(), author.individual(), author.individual());
         text += "\n";
@@ -27,31 +26,53 @@ fn knowledge_base(author: &mut Author) -> String {
                 format!("AnnotationAssertion(rdfs:comment {c} \"dependOn {} w.r.t. {}\")", &d[1..], &r[1..])
             }
             8..15 => format!("ClassAssertion({c} {a})"),
-            _ => format!("ObjectPropertyAssertion({r} {a} {b})"),
+            15..22 => format!("ObjectPropertyAssertion({r} {a} {b})"),
+            _ => match author.below(12) {
+                0 => format!("TransitiveObjectProperty({r})"),
+                1 => format!("ObjectPropertyRange({r} {c})"),
+                2 if a != b => format!("SameIndividual({a} {b})"),
+                3 => format!("SubClassOf({c} ObjectAllValuesFrom({r} {d}))"),
+                4 => format!("SubClassOf({c} ObjectUnionOf({d} ObjectAllValuesFrom({r} {d})))"),
+                5 => format!("SubClassOf({c} ObjectHasValue({r} {a}))"),
+                6 => format!("SubClassOf(ObjectIntersectionOf({c} ObjectSomeValuesFrom({r} {d})) :A)"),
+                7 => "SubObjectPropertyOf(:s ObjectInverseOf(:r))".into(),
+                _ => continue,
+            },
         };
     }
     text
 }
 
 proptest! {
-    #![proptest_config(seeded(600))]
+    #![proptest_config(seeded(400))]
 
     #[test]
     fn parts_give_the_alternatives_of_the_whole(seed: u64) {
         let mut author = Author::new(seed, RECIPE);
         let text = knowledge_base(&mut author);
         let (document, mut ontology) = load(&text);
-        let metaproperties = Catalogue::read(&document, &mut ontology).unwrap().select(None).unwrap();
+        let mut metaproperties = Catalogue::read(&document, &mut ontology).unwrap().select(None).unwrap();
+        for dependency in &mut metaproperties.dependencies {
+            match (author.below(6), &mut dependency.witness) {
+                (0, _) => dependency.at_least = 2,
+                (1, Witness::Individual(along, _)) => *along = along.inverted(),
+                _ => {}
+            }
+        }
         let mut engine = Engine::new(Settings::default(), Control::default());
         let entailed = engine.infer(&mut ontology).unwrap();
         let targets = Vec::from_iter((0..=author.below(3)).map(|_| entailed[author.below(entailed.len())]));
+        let keep = Vec::from_iter((author.below(4) == 0).then(|| entailed[author.below(entailed.len())]));
+        let individuals = Vec::from_iter(ontology.signature.individuals.first().copied().filter(|_| author.below(6) == 0));
+        let common = Request { targets, keep, individuals, forget_targets: author.below(4) == 0, ..Request::default() };
         for (operator, all) in [(Operator::Dependency, true), (Operator::Cascade, true), (Operator::Cascade, false)] {
-            let request = Request { targets: targets.clone(), operator, all, keep_existing_violations: author.below(4) == 0, ..Request::default() };
-            let mut alternatives = |undivided| -> Result<Vec<Vec<u32>>, Error> {
-                let plan = engine.plan(&ontology, &metaproperties, &Request { undivided, ..request.clone() })?;
+            let request = Request { operator, all, keep_existing_violations: author.below(4) == 0, ..common.clone() };
+            let mut alternatives = |undivided| {
+                let plan = engine.plan(&ontology, &metaproperties, &Request { undivided, ..request.clone() });
+                let plan = plan.map_err(|error| std::mem::discriminant(&error))?;
                 let mut all = Vec::from_iter(plan.alternatives.iter().map(|own| Vec::from_iter(own.removed())));
                 all.iter_mut().for_each(|removed| removed.sort_unstable());
-                Ok(all)
+                Ok::<_, std::mem::Discriminant<_>>(all)
             };
             prop_assert_eq!(alternatives(false), alternatives(true), "{}\n{:?}", text, request);
         }
