@@ -5,9 +5,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::knot::Demand;
 use super::outcome::{Decision, Outcome, Removal};
-use super::planner::Planner;
+use super::planner::{Planner, failing_guard};
 use super::reasons;
-use super::show::show;
 use super::{Alternative, Cause, Choice, ChoiceOption, Dependency, Notice, Plan, Step};
 use crate::error::{Error, Result};
 use crate::justify::Family;
@@ -72,10 +71,8 @@ impl Planner<'_> {
         if !self.reasoner.is_consistent()? {
             return fault("the result is inconsistent".into());
         }
-        for &(guard, assertion) in &self.guards {
-            if !self.reasoner.entails(guard)? {
-                return fault(format!("the protected {} no longer holds", show(self.ontology, assertion)));
-            }
+        if let Some(assertion) = failing_guard(self.reasoner, &self.guards)? {
+            return fault(format!("the protected {} no longer holds", self.show(assertion)));
         }
         let is_small = self.ontology.told.len() * alternatives <= FULL_SURVEY;
         if is_small || self.existing.is_none() || !self.inserted.is_empty() {

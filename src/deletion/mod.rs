@@ -17,6 +17,7 @@ mod planner;
 mod policy;
 mod proof;
 mod reasons;
+pub(crate) mod refusal;
 mod round;
 mod show;
 

@@ -10,10 +10,9 @@ use super::knot::Demand;
 use super::mentions::Mentions;
 use super::monitor::{Monitor, Obligation, Survey};
 use super::outcome::Outcome;
-use super::reasons;
 use super::round::{Round, Then};
 use super::show::show;
-use super::{Cause, Metaproperties, Notice, Plan, Request, Violation};
+use super::{Cause, Metaproperties, Notice, Plan, Request, Violation, reasons, refusal};
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::justify::{Cost, Set};
@@ -69,13 +68,11 @@ impl Engine {
                 Some(known) => survey.insert(known),
                 None => survey.insert(Survey::new(reasoner, ontology, dependencies)?),
             };
-            for &(guard, assertion) in &guards {
-                if !reasoner.entails(guard)? {
-                    return Err(Error::Input(format!(
-                        "{} cannot be kept: it does not hold",
-                        show(ontology, assertion)
-                    )));
-                }
+            if let Some(assertion) = failing_guard(reasoner, &guards)? {
+                return Err(Error::Input(format!(
+                    "{} cannot be kept: it does not hold",
+                    show(ontology, assertion)
+                )));
             }
             let planner = Planner {
                 ontology,
@@ -99,6 +96,19 @@ impl Engine {
             planner.plan(&targets)
         })
     }
+}
+
+/// The first protected assertion that is not entailed.
+pub(super) fn failing_guard(
+    reasoner: &mut Reasoner,
+    guards: &[(Goal, Assertion)],
+) -> Result<Option<Assertion>> {
+    for &(goal, assertion) in guards {
+        if !reasoner.entails(goal)? {
+            return Ok(Some(assertion));
+        }
+    }
+    Ok(None)
 }
 
 pub(super) struct Planner<'a> {
@@ -173,7 +183,9 @@ impl Planner<'_> {
             }
         }
         self.control.begin("plan");
-        self.find_rigid_targets(&goals)?;
+        if self.request.operator.forgets() || self.request.forget_targets {
+            self.find_rigid_targets(&goals)?;
+        }
         let (mut outcomes, mut floor) = self.search(&goals)?;
         let mut choices = &self.request.choose[..];
         while !choices.is_empty() {
@@ -185,10 +197,7 @@ impl Planner<'_> {
             let fewest = outcomes[0].cost.size;
             outcomes.retain(|outcome| outcome.cost.size <= most);
             if outcomes.is_empty() {
-                let plural = if fewest == 1 { "" } else { "s" };
-                return Err(Error::Impossible(format!(
-                    "the plan removes {fewest} assertion{plural}, and at most {most} may go"
-                )));
+                return Err(refusal::over_limit(fewest, true, most));
             }
         }
         self.control.begin("verify");
@@ -266,14 +275,9 @@ impl Planner<'_> {
             if count > 0 && decision.is_none_or(|decision| decision.round > changed) {
                 return Ok(count);
             }
-            let decision = decision.ok_or_else(|| {
-                Error::Input(format!("there is no choice {}: the plan has {}", choice + 1, decisions.len()))
-            })?;
+            let decision = decision.ok_or_else(|| refusal::no_choice(choice, decisions.len()))?;
             if option >= decision.options.len() {
-                let (choice, option, options) = (choice + 1, option + 1, decision.options.len());
-                return Err(Error::Input(format!(
-                    "choice {choice} has no option {option}: it has {options}"
-                )));
+                return Err(refusal::no_option(choice, option, decision.options.len()));
             }
             // Otherwise the search could steer round the pick by changing what leads to it.
             for earlier in decisions.iter().take_while(|earlier| earlier.round < decision.round) {

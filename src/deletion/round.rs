@@ -8,9 +8,8 @@ use super::Cause;
 use super::knot::{Demand, Knot, Reason};
 use super::monitor::{Obligation, Suspect};
 use super::outcome::{Decision, Outcome, Removal};
-use super::planner::Planner;
+use super::planner::{Planner, failing_guard};
 use super::reasons;
-use super::show::show;
 use crate::error::{Error, Result};
 use crate::justify::{Family, Set};
 use crate::model::AssertionId;
@@ -155,14 +154,10 @@ impl Planner<'_> {
             (next.then, next.suspects) = (Then::Survey, suspects);
             return Ok(self.entangle(&[])?.map(|knots| Round { knots, ..next }));
         }
-        for &(guard, assertion) in &self.guards {
-            if !self.reasoner.entails(guard)? {
-                self.obstacle.get_or_insert(format!(
-                    "the protected assertion {} would no longer hold",
-                    show(self.ontology, assertion)
-                ));
-                return Ok(None);
-            }
+        if let Some(assertion) = failing_guard(self.reasoner, &self.guards)? {
+            let shown = self.show(assertion);
+            self.obstacle.get_or_insert(format!("the protected assertion {shown} would no longer hold"));
+            return Ok(None);
         }
         if round.then == Then::Survey {
             let all = self.monitor.obligations(self.reasoner)?;

@@ -9,7 +9,7 @@ use super::meaning::{self, Deletions, show};
 use super::suggest::suggest;
 use super::terms::Lookup;
 use super::{Base, Outcome, Scope, Text};
-use crate::deletion::{Alternative, Catalogue, Engine, Metaproperties, Notice, Plan, Request};
+use crate::deletion::{Alternative, Catalogue, Engine, Metaproperties, Notice, Plan, Request, refusal};
 use crate::document::{Change, Document, Quad, Triple};
 use crate::error::{Error, Result};
 use crate::model::{Assertion, Ontology};
@@ -214,10 +214,7 @@ impl Run<'_> {
                 continue;
             };
             if option >= own.options.len() {
-                let (choice, option, options) = (choice + 1, option + 1, own.options.len());
-                return Err(Error::Input(format!(
-                    "choice {choice} has no option {option}: it has {options}"
-                )));
+                return Err(refusal::no_option(choice, option, own.options.len()));
             }
             request.choose.push((choice - passed, option));
             if option != own.taken || request.all {
@@ -246,14 +243,7 @@ impl Run<'_> {
         let earlier = self.outcome.chosen().removed().count();
         let total = |alternative: &Alternative| earlier + alternative.removed().count();
         match plan.alternatives.iter().filter(|alternative| total(alternative) <= most).count() {
-            0 => {
-                let total = total(&plan.alternatives[0]);
-                let plural = if total == 1 { "" } else { "s" };
-                let extent = if operation.is_last() { "" } else { " up to here" };
-                Err(Error::Impossible(format!(
-                    "the plan removes {total} assertion{plural}{extent}, and at most {most} may go"
-                )))
-            }
+            0 => Err(refusal::over_limit(total(&plan.alternatives[0]), operation.is_last(), most)),
             fitting if fitting == plan.alternatives.len() => Ok(plan),
             _ => {
                 request.max_removed = Some(most - earlier);
@@ -283,8 +273,8 @@ impl Run<'_> {
 
     fn finish(self, engine: &Engine) -> Result<Outcome> {
         let Self { mut outcome, document, rules, .. } = self;
-        if let Some(Pick { choice, passed, .. }) = self.picks.first() {
-            return Err(Error::Input(format!("there is no choice {}: the plan has {passed}", choice + 1)));
+        if let Some(&Pick { choice, passed, .. }) = self.picks.first() {
+            return Err(refusal::no_choice(choice, passed));
         }
         outcome.effects.settle(document.table());
         let Outcome { ontology, plan, effects, .. } = &mut outcome;

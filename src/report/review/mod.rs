@@ -102,7 +102,7 @@ pub(super) struct StepRow {
     pub kind: Kind,
     /// The number of the step that caused it. Steps count from 1.
     pub after: Option<usize>,
-    /// It goes back to a conflict or a violation that no step causes.
+    /// It goes back to a conflict or a violation that was there before the request.
     pub existing: bool,
     pub group: usize,
     pub facts: Vec<Fact>,
