@@ -73,7 +73,7 @@ pub mod workspace;
 #[doc(hidden)]
 pub use cli::{run_command, run_command_line};
 pub use control::Control;
-pub use deletion::{KeepInferred, Operator};
+pub use deletion::{KeepInferred, OnConflict, Operator};
 #[cfg(fuzzing)]
 pub use document::fuzz;
 pub use error::Error;

@@ -102,7 +102,7 @@ impl TryFrom<Request> for workspace::Request {
         let mut request = match (given.action.as_str(), &given.arguments[..]) {
             ("delete", targets) => Self::delete(targets),
             ("update", [text]) => Self::update(sparql(text, given.told)),
-            ("deferred", [text]) => Self::new(Action::Deferred(sparql(text, given.told))),
+            ("stepwise", [text]) => Self::new(Action::Stepwise(sparql(text, given.told))),
             ("verbatim", [text]) => Self::new(Action::Verbatim(sparql(text, given.told))),
             ("replace", [old, new]) => Self::replace(old, new, Succession::Forget),
             ("deprecate", [old, new]) => Self::replace(old, new, Succession::Deprecate),

@@ -28,7 +28,7 @@ pub(crate) use metaproperties::{
 };
 pub(crate) use plan::{Alternative, Cause, Notice, Plan};
 pub(crate) use request::Request;
-pub use request::{KeepInferred, Operator};
+pub use request::{KeepInferred, OnConflict, Operator};
 
 #[cfg(test)]
 mod tests;

@@ -58,6 +58,17 @@ pub enum KeepInferred {
     All,
 }
 
+/// What happens to an insertion that contradicts the assertions that stay.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OnConflict {
+    /// The request is refused, with the conflict.
+    #[default]
+    Refuse,
+    /// The new assertions win, and old ones are removed.
+    Replace,
+}
+
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Request {
     pub targets: Vec<Assertion>,

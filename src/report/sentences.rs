@@ -256,6 +256,15 @@ pub(super) fn notice(notice: &Notice) -> String {
         Notice::Unmoved(link) => {
             format!("{} is not added, since it conflicts with what is known", printable(link))
         }
+        Notice::WouldMerge(link) => {
+            format!("{} is not added, since it would make two individuals the same", printable(link))
+        }
+        Notice::WouldCycle(link) => format!("{} is not added, since it would close a cycle", printable(link)),
+        Notice::CatalogKeepsName { name, file } => format!(
+            "the catalog {} still maps the old name {}; put the new one there, or imports of it may not be found",
+            printable(file),
+            printable(&name.to_string())
+        ),
         Notice::KeepsName { name, file } => {
             let file = printable(file);
             format!(

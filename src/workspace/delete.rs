@@ -21,8 +21,8 @@ impl State {
         }
         match &request.action {
             Action::Delete(targets) => self.plan_deletion(request, targets),
-            Action::Update(update) => self.plan_update(request, update, false),
-            Action::Deferred(update) => self.plan_update(request, update, true),
+            Action::Stepwise(update) => self.plan_update(request, update, false),
+            Action::Update(update) => self.plan_update(request, update, true),
             Action::Replace(replacement) => self.plan_replacement(request, replacement),
             Action::Verbatim(update) => self.plan_verbatim(request, update),
         }

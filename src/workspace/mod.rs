@@ -8,6 +8,7 @@ mod data;
 mod delete;
 mod draft;
 mod export;
+mod gaps;
 mod history;
 mod links;
 mod nearby;

@@ -1,6 +1,6 @@
 //! What to plan.
 
-use crate::deletion::{KeepInferred, Operator};
+use crate::deletion::{KeepInferred, OnConflict, Operator};
 use crate::document::decode_text;
 use crate::error::Result;
 use crate::sparql::{Scope, Text};
@@ -26,10 +26,10 @@ pub struct Request {
 pub enum Action {
     /// Makes these assertions cease to follow. There need be none if the options name an individual.
     Delete(Vec<String>),
-    /// Runs the operations of an update in order, each with its own reasoning.
+    /// Runs the operations of an update in order as plain SPARQL, and plans their net change as one.
     Update(Sparql),
-    /// Runs them as plain SPARQL, and plans their net change as one operation.
-    Deferred(Sparql),
+    /// Plans each operation by itself, on what the reasoning for those before it leaves.
+    Stepwise(Sparql),
     /// Runs them as a store would, with no reasoning and no cascade. This applies an undo file.
     Verbatim(Sparql),
     /// Puts one individual in the place of another.
@@ -104,8 +104,12 @@ pub struct DeleteOptions {
     pub max_removed: Option<usize>,
     /// Refuses a plan with a new `sh:Violation` of the [`shapes`](crate::LoadOptions::shapes).
     pub keep_valid: bool,
-    /// Leaves the violations that predate the request.
+    /// Also removes the conflicts that predate the request, and lets old violations cascade.
+    pub repair: bool,
+    /// Leaves the violations that predate the request even under [`repair`](Self::repair).
     pub keep_existing_violations: bool,
+    /// What happens to an insertion that contradicts what stays.
+    pub on_conflict: OnConflict,
     /// Forgets the individual of a rigid target even where the target is only inferred.
     pub forget_targets: bool,
     /// Also forgets the individuals that are the same as a forgotten one.

@@ -198,25 +198,6 @@ impl State {
         }
     }
 
-    /// What makes the latest answer incomplete, beginning with `Ontology::gaps`.
-    /// `is_exhaustive` is false if a limit cut that answer short.
-    pub fn gaps(&mut self, is_exhaustive: bool) -> Result<Vec<String>> {
-        let (names, engine, ..) = self.named_parts();
-        let mut gaps = names.gaps(&engine.gaps());
-        gaps.extend((!is_exhaustive).then(|| "a limit cut the list of justifications short".into()));
-        self.unless_strict(gaps)
-    }
-
-    pub fn unless_strict(&self, gaps: Vec<String>) -> Result<Vec<String>> {
-        match &gaps[..] {
-            [only] if self.options.strict => Err(Error::Incomplete(only.clone())),
-            [first, rest @ ..] if self.options.strict => {
-                Err(Error::Incomplete(format!("{first} (and {} more)", rest.len())))
-            }
-            _ => Ok(gaps),
-        }
-    }
-
     /// Reads what a user typed. Where that fails, the names that the knowledge base has lost count too.
     pub fn parse<T>(&mut self, read: impl Fn(&Document, &mut Ontology) -> Result<T>) -> Result<T> {
         read(&self.document, &mut self.ontology).or_else(|error| {

@@ -131,7 +131,7 @@ fn request(random: &mut Rng, size: usize, stated: &[String], namespace: &str) ->
         0..5 => Request::delete([some(random)]),
         5 => Request::delete([format!("{}({})", class(random), name(random))]),
         6 => Request::replace(name(random), name(random), Succession::Forget),
-        7 => Request::new(Action::Deferred(update.into())),
+        7 => Request::new(Action::Stepwise(update.into())),
         _ => Request::update(update),
     };
     request.options.operator = random

@@ -61,7 +61,7 @@ fn request(random: &mut Rng) -> Request {
     let update = Vec::from_iter((0..count).map(|_| operation())).join(" ; ");
     let mut request = match random.u8(..8) {
         0 | 1 => Request::delete([triple(random)]),
-        2 => Request::new(Action::Deferred(update.into())),
+        2 => Request::new(Action::Stepwise(update.into())),
         _ => Request::update(update),
     };
     request.options.operator =

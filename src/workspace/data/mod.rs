@@ -2,6 +2,7 @@
 
 mod answers;
 mod assertion;
+mod notice;
 mod plan;
 mod review;
 mod shapes;
@@ -13,7 +14,8 @@ pub use self::answers::{
 };
 pub(crate) use self::answers::{Declaration, Metaproperty, Suspect};
 pub use self::assertion::{Assertion, Dependency, Expression, Violation};
-pub(crate) use self::plan::{Addition, Difference, Notice, Subject, Triples};
+pub(crate) use self::notice::Notice;
+pub(crate) use self::plan::{Addition, Difference, Subject, Triples};
 pub use self::plan::{Alternative, Cause, Choice, Forgetting, Plan, Removal, Revision, Step};
 pub(crate) use self::review::{Consequences, Omission, Variant};
 pub use self::review::{Question, Review};

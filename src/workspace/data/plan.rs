@@ -5,7 +5,8 @@ use std::fmt;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::assertion::{Assertion, Expression, Violation};
-use super::shapes::{Evidence, ShapeViolation};
+use super::notice::Notice;
+use super::shapes::ShapeViolation;
 use super::term::{Files, Quad, Term};
 use crate::deletion::Operator;
 
@@ -291,52 +292,6 @@ pub struct Choice {
     pub taken: usize,
     /// There are more options than are listed.
     pub is_truncated: bool,
-}
-
-/// Something to know before the plan is committed.
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub(crate) enum Notice {
-    /// How much of a store was read, where a part was asked for.
-    Reading(String),
-    /// A target that did not hold.
-    NotEntailed(Assertion),
-    /// A part of the request that changes nothing, in words.
-    Idle(String),
-    /// A target follows again from what its own operation inserts.
-    Regained(Assertion),
-    /// Targets under `GRAPH` follow from these other graphs alone. With none, from the schema.
-    HoldElsewhere { targets: Vec<Assertion>, graphs: Vec<Option<Term>> },
-    /// This operation, counted from 1, would have matched what the reasoning of an earlier one removed.
-    OrderMatters(usize),
-    /// This operation inserts a fact about an individual that lost others to the reasoning of an earlier one.
-    InsertsLate { operation: usize, individual: Term },
-    /// A forgotten individual stays declared, because the schema names it.
-    StaysDeclared(Term),
-    /// A forgotten individual has other names, which are kept.
-    Aliases { individual: Term, aliases: Vec<Term> },
-    /// A link, in words, does not move to a successor, since it conflicts with what is known.
-    Unmoved(String),
-    /// A file that is not editable goes on using a name that is changed.
-    KeepsName { name: Term, file: String },
-    /// A file that is not editable goes on stating facts or annotations with forgotten individuals.
-    StaysInFile { individuals: Vec<Term>, file: String },
-    /// A SHACL shape goes on naming a forgotten individual.
-    NamedByShape(Term),
-    /// Individuals stay without a link that they seem to need, since no metaproperty says so.
-    CutLinks { property: Term, evidence: Evidence, individuals: Vec<Term> },
-    /// A forgotten name is also that of a class, a property or the ontology, and so keeps its annotations.
-    Punned(Term),
-    /// A forgotten name is also that of a graph, which stays.
-    NamesGraph(Term),
-    /// A rigid target was only inferred, so its individual is kept.
-    RigidClassLost(Assertion),
-    /// The schema alone entails the violating assertion.
-    Unremovable(Violation),
-    /// It predates the request, which asked to leave such violations.
-    Existing(Violation),
-    /// It follows from the inserted assertions, so it stays until a witness is added.
-    NeedsWitness(Violation),
 }
 
 /// What to add so that an insertion no longer violates a dependency.

@@ -56,10 +56,10 @@ impl State {
                 named.forgotten.push(old);
                 named.inserted.extend(moved.into_iter().map(|triple| Quad { triple, graph: None }));
             }
-            Action::Deferred(text) | Action::Verbatim(text) => {
+            Action::Update(text) | Action::Verbatim(text) => {
                 named.add(&self.net_edit(&Update::parse(text.text(), &self.document)?, text)?.0);
             }
-            Action::Update(text) => {
+            Action::Stepwise(text) => {
                 let update = Update::parse(text.text(), &self.document)?;
                 named.operations = update.operations().len();
                 let stopped = Run::plan(self, request, |run| {

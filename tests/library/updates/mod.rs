@@ -105,12 +105,12 @@ fn without_axioms_an_update_does_what_plain_sparql_does() {
         changes += usize::from(after != data);
         let (case, expected) =
             (format!("seed {seed}\n{}\n{text}", block(&data)), canonical(&block(&after), RdfFormat::TriG));
-        for request in [Request::update(text.as_str()), Request::new(Action::Deferred(text.as_str().into()))]
+        for request in [Request::update(text.as_str()), Request::new(Action::Stepwise(text.as_str().into()))]
         {
             let mut workspace = open(&block(&data));
             let plan = workspace.plan(&request, &free()).unwrap_or_else(|error| panic!("{case}\n{error}"));
             workspace.commit(&plan, &free()).unwrap();
-            let case = format!("{case}\ndeferred: {}", matches!(request.action, Action::Deferred(_)));
+            let case = format!("{case}\ndeferred: {}", matches!(request.action, Action::Stepwise(_)));
             assert_same(&canonical(&saved(&mut workspace), RdfFormat::NQuads), &expected, &case);
         }
     }
@@ -156,7 +156,7 @@ fn with_axioms_every_triple_that_leaves_or_comes_is_in_the_plan() {
         let data = generator.data();
         let (text, after) = update(&mut generator, &data);
         let mut request = match seed % 4 {
-            0 => Request::new(Action::Deferred(text.as_str().into())),
+            0 => Request::new(Action::Stepwise(text.as_str().into())),
             _ => Request::update(text.as_str()),
         };
         request.options.individuals.extend((seed % 5 == 0).then(|| generator.individual()));

@@ -4,7 +4,7 @@ use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum};
 
 use unassert::workspace::{Action, Request};
-use unassert::{KeepInferred, Operator};
+use unassert::{KeepInferred, OnConflict, Operator};
 
 use crate::cli::Result;
 use crate::cli::terminal::prompts;
@@ -41,6 +41,14 @@ enum Inferences {
     All,
 }
 
+#[derive(Debug, Clone, Copy, ValueEnum)]
+enum Contradiction {
+    /// Refuse the update, with exit code 3
+    Refuse,
+    /// Let the new facts win, and remove old ones
+    Replace,
+}
+
 #[derive(Debug, Args)]
 pub(in crate::cli) struct Planning {
     /// Which definition of deletion to follow
@@ -73,7 +81,13 @@ pub(in crate::cli) struct Planning {
     /// Refuse a plan with a new sh:Violation of --shapes, with exit code 3
     #[arg(long, help_heading = HEADING)]
     keep_valid: bool,
-    /// Leave the violations that were there before
+    /// What to do if an insertion contradicts the facts that stay
+    #[arg(long, value_name = "ACTION", default_value = "refuse", help_heading = HEADING)]
+    on_conflict: Contradiction,
+    /// Also remove the conflicts that were there before, and let old violations cascade
+    #[arg(long, help_heading = HEADING)]
+    repair: bool,
+    /// Leave the violations that were there before, even with --repair
     #[arg(long, help_heading = HEADING)]
     keep_existing_violations: bool,
     /// Forget the individual of a rigid target even if that was only inferred
@@ -115,6 +129,11 @@ impl Planning {
         options.restate.clone_from(&self.restate);
         options.keep_valid = self.keep_valid;
         options.max_removed = self.max_removed;
+        options.on_conflict = match self.on_conflict {
+            Contradiction::Refuse => OnConflict::Refuse,
+            Contradiction::Replace => OnConflict::Replace,
+        };
+        options.repair = self.repair;
         options.keep_existing_violations = self.keep_existing_violations;
         options.forget_targets = self.forget_targets;
         options.aliases = self.aliases;

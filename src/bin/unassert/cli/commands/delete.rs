@@ -26,7 +26,7 @@ pub(in crate::cli) struct Delete {
     #[command(flatten)]
     extent: Extent,
     /// What to delete: Pump(p1), fits(s1, p1), a Turtle triple or functional syntax
-    #[arg(value_name = "ASSERTION", required_unless_present = "individual")]
+    #[arg(value_name = "ASSERTION", required_unless_present_any = ["individual", "repair"])]
     targets: Vec<String>,
     #[command(flatten)]
     planning: Planning,

@@ -31,9 +31,12 @@ pub(in crate::cli) struct Update {
     /// Let WHERE match only the stated triples
     #[arg(long)]
     told: bool,
-    /// Apply all operations as plain SPARQL first, and then reason once about their net change
+    /// Apply all operations as plain SPARQL, and reason once about their net change; this is the default
     #[arg(long, conflicts_with = "verbatim")]
     deferred: bool,
+    /// Reason after each operation, so that the next one sees its cascade
+    #[arg(long, conflicts_with_all = ["deferred", "verbatim"])]
+    stepwise: bool,
     /// Apply the update as written, with no reasoning and no check; this is how to apply an --undo file
     #[arg(long, conflicts_with = "Planning")]
     verbatim: bool,
@@ -52,10 +55,10 @@ impl Task for Update {
         self.planning.check()?;
         self.applying.check(&self.source, self.extent)?;
         let update = script::read(&self.update, self.told, console)?;
-        let (mut workspace, action) = match (self.verbatim, self.deferred) {
+        let (mut workspace, action) = match (self.verbatim, self.stepwise) {
             (true, _) => (self.source.load_part(console, Some(self.extent))?, Action::Verbatim(update)),
             (false, true) => {
-                (self.source.load_in_context(console, Some(self.extent))?, Action::Deferred(update))
+                (self.source.load_in_context(console, Some(self.extent))?, Action::Stepwise(update))
             }
             (false, false) => {
                 (self.source.load_in_context(console, Some(self.extent))?, Action::Update(update))

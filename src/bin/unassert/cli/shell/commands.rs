@@ -31,9 +31,12 @@ pub(super) enum Command {
         /// Let WHERE match only the stated triples
         #[arg(long)]
         told: bool,
-        /// Apply all operations as plain SPARQL first, and then reason once about their net change
+        /// Apply all operations as plain SPARQL, and reason once about their net change; this is the default
         #[arg(long)]
         deferred: bool,
+        /// Reason after each operation, so that the next one sees its cascade
+        #[arg(long, conflicts_with = "deferred")]
+        stepwise: bool,
         #[command(flatten)]
         options: PlanOptions,
     },

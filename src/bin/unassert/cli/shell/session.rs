@@ -86,10 +86,10 @@ impl<'a> Session<'a> {
             Command::Delete(Deletion { targets, options }) => {
                 self.change(Action::Delete(targets), &options, true)?
             }
-            Command::Update { update, plan, told, deferred, options } => {
+            Command::Update { update, plan, told, stepwise, options, .. } => {
                 let update = sparql(console, "the update", update, told)?;
                 self.change(
-                    if deferred { Action::Deferred(update) } else { Action::Update(update) },
+                    if stepwise { Action::Stepwise(update) } else { Action::Update(update) },
                     &options,
                     !plan,
                 )?;
