@@ -9,7 +9,7 @@ use unassert::{Control, LoadOptions, Workspace};
 fn main() -> Result<(), Box<dyn std::error::Error>> {
     let (mut options, control) = (LoadOptions::default(), &Control::default());
     options.context = Some("pd".into());
-    // Without this, look at the gaps of each answer before you rely on it.
+    // A plan with a gap is never committed unasked. This refuses an explanation or a query with one too.
     options.strict = true;
     let mut engine =
         Workspace::open(concat!(env!("CARGO_MANIFEST_DIR"), "/ontologies/engine.ttl"), &options, control)?;

@@ -1,7 +1,7 @@
 # For ontologies/station.owl: retire every machine that Alder supplied.
 #
 #   unassert update ontologies/station.owl queries/retire-supplier.ru --labels
-#   > 5 facts removed (2 rigid), 2 individuals forgotten
+#   > 7 facts removed (2 rigid), 2 individuals forgotten
 
 PREFIX :     <http://example.org/station#>
 PREFIX rdfs: <http://www.w3.org/2000/01/rdf-schema#>

@@ -28,6 +28,10 @@ pub enum Error {
     /// The answer would have a gap, and [`strict`](crate::LoadOptions::strict) allows none.
     #[error("{0}")]
     Incomplete(String),
+    /// The plan is not applied, since it has these gaps and they are not
+    /// [accepted](crate::DeleteOptions::accept_gaps).
+    #[error("the plan is not applied, since it may be incomplete: {}", first_of(.0))]
+    Gaps(Vec<String>),
     /// The file to write is there already, and may not be overwritten.
     #[error("{0}")]
     Exists(String),
@@ -58,9 +62,17 @@ impl Error {
             | Self::Exists(message)
             | Self::ReadOnly { message, .. }
             | Self::Timeout(message) => *message = format!("{place}: {message}"),
-            Self::Cancelled | Self::Stale => {}
+            Self::Cancelled | Self::Stale | Self::Gaps(_) => {}
         }
         self
+    }
+}
+
+/// The first gap, and the number of the others.
+pub(crate) fn first_of(gaps: &[String]) -> String {
+    match gaps {
+        [first, rest @ ..] if !rest.is_empty() => format!("{first} (and {} more)", rest.len()),
+        _ => gaps.concat(),
     }
 }
 

@@ -13,6 +13,7 @@ use crate::workspace::{self, DeleteOptions, LoadOptions, Request, Term, Workspac
 fn coarse(error: Error) -> Error {
     match error {
         Error::Incomplete(gap) => Error::Input(format!("no incomplete answer is allowed: {gap}")),
+        Error::Gaps(_) => Error::Input(format!("{error}; the option accept_gaps applies it all the same")),
         Error::Exists(message) | Error::Inconsistent(message) => Error::Input(message),
         Error::ReadOnly { message, .. } => Error::Impossible(message),
         other => other,
@@ -162,7 +163,8 @@ impl Plan<'_> {
     /// It keeps the syntax of the loaded file, unless the extension names another.
     ///
     /// # Errors
-    /// [`Error::Input`] if the file exists or cannot be written.
+    /// [`Error::Input`] if the file exists or cannot be written, or if the plan has a gap that is not
+    /// [accepted](DeleteOptions::accept_gaps).
     pub fn apply_to(&self, file: impl AsRef<Path>) -> Result<Vec<String>> {
         self.apply(Destination::Output { path: file.as_ref().into(), force: false })
     }
@@ -171,7 +173,7 @@ impl Plan<'_> {
     ///
     /// # Errors
     /// [`Error::Input`] if the file has changed since it was loaded, as by an
-    /// earlier plan, or cannot be written.
+    /// earlier plan, or cannot be written, or for a gap as with [`apply_to`](Self::apply_to).
     pub fn apply_in_place(&self) -> Result<Vec<String>> {
         self.apply(Destination::InPlace)
     }

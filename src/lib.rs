@@ -78,4 +78,4 @@ pub use deletion::{KeepInferred, OnConflict, Operator};
 pub use document::fuzz;
 pub use error::Error;
 pub use knowledge_base::{Explanation, Justification, KnowledgeBase, Plan};
-pub use workspace::{DeleteOptions, LoadOptions, Workspace};
+pub use workspace::{AcceptGaps, DeleteOptions, LoadOptions, Workspace};

@@ -12,6 +12,7 @@ use unassert::workspace::{self, Diagnosis, Explanation, Inferences, Plan, Review
 use crate::calls::{self, Effect};
 use crate::data;
 use crate::errors::raised;
+use crate::options::Acceptance;
 
 #[allow(clippy::large_enum_variant, reason = "each is behind a pointer of its own")]
 pub enum Content {
@@ -89,6 +90,24 @@ impl Answer {
             Content::Taxonomy(own) => &own.gaps,
             Content::Suggestions(own) => &own.gaps,
         }
+    }
+
+    fn doubts(&self) -> &[String] {
+        self.0.plan().map_or(&[], Plan::doubts)
+    }
+
+    /// A plan that can be applied: this one, with these gaps accepted too.
+    fn applicable(&self, py: Python<'_>, accepted: Acceptance) -> PyResult<Self> {
+        let applicable = || {
+            let plan = self.0.plan()?;
+            if plan.check_gaps().is_ok() {
+                return Ok(Self(self.content()));
+            }
+            let mut plan = plan.clone();
+            plan.accept_gaps(&accepted.into());
+            plan.check_gaps().map(|()| Content::Plan(plan).into())
+        };
+        py.detach(applicable).map_err(|error| raised(py, &error))
     }
 
     /// It only lets go of the GIL. A thread of its own would cost a small plan more than its text does.

@@ -42,7 +42,7 @@ fn of_plan(plan: &Plan, name: &str) -> Option<Value> {
             "title": plan.title(),
             "revision": plan.revision().to_string(),
             "optimal": plan.is_optimal(),
-            "removed": plan.chosen().removed().count(),
+            "removed": plan.removed_facts(),
             "forgotten": plan.chosen().forgotten().count(),
             "removed_quads": plan.removed_quads().count(),
             "added_quads": plan.added_quads().count(),

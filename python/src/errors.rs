@@ -22,6 +22,7 @@ pub fn raised(py: Python<'_>, error: &Error) -> PyErr {
             ("InconsistentError", "; check() shows why, and told=True matches only what is stated")
         }
         Error::Incomplete(_) => ("IncompleteError", "; strict=True allows no incomplete answer"),
+        Error::Gaps(_) => ("IncompleteError", "; accept_gaps=True applies it all the same"),
         Error::Limit(_) => ("LimitError", ""),
         Error::Cancelled => return exception(py, "TimedOutError", ("the timeout ended the work",)),
         Error::Timeout(_) => ("TimedOutError", "; store_timeout= waits longer"),

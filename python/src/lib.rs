@@ -29,11 +29,20 @@ fn printable(text: &str) -> String {
     unassert::report::printable(text).into()
 }
 
+/// Gaps as lines for people. Unless all are wanted in `full`, several of one kind share a line.
+#[pyfunction]
+fn summarise_gaps(gaps: Vec<String>, full: bool) -> Vec<String> {
+    let mut style = unassert::report::Style::default();
+    style.full = full;
+    unassert::report::summarise_gaps(&gaps, style)
+}
+
 #[pymodule]
 fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add("VERSION", env!("CARGO_PKG_VERSION"))?;
     module.add_class::<answer::Answer>()?;
     module.add_class::<workspace::Workspace>()?;
     module.add_function(wrap_pyfunction!(printable, module)?)?;
+    module.add_function(wrap_pyfunction!(summarise_gaps, module)?)?;
     module.add_function(wrap_pyfunction!(run_command, module)?)
 }

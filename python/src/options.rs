@@ -7,7 +7,7 @@ use std::time::Duration;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use unassert::workspace::{self, Action, Destination, SaveOptions, Sparql, Store, Succession};
-use unassert::{Error, KeepInferred, LoadOptions, Operator};
+use unassert::{AcceptGaps, Error, KeepInferred, LoadOptions, OnConflict, Operator};
 
 #[derive(FromPyObject)]
 pub enum Source {
@@ -73,10 +73,30 @@ pub struct Request {
     all: bool,
     max_removed: Option<usize>,
     keep_valid: bool,
+    accept_gaps: Acceptance,
+    on_conflict: String,
+    repair: bool,
     keep_existing_violations: bool,
     forget_targets: bool,
     aliases: bool,
     lost: bool,
+}
+
+/// All gaps or none, or those that name one of the texts.
+#[derive(FromPyObject)]
+pub enum Acceptance {
+    All(bool),
+    Naming(Vec<String>),
+}
+
+impl From<Acceptance> for AcceptGaps {
+    fn from(given: Acceptance) -> Self {
+        match given {
+            Acceptance::All(true) => Self::All,
+            Acceptance::All(false) => Self::None,
+            Acceptance::Naming(texts) => Self::Naming(texts),
+        }
+    }
 }
 
 pub fn sparql(text: &str, told: bool) -> Sparql {
@@ -122,7 +142,15 @@ impl TryFrom<Request> for workspace::Request {
         };
         (options.individuals, options.keep, options.restate) = (given.individuals, given.keep, given.restate);
         (options.max_removed, options.keep_valid) = (given.max_removed, given.keep_valid);
-        options.keep_existing_violations = given.keep_existing_violations;
+        options.on_conflict = match given.on_conflict.as_str() {
+            "refuse" => OnConflict::Refuse,
+            "replace" => OnConflict::Replace,
+            other => {
+                return Err(Error::Input(format!("on_conflict is \"refuse\" or \"replace\", not {other:?}")));
+            }
+        };
+        options.accept_gaps = given.accept_gaps.into();
+        (options.repair, options.keep_existing_violations) = (given.repair, given.keep_existing_violations);
         (options.forget_targets, options.aliases) = (given.forget_targets, given.aliases);
         options.no_lost = !given.lost;
         Ok(request)

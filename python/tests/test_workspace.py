@@ -135,7 +135,8 @@ def test_updates():
     assert names(kb.plan_update(update).removed) == ["Employee(bob)", "Manager(ann)"]
     assert names(kb.plan_update(update, told=True).removed) == ["Employee(bob)"]
     there_and_back = "DELETE DATA { :desk a :Desk } ; INSERT DATA { :desk a :Desk }"
-    assert kb.plan_update(there_and_back, deferred=True).empty and not kb.plan_update(there_and_back).empty
+    assert kb.plan_update(there_and_back).empty and kb.plan_update(there_and_back, deferred=True).empty
+    assert not kb.plan_update(there_and_back, stepwise=True).empty
     (quad,) = kb.plan_update("INSERT DATA { :A rdfs:subClassOf :B }", verbatim=True).added_quads
     assert (quad.subject, quad.graph) == ("urn:t:A", None)
 

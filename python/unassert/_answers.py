@@ -9,7 +9,7 @@ from html import escape
 from typing import Any
 
 from . import _native
-from ._errors import IncompleteWarning, warn
+from ._errors import warn_of_gaps
 from ._reading import Reader
 from ._records import Justification, ShapeViolation, Suggestion, Taxon, Violation
 from ._terms import IRI, Assertion, Quad, Term
@@ -27,7 +27,7 @@ class Answer:
 
     def __init__(self, native: _native.Answer, reader: Reader) -> None:
         self._native, self._reader, self.gaps = native, reader, native.gaps()
-        warn(self.gaps, IncompleteWarning)
+        warn_of_gaps(self.gaps)
 
     @property
     def complete(self) -> bool:
@@ -49,7 +49,8 @@ class Answer:
         raise NotImplementedError
 
     def _text(self, full: bool) -> str:
-        gaps = [f"This answer may be incomplete: {_native.printable(gap)}\n" for gap in self.gaps]
+        lines = _native.summarise_gaps(self.gaps, full)
+        gaps = [f"This answer may be incomplete: {_native.printable(line)}\n" for line in lines]
         return "".join([self.format(full=full), *gaps]).rstrip("\n")
 
     def __str__(self) -> str:

@@ -33,7 +33,7 @@ class InconsistentError(Error):
 
 
 class IncompleteError(Error):
-    """The answer would have a gap, and `strict` allows none."""
+    """A plan has a gap that `accept_gaps` does not accept, or an answer has one under `strict`."""
 
 
 class LimitError(Error):
@@ -80,3 +80,7 @@ def warn(messages: Iterable[str], category: type[UnassertWarning]) -> None:
         while frame is not None and frame.f_globals.get("__package__") == __package__:
             frame, level = frame.f_back, level + 1
         warnings.warn(_native.printable(message), category, stacklevel=level)
+
+
+def warn_of_gaps(gaps: list[str]) -> None:
+    warn(_native.summarise_gaps(gaps, False), IncompleteWarning)

@@ -21,6 +21,8 @@ Names: TypeAlias = object
 """A name as a string or as a term of this package, rdflib or pyoxigraph; or several."""
 Assertions: TypeAlias = str | Iterable[Any]
 """An assertion as a string or as a triple of terms; or several."""
+Gaps: TypeAlias = bool | str | Iterable[str]
+"""All gaps or none, or those that name an IRI or a text; or one of several."""
 
 
 class PlanOptions(TypedDict, total=False):
@@ -35,6 +37,9 @@ class PlanOptions(TypedDict, total=False):
     all: bool
     max_removed: int | None
     keep_valid: bool
+    accept_gaps: Gaps
+    on_conflict: Literal["refuse", "replace"]
+    repair: bool
     keep_existing_violations: bool
     forget_targets: bool
     aliases: bool
@@ -81,6 +86,9 @@ class Request(NamedTuple):
     all: bool
     max_removed: int | None
     keep_valid: bool
+    accept_gaps: bool | list[str]
+    on_conflict: str
+    repair: bool
     keep_existing_violations: bool
     forget_targets: bool
     aliases: bool
@@ -114,6 +122,15 @@ def count(keyword: str, number: int, least: int = 0) -> int:
     if number < least:
         raise InputError(f"{keyword} takes numbers from {least} up, not {number}")
     return min(number, 2**32 - 1)
+
+
+def gaps(given: Gaps) -> bool | list[str]:
+    if isinstance(given, bool):
+        return given
+    texts = list(given) if isinstance(given, Iterable) and not isinstance(given, str) else [given]
+    if not all(isinstance(text, str) for text in texts):
+        raise TypeError(f"accept_gaps takes True, or IRIs and texts as strings, not {given!r}")
+    return texts
 
 
 def name(given: object, labels: Labels) -> str:
@@ -181,6 +198,9 @@ def request(action: str, arguments: list[str], told: bool, options: PlanOptions,
         bool(options.get("all")),
         None if most is None else count("max_removed", most),
         bool(options.get("keep_valid")),
+        gaps(options.get("accept_gaps", False)),
+        options.get("on_conflict", "refuse"),
+        bool(options.get("repair")),
         bool(options.get("keep_existing_violations")),
         bool(options.get("forget_targets")),
         bool(options.get("aliases")),

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from . import _native, _options
 from ._answers import Answer, counted
+from ._errors import InputWarning, warn
 from ._records import Alternative, Choice, ShapeViolation, Step
 from ._terms import IRI, Assertion, BlankNode, Quad, Removal
 
@@ -23,6 +24,7 @@ class Plan(Answer):
     def __init__(self, native: _native.Answer, workspace: Workspace, request: _options.Request) -> None:
         self._workspace, self._request, self._loading = workspace, request, workspace._loading
         super().__init__(native, workspace._reader)
+        warn(native.doubts(), InputWarning)
 
     @cached_property
     def alternatives(self) -> list[Alternative]:
@@ -90,6 +92,11 @@ class Plan(Answer):
         return bool(self._facts["optimal"])
 
     @property
+    def removed_facts(self) -> int:
+        """How many facts go, annotations included. This is what `max_removed` limits."""
+        return int(self._facts["removed"])
+
+    @property
     def empty(self) -> bool:
         """Whether it changes no triple."""
         return not (self._facts["removed_quads"] or self._facts["added_quads"])
@@ -124,14 +131,17 @@ class Plan(Answer):
             return review.write(format, full)
         return super().format(format, full=full)
 
-    def apply_to(self, graph: object) -> None:
+    def apply_to(self, graph: object, *, accept_gaps: _options.Gaps = False) -> None:
         """Makes the change in an rdflib `Graph` or `Dataset`, or a pyoxigraph `Store` or `Dataset`.
 
         If the graph is not what the plan was made for, the request is planned again on it. Unless
         that gives the same change, this raises `StaleError`. After any error the graph is as it was.
+
+        A plan with a gap raises `IncompleteError`, unless `accept_gaps` accepts that here or in the request.
         """
         from ._applying import apply
 
+        self._native.applicable(_options.gaps(accept_gaps))
         apply(self, graph)
 
     def _summary(self) -> str:

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING
 
 from . import _foreign, _native, _options
 from ._answers import Diagnosis, Explanation, Inferences, Results, Suggestions, Taxonomy
-from ._errors import IncompleteWarning, InputError, InputWarning, warn
-from ._options import Assertions, Names, Paths, PlanOptions, StrPath
+from ._errors import InputError, InputWarning, warn, warn_of_gaps
+from ._options import Assertions, Gaps, Names, Paths, PlanOptions, StrPath
 from ._plan import Plan
 from ._reading import Reader
 from ._records import Saved
@@ -101,7 +101,7 @@ class Workspace:
         self._native = _native.Workspace(opened, self._loading, self._timeout)
         warnings, _, gaps = self._native.remarks()
         warn(warnings, InputWarning)
-        warn(gaps, IncompleteWarning)
+        warn_of_gaps(gaps)
 
     def _local(self, source: object) -> _options.Content | Path:
         if graph := _foreign.graph(source):
@@ -169,7 +169,8 @@ class Workspace:
     def plan_delete(self, *targets: Assertions, **options: Unpack[PlanOptions]) -> Plan:
         """Finds and verifies the best way to make assertions cease to follow. It changes nothing.
 
-        A target that does not hold removes nothing, and `Plan.notes` says so.
+        A target that does not hold removes nothing, and `Plan.notes` says so. With `individuals` or
+        `repair` there need be no target.
 
         Args:
             operator: `cascade` (the default), `dependency`, `rigid`, `minimal` or `meet`.
@@ -180,9 +181,15 @@ class Workspace:
             restate: Inferred assertions to state if the plan would lose them.
             choose: The option to take in some choices, both by index. See `Plan.choose`.
             all: Lists every alternative.
-            max_removed: Refuses a plan that removes more assertions.
+            max_removed: Refuses a plan that removes more facts, annotations included.
             keep_valid: Refuses a plan with a new `sh:Violation`.
-            keep_existing_violations: Leaves the violations that were there before.
+            accept_gaps: Lets the plan be applied though it has gaps: any if True, or those that name one
+                of these IRIs or texts.
+            on_conflict: For an insertion that contradicts what stays: `refuse` (the default), or
+                `replace` to remove the old facts.
+            repair: Also removes the conflicts that were there before, and lets old violations cascade.
+            keep_existing_violations: Leaves old violations, as is the default. With `repair`, only the
+                conflicts are then repaired.
             forget_targets: Forgets the individual of a rigid target even if that is only inferred.
             aliases: Also forgets the individuals that are the same as a forgotten one.
             lost: False does not work out the lost inferences, which can be very many.
@@ -201,6 +208,7 @@ class Workspace:
         *,
         told: bool = False,
         deferred: bool = False,
+        stepwise: bool = False,
         verbatim: bool = False,
         **options: Unpack[PlanOptions],
     ) -> Plan:
@@ -209,12 +217,14 @@ class Workspace:
         Args:
             update: Its text, which may use the prefixes of the knowledge base.
             told: Lets patterns match only the stated triples.
-            deferred: Runs all operations as plain SPARQL, and plans their net change as one.
+            deferred: Runs all operations as plain SPARQL, and plans their net change as one. This is
+                the default.
+            stepwise: Plans each operation by itself, so that the next one sees its cascade.
             verbatim: Runs them as a store would, with no reasoning. This applies an undo file.
         """
-        if deferred and verbatim:
-            raise InputError("an update is either deferred or verbatim")
-        action = "deferred" if deferred else "verbatim" if verbatim else "update"
+        if sum(map(bool, (deferred, stepwise, verbatim))) > 1:
+            raise InputError("an update is only one of deferred, stepwise and verbatim")
+        action = "stepwise" if stepwise else "verbatim" if verbatim else "update"
         return self._plan(_options.request(action, [update], told, options, self._labels))
 
     def plan_replace(
@@ -242,11 +252,16 @@ class Workspace:
         planned = self._native.plan(request, None if earlier is None else earlier._native, self._timeout)
         return Plan(planned, self, request)
 
-    def commit(self, plan: Plan) -> None:
-        """Makes a plan's change in memory. Raises `StaleError` if it was made for another revision."""
+    def commit(self, plan: Plan, *, accept_gaps: Gaps = False) -> None:
+        """Makes a plan's change in memory.
+
+        Raises:
+            StaleError: It was made for another revision.
+            IncompleteError: It has a gap that `accept_gaps` accepts neither here nor in its request.
+        """
         if not isinstance(plan, Plan):
             raise TypeError(f"only a Plan can be committed, not {type(plan).__name__}")
-        self._native.commit(plan._native, self._timeout)
+        self._native.commit(plan._native.applicable(_options.gaps(accept_gaps)), self._timeout)
 
     def undo(self) -> bool:
         """Takes back the last commit in memory, also after a save. Returns False if there is none."""

@@ -124,7 +124,7 @@ impl<'a> Names<'a> {
         self.ontology.gaps.iter().cloned().chain(unused.iter().map(|gap| self.gap(gap))).collect()
     }
 
-    fn gap(&self, gap: &Gap) -> String {
+    pub fn gap(&self, gap: &Gap) -> String {
         let statement = match gap.statement {
             Statement::Schema(position) => self.axiom(&self.ontology.schema[position]),
             Statement::Assertion(assertion) => self.assertion(assertion),

@@ -22,11 +22,31 @@ pub(crate) struct Gap {
     pub statement: Statement,
     pub reason: String,
     pub partly_used: bool,
+    pub hides: Hides,
+}
+
+/// What an answer may miss because of a gap.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Hides {
+    /// Any entailment.
+    Anything,
+    /// Only that an ill-typed literal contradicts the schema.
+    Conflict,
+    /// Only that a literal does not fit the schema. With a datatype outside the map, that is no conflict.
+    Misfit,
 }
 
 impl Gap {
     pub(super) fn partly(statement: Statement, reason: String) -> Self {
-        Self { statement, reason, partly_used: true }
+        Self { statement, reason, partly_used: true, hides: Hides::Anything }
+    }
+
+    pub(super) fn unused(statement: Statement, reason: String) -> Self {
+        Self { partly_used: false, ..Self::partly(statement, reason) }
+    }
+
+    fn of_literal(told: Assertion, reason: String, hides: Hides) -> Self {
+        Self { hides, ..Self::partly(Statement::Assertion(told), reason) }
     }
 }
 
@@ -98,7 +118,7 @@ impl Gaps {
         gaps.dedup();
         self.lists_ill_typed = self.ill_typed(cache).count() > 0;
         gaps.extend(self.ill_typed(cache).map(|told| {
-            Gap::partly(Statement::Assertion(told), "its literal is no value of its datatype".into())
+            Gap::of_literal(told, "its literal is no value of its datatype".into(), Hides::Conflict)
         }));
         gaps.extend(exactness.rules_missing_chains.iter().map(|&axiom| {
             let reason = "it misses property chains that pass through unnamed individuals";
@@ -116,7 +136,7 @@ impl Gaps {
     ) {
         if cache.nodes.has_outside_map() || cache.program.ranges.iter().any(ValueSet::is_outside_map) {
             let doubts = self.data_schema.doubtful_literals(symbols, present).into_iter();
-            self.listed.extend(doubts.map(|(told, reason)| Gap::partly(Statement::Assertion(told), reason)));
+            self.listed.extend(doubts.map(|(told, reason)| Gap::of_literal(told, reason, Hides::Misfit)));
         }
     }
 

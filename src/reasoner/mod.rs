@@ -35,7 +35,7 @@ pub(crate) use datatypes::{ValueSet, expand_groups, regex_with_flags, xpath_rege
 pub(crate) use derivations::ProofFact;
 pub(crate) use exclusions::{Exclusion, LargeConflicts};
 pub(crate) use follow::{Change, Wanted};
-pub(crate) use gaps::{Gap, Statement};
+pub(crate) use gaps::{Gap, Hides, Statement};
 pub(crate) use goal::Goal;
 pub(crate) use normalise::{Atom, Concept, Fact, Node, Role};
 pub(crate) use premises::{Excess, Premises};

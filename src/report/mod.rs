@@ -7,6 +7,7 @@ mod diagnosis;
 mod escape;
 mod explanation;
 mod facts;
+mod gaps;
 mod json;
 mod justifications;
 mod page;
@@ -21,6 +22,7 @@ mod taxonomy;
 use std::borrow::Cow;
 use std::io::{self, Write};
 
+pub use self::gaps::summarise_gaps;
 pub(crate) use self::page::INCOMPLETE;
 pub use self::statistics::write_phases;
 pub use self::style::Style;

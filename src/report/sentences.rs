@@ -161,7 +161,7 @@ pub(super) fn quad(Quad { triple: [s, p, o], graph, files }: &Quad) -> String {
 }
 
 /// `Delete Petrol(superplus) and forget pte`.
-pub(super) fn title(subject: &Subject) -> String {
+pub(super) fn title(subject: &Subject, repairs: bool) -> String {
     let (targets, individuals) = match subject {
         Subject::Update { name, .. } => return format!("Update from {}", printable(name)),
         Subject::Replacement { old, new, is_renaming: true } => {
@@ -174,7 +174,9 @@ pub(super) fn title(subject: &Subject) -> String {
         }
     };
     match (targets.is_empty(), individuals.is_empty()) {
-        (_, true) => format!("Delete {targets}"),
+        (true, true) if repairs => "Repair old faults".into(),
+        (true, true) => "Nothing to delete or repair".into(),
+        (false, true) => format!("Delete {targets}"),
         (true, false) => format!("Forget {individuals}"),
         (false, false) => format!("Delete {targets} and forget {individuals}"),
     }

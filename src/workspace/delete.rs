@@ -67,7 +67,7 @@ impl State {
             operator: options.operator,
             all: request.all,
             choose: request.picks.clone(),
-            max_removed: options.max_removed,
+            max_removed: request.most_assertions(),
             keep_existing_violations: options.keep_existing_violations || self.reading != Reading::Whole,
             forget_targets: options.forget_targets,
             aliases: options.aliases,

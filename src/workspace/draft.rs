@@ -1,17 +1,18 @@
 //! A plan while it is made: the plans of a request's operations, joined into one.
 
-use indexmap::IndexSet;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::compare::difference;
+use super::counting::Count;
 use super::data::{self, Notice, Plan, Revision, Subject, Triples, Violation};
-use super::export::{Exported, Exporter};
+use super::export::{Exported, Exporter, import_term};
+use super::gaps::{PlanGaps, Settled};
 use super::request::Request;
 use super::state::{Reading, State};
 use crate::control::side_by_side;
 use crate::deletion::{self, Metaproperties};
 use crate::document::{Change, Document, Placement, Quad, QuadSet, Table, Triple};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::model::{Assertion, AssertionId, Ontology, Term};
 
 /// A plan, with the ids that a review of it needs.
@@ -40,12 +41,13 @@ pub(super) struct Draft {
     pub placement: Placement,
     /// The triples of the removed assertions.
     statements: FxHashSet<Triple>,
+    forgotten: FxHashSet<Term>,
     alternatives: Vec<data::Alternative>,
     is_optimal: bool,
     pub lost: Vec<Assertion>,
     pub notices: Vec<Notice>,
     pub additions: Vec<data::Addition>,
-    pub gaps: IndexSet<String>,
+    pub gaps: PlanGaps,
     exported: Exported,
     pub first_targets: Vec<Assertion>,
     pub has_later_targets: bool,
@@ -63,12 +65,13 @@ impl Draft {
             restated: FxHashMap::default(),
             placement: Placement::default(),
             statements: FxHashSet::default(),
+            forgotten: FxHashSet::default(),
             alternatives: vec![data::Alternative::default()],
             is_optimal: true,
             lost: Vec::new(),
             notices: Vec::new(),
             additions: Vec::new(),
-            gaps: state.ontology.gaps.iter().cloned().collect(),
+            gaps: PlanGaps::new(state),
             exported: Exported::default(),
             first_targets: Vec::new(),
             has_later_targets: false,
@@ -108,7 +111,7 @@ impl Draft {
         plan: deletion::Plan,
         meanwhile: impl FnOnce(&Document, &Ontology) -> T + Send,
     ) -> Result<T> {
-        self.gaps.extend(state.gaps(true)?);
+        self.gaps.follow(state, self.change.added())?;
         state.control.begin("report");
         let (names, _, metaproperties, _) = state.named_parts();
         let (document, ontology, size) = (names.document, names.ontology, plan.alternatives[0].steps.len());
@@ -124,6 +127,7 @@ impl Draft {
             (exporter.names.document, exporter.names.ontology, &plan.alternatives[0]);
         let told = chosen.removed().map(|id| ontology.told[id as usize]);
         self.statements.extend(told.flat_map(|assertion| document.own_triples(ontology, assertion)));
+        self.forgotten.extend(chosen.forgotten());
         let declared =
             Vec::from_iter(chosen.forgotten().filter(|&name| document.schema_names(ontology, name)));
         let described = document.described_elsewhere(ontology, chosen.forgotten());
@@ -172,6 +176,21 @@ impl Draft {
         }
     }
 
+    /// The facts that the chosen alternative removes. A new name removes none.
+    fn removed_facts(&self, state: &mut State, subject: &Subject) -> usize {
+        let terms = &mut state.ontology.symbols.terms;
+        let succession = match subject {
+            Subject::Replacement { is_renaming: true, .. } => return 0,
+            Subject::Replacement { old, new, .. } => Some([old, new].map(|own| import_term(terms, own))),
+            _ => None,
+        };
+        let Self { change, statements, deleted, inserted, restated, forgotten, .. } = self;
+        let closes = |quad: &&Quad| !inserted.contains(*quad) && !restated.contains_key(&quad.triple);
+        let closing = change.added().iter().filter(closes).map(|quad| quad.triple).collect();
+        let assertions = self.chosen().removed().count();
+        Count { terms, change, assertions, statements, deleted, closing, forgotten, succession }.facts()
+    }
+
     fn triples(&mut self, state: &mut State) -> Result<Triples> {
         let (change, statements) = (std::mem::take(&mut self.change), std::mem::take(&mut self.statements));
         let (deleted, inserted) = (std::mem::take(&mut self.deleted), std::mem::take(&mut self.inserted));
@@ -211,6 +230,13 @@ impl Draft {
         subject: Subject,
         has_lost: bool,
     ) -> Result<Planned> {
+        let facts = self.removed_facts(state, &subject);
+        if let Some(most) = request.options.max_removed.filter(|&most| facts > most) {
+            let plural = if facts == 1 { "" } else { "s" };
+            return Err(Error::Impossible(format!(
+                "the plan removes {facts} fact{plural}, annotations included, and at most {most} may go"
+            )));
+        }
         let shape_violations = self.validate(state, request.options.keep_valid)?;
         if !matches!(subject, Subject::Update { is_verbatim: true, .. }) {
             self.note_cut_links(state);
@@ -226,6 +252,7 @@ impl Draft {
         if let Some((chosen, others)) = self.alternatives.split_first_mut() {
             others.iter_mut().for_each(|other| other.difference = difference(chosen, other));
         }
+        let Settled { gaps, accepted, doubts } = self.gaps.settle(&subject, &request.options);
         let plan = Plan {
             format: Plan::FORMAT,
             revision: self.revision,
@@ -240,7 +267,10 @@ impl Draft {
             notices: self.notices,
             additions: self.additions,
             shape_violations,
-            gaps: self.gaps.into_iter().collect(),
+            gaps,
+            accepted_gaps: accepted,
+            doubts,
+            removed_facts: Some(facts),
         };
         Ok(Planned {
             plan,

@@ -248,7 +248,7 @@ impl<'a> Exporter<'a> {
     }
 }
 
-fn import_term(terms: &mut Terms, term: &data::Term) -> Term {
+pub(super) fn import_term(terms: &mut Terms, term: &data::Term) -> Term {
     let content = match term.value() {
         TermValue::Iri(iri) => TermRef::Iri(iri),
         TermValue::Blank(label) => TermRef::Blank(label),

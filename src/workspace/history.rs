@@ -76,12 +76,18 @@ impl History {
 
 impl State {
     /// The plan's quads in ids, if it was made for this state.
-    pub(super) fn change_of(&mut self, plan: &Plan) -> Result<Change> {
+    fn change_of(&mut self, plan: &Plan) -> Result<Change> {
         let is_current = plan.revision() == self.revision();
         let (terms, table) = (&mut self.ontology.symbols.terms, self.document.table());
         let removed = plan.removed_quads().map(|quad| import(terms, quad)).collect();
         let change = Change::of(removed, plan.added_quads().map(|quad| import(terms, quad)).collect());
         if is_current && change.fits(table) { Ok(change) } else { Err(Error::Stale) }
+    }
+
+    /// The same for a plan that is to be applied, and not only shown.
+    pub(super) fn change_to_apply(&mut self, plan: &Plan) -> Result<Change> {
+        plan.check_gaps()?;
+        self.change_of(plan)
     }
 
     /// The files that a plan has chosen for the quads that its change adds.
@@ -115,11 +121,12 @@ impl Workspace {
     /// [is empty](Plan::is_empty) leaves nothing to undo.
     ///
     /// # Errors
-    /// [`Error::Stale`] if the knowledge base is not as it was when the plan was made.
+    /// [`Error::Stale`] if the knowledge base is not as it was when the plan was made, and
+    /// [`Error::Gaps`] if the plan has a gap that is not [accepted](super::DeleteOptions::accept_gaps).
     pub fn commit(&mut self, plan: &Plan, control: &Control) -> Result<()> {
         let Self { state, history, runner, .. } = self;
         runner.run(control, || {
-            let change = state.change_of(plan)?;
+            let change = state.change_to_apply(plan)?;
             if !change.is_empty() {
                 let placement = state.placement_of(plan, &change)?;
                 history.commit(state, change)?;

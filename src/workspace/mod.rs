@@ -4,6 +4,7 @@
 //! plain data that borrow nothing, and [`report`](crate::report) prints them.
 
 mod compare;
+mod counting;
 mod data;
 mod delete;
 mod draft;
@@ -125,7 +126,7 @@ impl Workspace {
         self.state.reading.remark()
     }
 
-    /// What the files lack, or have that cannot be used. Each answer's own gaps begin with these.
+    /// What the files lack, or have that cannot be used. The gaps of an answer that reasons begin with these.
     pub fn gaps(&self) -> &[String] {
         &self.state.ontology.gaps
     }

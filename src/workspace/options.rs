@@ -38,9 +38,8 @@ pub struct Store {
     pub graphs: Vec<Option<String>>,
     /// How long the store may stay silent.
     pub timeout: Duration,
-    /// Reads the schema, and then only what each plan or explanation can touch. Plans leave old violations, and
-    /// take the rest of the store to be consistent. Reading more makes earlier plans stale. Any other question,
-    /// and a request for which no part is enough, reads the whole store.
+    /// Reads the schema, and then only what each plan or explanation can touch. Reading more makes earlier
+    /// plans stale. Any other question, and a request for which no part is enough, reads the whole store.
     pub nearby: bool,
 }
 

@@ -1,5 +1,6 @@
 //! What to plan.
 
+use super::data::AcceptGaps;
 use crate::deletion::{KeepInferred, OnConflict, Operator};
 use crate::document::decode_text;
 use crate::error::Result;
@@ -24,7 +25,8 @@ pub struct Request {
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub enum Action {
-    /// Makes these assertions cease to follow. There need be none if the options name an individual.
+    /// Makes these assertions cease to follow. There need be none if the options name an individual
+    /// or ask for a repair.
     Delete(Vec<String>),
     /// Runs the operations of an update in order as plain SPARQL, and plans their net change as one.
     Update(Sparql),
@@ -82,6 +84,12 @@ impl Request {
         Self::new(Action::Replace(Replacement { old: old.into(), new: new.into(), succession }))
     }
 
+    /// The most assertions that an alternative within the limit can remove. A replacement has no such
+    /// bound, since the assertions that move to the successor do not count.
+    pub(super) fn most_assertions(&self) -> Option<usize> {
+        self.options.max_removed.filter(|_| !matches!(self.action, Action::Replace(_)))
+    }
+
     /// The request for the one plan that has this option picked too.
     pub fn picking(&self, choice: usize, option: usize) -> Self {
         Self { picks: [&self.picks[..], &[(choice, option)]].concat(), all: false, ..self.clone() }
@@ -100,8 +108,10 @@ pub struct DeleteOptions {
     pub individuals: Vec<String>,
     /// Assertions that must still hold afterwards.
     pub keep: Vec<String>,
-    /// Refuses a plan that removes more assertions.
+    /// Refuses a plan that removes more [facts](super::Plan::removed_facts).
     pub max_removed: Option<usize>,
+    /// The gaps in spite of which the plan may be applied.
+    pub accept_gaps: AcceptGaps,
     /// Refuses a plan with a new `sh:Violation` of the [`shapes`](crate::LoadOptions::shapes).
     pub keep_valid: bool,
     /// Also removes the conflicts that predate the request, and lets old violations cascade.

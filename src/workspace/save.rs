@@ -123,7 +123,7 @@ impl Workspace {
                     "{name}: changed since it was read, so nothing was written"
                 )));
             }
-            let change = state.change_of(plan)?;
+            let change = state.change_to_apply(plan)?;
             if !state.document.has_several_files() {
                 return state.document.write(&state.ontology, &change, destination);
             }

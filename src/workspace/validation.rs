@@ -130,7 +130,7 @@ impl Draft {
                 listed(&severe, "; ")
             )));
         }
-        self.gaps.extend(state.unless_strict(gaps)?);
+        self.gaps.add_of_shapes(state.unless_strict(gaps)?);
         Ok(Some(found))
     }
 }

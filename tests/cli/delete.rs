@@ -27,6 +27,7 @@ fn json_has_the_promised_fields() {
         }],
         "lost": [class("Part")],
         "notices": [],
+        "total": {"removed_facts": 1, "removed_triples": 1, "added_triples": 0},
         "optimal": true,
         "complete": true,
         "gaps": [],

@@ -1,6 +1,6 @@
 //! The library facade gives what the command line does.
 
-use unassert::{DeleteOptions, Error, KnowledgeBase, LoadOptions, Operator};
+use unassert::{AcceptGaps, DeleteOptions, Error, KnowledgeBase, LoadOptions, Operator};
 
 use crate::support::{ENGINE, Folder};
 
@@ -63,4 +63,19 @@ fn a_second_plan_cannot_overwrite_the_first() {
     let after_first = folder.read("kb.ttl");
     assert!(matches!(apply("Manifold(mf)"), Err(Error::Input(_))));
     assert_eq!(folder.read("kb.ttl"), after_first);
+}
+
+#[test]
+fn a_plan_with_a_gap_is_applied_only_if_that_is_accepted() {
+    let folder = Folder::new("<urn:t> owl:imports <urn:absent> . :p a :Pump .");
+    let mut pumps = KnowledgeBase::load(folder.path("kb.ttl"), &LoadOptions::default()).unwrap();
+    let (mut options, before) = (DeleteOptions::default(), folder.read("kb.ttl"));
+    let plan = pumps.plan(&["Pump(p)"], &options).unwrap();
+    for refused in [plan.apply_to(folder.path("copy.ttl")), plan.apply_in_place()] {
+        assert!(matches!(&refused, Err(Error::Input(cause)) if cause.contains("urn:absent")), "{refused:?}");
+    }
+    assert_eq!((folder.read("kb.ttl"), folder.files().len()), (before, 1));
+    options.accept_gaps = AcceptGaps::All;
+    pumps.plan(&["Pump(p)"], &options).unwrap().apply_in_place().unwrap();
+    assert!(!folder.read("kb.ttl").contains(":Pump"));
 }

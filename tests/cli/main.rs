@@ -2,9 +2,11 @@
 
 mod catalogs;
 mod commands;
+mod counting;
 mod cycles;
 mod delete;
 mod files;
+mod gaps;
 mod library;
 mod limits;
 #[cfg(unix)]

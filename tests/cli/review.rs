@@ -157,7 +157,7 @@ fn the_review_of_a_verbatim_update_claims_no_reasoning() {
     for format in ["html", "markdown", "dot"] {
         let line = format!("update kb.ttl - --verbatim --format {format}");
         let answer = kb.script(0, &line, "DELETE DATA { :p a :Pump }");
-        let page = answer.prints("no reasoning and no check").prints("1 triple deleted as written").out;
+        let page = answer.prints("no reasoning and no check").prints("1 triple goes").out;
         assert!(!page.contains("operator"), "{page}");
         assert_eq!(page.contains("They are not worked out"), format != "dot");
     }

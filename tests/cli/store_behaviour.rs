@@ -124,7 +124,11 @@ fn inferred_triples_are_not_asked_for_and_else_stop_the_write() {
     scene.kb.run(&scene.line("delete", "A(a) --strict"));
     scene.holds("");
     let scene = inferring(false);
-    scene.kb.exits(2, &scene.line("delete", "A(a)")).says("inferred triples").says("nothing was sent");
+    scene
+        .kb
+        .exits(2, &scene.line("delete", "A(a) --accept-gaps"))
+        .says("inferred triples")
+        .says("nothing was sent");
     scene.kb.run(&scene.line("delete", "A(a) --strict").replacen("/sparql", "/sparql?infer=false", 1));
     let strict = Scene::new(":a a :A .", |store, request| match request.headers.contains("infer") {
         true => Reply::Raw("400 Bad Request".into(), "unknown parameter".into()),
@@ -158,9 +162,9 @@ fn a_rounded_number_is_read_whole_or_never_written() {
     let scene = Scene::new(data, editing(as_decimal));
     scene
         .kb
-        .exits(2, &scene.line("delete", "--individual a"))
+        .exits(2, &scene.line("delete", "--individual a --accept-gaps"))
         .says("does not give this value as it holds it");
-    scene.kb.run(&scene.line("delete", "B(b)")).says("rounds its numbers");
+    scene.kb.run(&scene.line("delete", "B(b) --accept-gaps")).says("rounds its numbers");
 }
 
 #[test]
@@ -215,7 +219,10 @@ fn odd_terms_stay_and_block_nothing() {
         quads[0].graph_name.clone(),
     ));
     let scene = Scene { store: MockStore::start(quads, editing(odd)), kb };
-    scene.kb.run(&scene.line("delete", "A(a)")).says("2 of the store's triples are not valid RDF");
+    scene
+        .kb
+        .run(&scene.line("delete", "A(a) --accept-gaps"))
+        .says("2 of the store's triples are not valid RDF");
     assert_eq!(scene.store.graph().len(), 4);
 }
 

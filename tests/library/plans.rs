@@ -4,7 +4,7 @@ use std::fs;
 
 use unassert::report::{Format, Report, Style};
 use unassert::workspace::{Destination, Plan, Request, SaveOptions};
-use unassert::{Control, Error, LoadOptions, Workspace};
+use unassert::{AcceptGaps, Control, Error, LoadOptions, Workspace};
 
 use crate::support::{PREFIXES, engine, free, open, plan, strings};
 
@@ -30,6 +30,20 @@ fn a_plan_that_was_stored_in_format_1_is_committed() {
     workspace.commit(&stored, &free()).unwrap();
     let facts = workspace.infer(&free()).unwrap().assertions;
     assert_eq!(Vec::from_iter(facts.iter().map(|fact| fact.name())), ["Pump(q)", "Asset(q)", "has(q, n)"]);
+}
+
+#[test]
+fn a_stored_plan_keeps_its_gaps_and_their_acceptance() {
+    let mut workspace = open("<urn:t> owl:imports <urn:one>, <urn:two> . :p a :Pump .");
+    let stored = |plan: &Plan| serde_json::from_str::<Plan>(&serde_json::to_string(plan).unwrap()).unwrap();
+    let (mut request, revision) = (Request::delete(["Pump(p)"]), workspace.revision());
+    request.options.accept_gaps = AcceptGaps::Naming(vec!["urn:one".into(), String::new()]);
+    let mut made = stored(&workspace.plan(&request, &free()).unwrap());
+    assert_eq!(workspace.commit(&made, &free()), Err(Error::Gaps(made.gaps()[1..].into())));
+    assert_eq!(workspace.revision(), revision);
+    made.accept_gaps(&AcceptGaps::Naming(vec!["urn:two".into()]));
+    workspace.commit(&stored(&made), &free()).unwrap();
+    assert!(workspace.undo());
 }
 
 #[test]

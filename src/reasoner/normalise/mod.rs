@@ -103,7 +103,7 @@ impl Translator<'_> {
     /// What the translation of a statement has left out.
     fn gap(&mut self, statement: Statement, result: std::result::Result<(), Unusable>) -> Option<Gap> {
         match (result, self.flaw.take()) {
-            (Err(reason), _) => Some(Gap { statement, reason, partly_used: false }),
+            (Err(reason), _) => Some(Gap::unused(statement, reason)),
             (Ok(()), flaw) => flaw.map(|reason| Gap::partly(statement, reason)),
         }
     }

@@ -35,9 +35,18 @@ struct Whole<'a, A, L, T, S> {
     shape_violations: Option<Vec<ShapeResult<'a>>>,
     #[serde(skip_serializing_if = "Vec::is_empty")]
     files: Vec<FileChange<'a>>,
+    total: Total,
     optimal: bool,
     #[serde(flatten)]
     completeness: Completeness<'a>,
+}
+
+/// Of the chosen alternative.
+#[derive(Serialize)]
+struct Total {
+    removed_facts: usize,
+    removed_triples: usize,
+    added_triples: usize,
 }
 
 #[derive(Serialize)]
@@ -102,6 +111,11 @@ impl Plan {
             suggestions: is_update.then(|| Lazy(self.additions.iter().map(advice))),
             shape_violations: self.shape_violations().map(ShapeResult::all),
             files: self.files(),
+            total: Total {
+                removed_facts: self.removed_facts(),
+                removed_triples: self.removed_quads().count(),
+                added_triples: self.added_quads().count(),
+            },
             optimal: self.is_optimal,
             completeness: Completeness::new(&self.gaps),
         };

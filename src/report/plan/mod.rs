@@ -44,7 +44,7 @@ fn is_idle(notice: &&Notice) -> bool {
 impl Plan {
     /// What was asked for: `Delete Petrol(superplus)`.
     pub fn title(&self) -> String {
-        sentences::title(&self.subject)
+        sentences::title(&self.subject, self.chosen().steps.iter().any(|step| step.predates))
     }
 
     /// A sentence on each part of the request that changes nothing, such as a target that did not hold.

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::summary::{inline, totals};
+use super::summary::inline;
 use crate::document::printable;
 use crate::report::sentences::{self, counted};
 use crate::report::{Format, Length, Report, Style, Tone, unsupported};
@@ -34,7 +34,7 @@ impl Report for Question {
                             sentences::names(forgotten)
                         )?;
                     }
-                    writeln!(out, "     in all: {}", totals(plan.chosen()))?;
+                    writeln!(out, "     in all: {}", plan.totals(0))?;
                 }
                 Err(error) => writeln!(out, "     not possible: {}", printable(&error.to_string()))?,
             }

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 
 use super::files;
 use super::outline::Outline;
-use super::summary::{tally, totals};
+use super::summary::tally;
 use super::triples::advice;
 use crate::document::printable;
 use crate::error::Error;
@@ -206,10 +206,10 @@ impl Plan {
             let old = counted(old, "removal");
             notes.push(format!("faults that were there before cause {old}; see --keep-existing-violations"));
         }
-        let mut totals = totals(alternative);
-        totals.extend((position == 0).then(|| self.triples_totals()));
+        let mut totals = self.totals(position);
+        totals.extend((position == 0).then(|| format!("; {}", self.triples_total())));
         if !violations.is_empty() {
-            totals += &format!(", {}", counted(violations.len(), "new shape violation"));
+            totals += &format!("; {}", counted(violations.len(), "new shape violation"));
         }
         Way {
             selector: None,

@@ -8,15 +8,37 @@ use rustc_hash::FxBuildHasher;
 use crate::report::Length;
 use crate::report::page::Fact;
 use crate::report::sentences::{self, counted, grouped};
-use crate::workspace::{Alternative, Assertion, Removal};
+use crate::workspace::{Assertion, Plan, Removal};
 
-pub(super) fn totals(alternative: &Alternative) -> String {
-    let rigid = match alternative.removed().filter(|removal| removal.is_rigid).count() {
-        0 => String::new(),
-        rigid => format!(" ({} rigid)", grouped(rigid)),
-    };
-    let removed = counted(alternative.removed().count(), "fact");
-    format!("{removed} removed{rigid}, {} forgotten", counted(alternative.forgotten().count(), "individual"))
+impl Plan {
+    /// Of the alternative at a position. Only for the chosen one is it known which annotations go.
+    pub(super) fn totals(&self, position: usize) -> String {
+        let alternative = &self.alternatives[position];
+        let rigid = match alternative.removed().filter(|removal| removal.is_rigid).count() {
+            0 => String::new(),
+            rigid => format!(" ({} rigid)", grouped(rigid)),
+        };
+        let removed = match position {
+            0 => counted(self.removed_facts(), "fact"),
+            _ => counted(alternative.removed().count(), "assertion"),
+        };
+        format!(
+            "{removed} removed{rigid}, {} forgotten",
+            counted(alternative.forgotten().count(), "individual")
+        )
+    }
+
+    /// `14 triples go and 1 triple comes`.
+    pub(super) fn triples_total(&self) -> String {
+        let part = |count, one, many| {
+            format!("{} {}", counted(count, "triple"), if count == 1 { one } else { many })
+        };
+        let going = part(self.removed_quads().count(), "goes", "go");
+        match self.added_quads().count() {
+            0 => going,
+            added => format!("{going} and {}", part(added, "comes", "come")),
+        }
+    }
 }
 
 /// The classes and properties of some facts, the most frequent first.

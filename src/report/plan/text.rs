@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use rustc_hash::FxHashSet;
 
 use super::outline::{Outline, Row};
-use super::summary::{inline, places, tally, totals};
+use super::summary::{inline, places, tally};
 use crate::report::sentences::{self, counted, grouped, instance};
 use crate::report::{Length, Style, Tone, left_out};
 use crate::workspace::{Assertion, Cause, Difference, Plan, Removal, Step};
@@ -53,9 +53,10 @@ impl Plan {
             writeln!(out, "\nNotes:")?;
             length.list(out, "  ", &notes, |note| format!("{}.", style.paint(Tone::Caution, note)))?;
         }
-        if !chosen.steps.is_empty() {
+        if !chosen.steps.is_empty() || !self.is_empty() {
             let lost = self.lost().map(|lost| format!(", {} lost", counted(lost.len(), "inferred fact")));
-            let total = format!("Total: {}{}.", totals(chosen), lost.unwrap_or_default());
+            let total =
+                format!("Total: {}{}; {}.", self.totals(0), lost.unwrap_or_default(), self.triples_total());
             writeln!(out, "\n{}", style.paint(Tone::Heading, &total))?;
         }
         Ok(())
@@ -167,7 +168,7 @@ impl Plan {
             grouped(others.len() + 1)
         )?;
         for (number, other) in (2..).zip(others) {
-            writeln!(out, "  Alternative {number}: {}", totals(other))?;
+            writeln!(out, "  Alternative {number}: {}", self.totals(number - 1))?;
             let Difference { keeps: kept, removes: instead } = &other.difference;
             for (verb, removals) in
                 [("keeps", kept), ("removes", instead)].iter().filter(|(_, removals)| !removals.is_empty())

@@ -43,13 +43,6 @@ impl Plan {
         Ok(())
     }
 
-    /// What follows the totals of a review: `, 2 triples inserted`.
-    pub(super) fn triples_totals(&self) -> String {
-        self.lists()
-            .map(|list| format!(", {} {}", counted(list.quads.len(), "triple"), list.phrase))
-            .collect()
-    }
-
     /// For a review: the triples under their headings.
     pub(super) fn triples_by_heading(&self) -> Vec<(&'static str, Vec<String>)> {
         // The kept inferences are written as the lost ones are.

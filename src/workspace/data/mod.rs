@@ -2,6 +2,7 @@
 
 mod answers;
 mod assertion;
+mod gap;
 mod notice;
 mod plan;
 mod review;
@@ -14,6 +15,8 @@ pub use self::answers::{
 };
 pub(crate) use self::answers::{Declaration, Metaproperty, Suspect};
 pub use self::assertion::{Assertion, Dependency, Expression, Violation};
+pub use self::gap::AcceptGaps;
+pub(crate) use self::gap::GapKind;
 pub(crate) use self::notice::Notice;
 pub(crate) use self::plan::{Addition, Difference, Subject, Triples};
 pub use self::plan::{Alternative, Cause, Choice, Forgetting, Plan, Removal, Revision, Step};

@@ -2,13 +2,16 @@
 
 use std::fmt;
 
+use rustc_hash::FxHashSet;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::assertion::{Assertion, Expression, Violation};
+use super::gap::AcceptGaps;
 use super::notice::Notice;
 use super::shapes::ShapeViolation;
 use super::term::{Files, Quad, Term};
 use crate::deletion::Operator;
+use crate::error::Error;
 
 /// A state of a knowledge base: a digest of its triples and of the options that bear on a plan.
 ///
@@ -63,6 +66,14 @@ pub struct Plan {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) shape_violations: Option<Vec<ShapeViolation>>,
     pub(crate) gaps: Vec<String>,
+    /// Those of the gaps that do not stop it from being applied.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) accepted_gaps: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) doubts: Vec<String>,
+    /// None in a stored plan that lacks the count.
+    #[serde(default)]
+    pub(crate) removed_facts: Option<usize>,
 }
 
 impl Plan {
@@ -87,6 +98,12 @@ impl Plan {
     /// False if a budget ended the search, so that a smaller plan may exist.
     pub fn is_optimal(&self) -> bool {
         self.is_optimal
+    }
+
+    /// How many facts it removes: assertions, annotations, and whatever else the request deletes by name.
+    /// The declarations and the blank structure that go with them do not count, nor does what only moves.
+    pub fn removed_facts(&self) -> usize {
+        self.removed_facts.unwrap_or_else(|| self.chosen().removed().count())
     }
 
     /// The inferred assertions that will no longer follow. None if they were not worked out.
@@ -123,6 +140,32 @@ impl Plan {
     /// What could not be taken into account. Unless this is empty, a target may still follow.
     pub fn gaps(&self) -> &[String] {
         &self.gaps
+    }
+
+    /// Lets it be applied in spite of these gaps too, once you have looked at them.
+    pub fn accept_gaps(&mut self, accepted: &AcceptGaps) {
+        let further = Vec::from_iter(self.open_gaps().filter(|gap| accepted.accepts(gap)).cloned());
+        self.accepted_gaps.extend(further);
+    }
+
+    /// Whether its gaps allow it to be applied. Every way to apply a plan asks this first.
+    ///
+    /// # Errors
+    /// [`Error::Gaps`], with those that are not accepted.
+    pub fn check_gaps(&self) -> Result<(), Error> {
+        let open = Vec::from_iter(self.open_gaps().cloned());
+        if open.is_empty() { Ok(()) } else { Err(Error::Gaps(open)) }
+    }
+
+    fn open_gaps(&self) -> impl Iterator<Item = &String> {
+        let accepted: FxHashSet<&String> = self.accepted_gaps.iter().collect();
+        self.gaps.iter().filter(move |gap| !accepted.contains(gap))
+    }
+
+    /// A sentence on each kind of inserted literal that may not fit the schema. These are no gaps, since
+    /// a datatype outside the OWL 2 map causes no conflict.
+    pub fn doubts(&self) -> &[String] {
+        &self.doubts
     }
 
     /// What is wrong with a plan that was read from elsewhere, if anything is.

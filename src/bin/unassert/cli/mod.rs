@@ -32,8 +32,8 @@ Examples:
   unassert shell plant.ttl                         try deletions, with undo
 
 Exit codes:
-  0 done   1 check found a fault   2 bad input   3 the deletion is impossible   4 a limit was reached
-  5 an update was sent to a store, but its result could not be confirmed";
+  0 done   1 check found a fault   2 bad input, or a plan with a gap   3 the request is refused
+  4 a limit was reached   5 an update was sent to a store, but its result could not be confirmed";
 
 /// Exact, cascading deletion of facts from OWL knowledge bases.
 #[derive(Debug, Parser)]
@@ -121,6 +121,9 @@ fn message(error: &Error) -> String {
     match error {
         Error::Exists(cause) => format!("{cause}; add --force to overwrite it"),
         Error::Incomplete(gap) => format!("--strict allows no incomplete answer: {gap}"),
+        Error::Gaps(_) => format!(
+            "{error}; --accept-gaps applies it all the same, and --accept-gaps=TEXT accepts only the gaps that name TEXT"
+        ),
         Error::Inconsistent(cause) => format!(
             "{cause}; `check` shows why, and `query` and `update` take --told to match only what is stated"
         ),

@@ -4,7 +4,7 @@ use std::io::Write;
 
 use clap::ValueEnum;
 use unassert::Workspace;
-use unassert::report::{Format, Report, Style};
+use unassert::report::{Format, Report, Style, printable, summarise_gaps};
 use unassert::workspace::{Plan, Request, Review};
 
 use super::arguments::output::TextOrJson;
@@ -77,6 +77,22 @@ impl Planned {
         matches!(self, Self::Plan(_, Format::Text))
     }
 
+    /// What to know before anything is applied. A text has the new shape violations itself, but if
+    /// `is_written_first` that comes too late.
+    pub fn warn(&self, console: &Console, workspace: &Workspace, style: Style, is_written_first: bool) {
+        let plan = self.plan();
+        console.warn_of_further_gaps(workspace, plan.gaps(), style);
+        console.warn(plan.doubts());
+        if is_written_first || !self.is_text() {
+            console.warn(&plan.warnings());
+        }
+        if !plan.gaps().is_empty() {
+            let advice =
+                if plan.check_gaps().is_ok() { "" } else { ", so only --accept-gaps lets it be applied" };
+            console.warn(&[format!("this plan may be incomplete{advice}")]);
+        }
+    }
+
     pub fn print(&self, console: &Console, style: Style) -> Result<()> {
         console.note(&self.plan().remarks());
         console.answer(|out| match self {
@@ -84,13 +100,14 @@ impl Planned {
             Self::Sparql(plan, update) => {
                 // SPARQL reads an escaped line break even within a comment.
                 let comment = |line: &String| line.replace("\\u", "\\ u").replace("\\U", "\\ U");
-                plan.warnings().iter().try_for_each(|line| writeln!(out, "# {}", comment(line)))?;
+                let gaps = summarise_gaps(plan.gaps(), style).into_iter();
+                let gaps = gaps.map(|gap| format!("this plan may be incomplete: {}", printable(&gap)));
+                gaps.chain(plan.warnings()).try_for_each(|line| writeln!(out, "# {}", comment(&line)))?;
                 out.write_all(update.as_bytes())
             }
             Self::Review(review, format) => review.write(out, *format, style),
         })?;
         if !self.is_text() {
-            console.warn(&self.plan().warnings());
             console.note(&self.plan().notes());
         }
         Ok(())

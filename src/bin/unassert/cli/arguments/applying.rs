@@ -12,7 +12,7 @@ use unassert::report::{Format, Report};
 use unassert::workspace::{Action, Destination, SaveOptions};
 use unassert::{Error, Workspace};
 
-use super::output::Detail;
+use super::acceptance::Acceptance;
 use super::planning::Planning;
 use crate::cli::planned::{PlanFormat, Planned};
 use crate::cli::terminal::prompts;
@@ -25,8 +25,6 @@ pub(in crate::cli) struct Applying {
     /// How to print the plan
     #[arg(long, default_value = "text")]
     format: PlanFormat,
-    #[command(flatten)]
-    detail: Detail,
     /// Write the result to this file, in the syntax of its extension, or several files to this folder
     #[arg(long, short, value_name = "FILE", help_heading = APPLYING)]
     output: Option<PathBuf>,
@@ -45,6 +43,8 @@ pub(in crate::cli) struct Applying {
     /// Let --output and --undo overwrite a file
     #[arg(long, help_heading = APPLYING)]
     force: bool,
+    #[command(flatten)]
+    acceptance: Acceptance,
 }
 
 impl Applying {
@@ -75,7 +75,7 @@ impl Applying {
         options
     }
 
-    /// Plans, and writes the files before it prints, so that a plan on standard output has been applied.
+    /// Plans, and writes the files before it prints, so that a closed pipe loses no change.
     pub fn run(
         &self,
         console: &Console,
@@ -83,11 +83,11 @@ impl Applying {
         planning: &Planning,
         action: Action,
     ) -> Result<()> {
-        let (style, destination) = (self.detail.style(console), self.destination());
+        let (style, destination) = (console.style(), self.destination());
         let planned = Planned::new(
             console,
             workspace,
-            planning.request(action),
+            planning.request(action, &self.acceptance),
             self.format,
             planning.interactive,
             style,
@@ -95,16 +95,18 @@ impl Applying {
         // Taking a large plan apart takes longer than ending the process.
         let planned = ManuallyDrop::new(planned);
         let (plan, is_asked) = (planned.plan(), planning.interactive && destination.is_some());
+        let commits = destination.is_some() || self.undo.is_some();
+        planned.warn(console, workspace, style, commits && !is_asked);
+        if commits && let Err(refusal) = plan.check_gaps() {
+            return planned.print(console, style).and(Err(refusal));
+        }
         if is_asked {
             console.show(|out| writeln!(out).and_then(|()| plan.write(out, Format::Text, style)));
-            if !plan.gaps().is_empty() {
-                console.warn(&["this plan may be incomplete".into()]);
-            }
             let name =
                 self.output.as_ref().map_or(workspace.name().into(), |path| path.display().to_string());
             prompts::confirm(console, &format!("Write this to {name}?"))?;
         }
-        if destination.is_some() || self.undo.is_some() {
+        if commits {
             workspace.commit(plan, &console.control())?;
         }
         let saved = match &destination {
@@ -121,7 +123,7 @@ impl Applying {
             }
             None => {}
         }
-        console.conclude(workspace, plan.gaps());
+        console.show_statistics(|| workspace.statistics());
         Ok(())
     }
 }

@@ -1,5 +1,6 @@
 //! The arguments that several commands share.
 
+pub(super) mod acceptance;
 pub(super) mod applying;
 pub(super) mod output;
 pub(super) mod planning;

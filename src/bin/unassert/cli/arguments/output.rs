@@ -1,9 +1,7 @@
 //! Output options that several commands share.
 
 use clap::{Args, ColorChoice, ValueEnum};
-use unassert::report::{Format, Style};
-
-use crate::cli::Console;
+use unassert::report::Format;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum)]
 pub(in crate::cli) enum TextOrJson {
@@ -42,6 +40,9 @@ pub(in crate::cli) struct Manner {
     /// Print no notes and no progress; warnings and errors remain
     #[arg(long, short, global = true)]
     pub quiet: bool,
+    /// Show all of a long answer, and each gap, instead of a summary
+    #[arg(long, global = true)]
+    pub full: bool,
     /// When to use colour; auto means at a terminal, unless NO_COLOR is set
     #[arg(long, global = true, value_name = "WHEN", default_value = "auto", alias = "colour")]
     color: ColorChoice,
@@ -53,20 +54,5 @@ impl Manner {
             ColorChoice::Auto => anstream::AutoStream::choice(stream) != anstream::ColorChoice::Never,
             choice => choice == ColorChoice::Always,
         }
-    }
-}
-
-#[derive(Debug, Args)]
-pub(in crate::cli) struct Detail {
-    /// Show all of a long answer instead of a summary
-    #[arg(long)]
-    full: bool,
-}
-
-impl Detail {
-    pub fn style(&self, console: &Console) -> Style {
-        let mut style = console.style();
-        style.full = self.full;
-        style
     }
 }

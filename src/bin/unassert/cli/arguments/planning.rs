@@ -6,6 +6,7 @@ use clap::{Args, ValueEnum};
 use unassert::workspace::{Action, Request};
 use unassert::{KeepInferred, OnConflict, Operator};
 
+use super::acceptance::Acceptance;
 use crate::cli::Result;
 use crate::cli::terminal::prompts;
 
@@ -75,7 +76,7 @@ pub(in crate::cli) struct Planning {
     /// List every alternative, best first
     #[arg(long, help_heading = HEADING)]
     all: bool,
-    /// Refuse a plan that removes more assertions, with exit code 3
+    /// Refuse a plan that removes more facts, annotations included, with exit code 3
     #[arg(long, value_name = "N", help_heading = HEADING)]
     max_removed: Option<usize>,
     /// Refuse a plan with a new sh:Violation of --shapes, with exit code 3
@@ -114,7 +115,7 @@ impl Planning {
         if self.interactive { prompts::require_terminal() } else { Ok(()) }
     }
 
-    pub fn request(&self, action: Action) -> Request {
+    pub fn request(&self, action: Action, acceptance: &Acceptance) -> Request {
         let mut request = Request::new(action);
         (request.all, request.picks) = (self.all, self.choose.clone());
         let options = &mut request.options;
@@ -127,6 +128,7 @@ impl Planning {
             Some(Inferences::All) => KeepInferred::All,
         };
         options.restate.clone_from(&self.restate);
+        options.accept_gaps = acceptance.gaps();
         options.keep_valid = self.keep_valid;
         options.max_removed = self.max_removed;
         options.on_conflict = match self.on_conflict {

@@ -66,7 +66,7 @@ pub(in crate::cli) struct Source {
 /// For the commands that can do with a part of a store.
 #[derive(Debug, Clone, Copy, Default, Args)]
 pub(in crate::cli) struct Extent {
-    /// Read only what the request can touch of a store, and take the rest to be consistent
+    /// Read only what the request can touch of a store
     #[arg(long, help_heading = HEADING)]
     pub nearby: bool,
 }
@@ -132,7 +132,7 @@ impl Source {
         let workspace = ManuallyDrop::new(Workspace::open(source, &self.options(), &console.control())?);
         workspace.statistics().traffic().into_iter().for_each(|read| console.offer_nearby(read.triples));
         console.warn(&workspace.warnings());
-        console.warn(workspace.gaps());
+        console.warn_of_gaps(workspace.gaps(), console.style());
         console.note(&workspace.notes());
         Ok(workspace)
     }

@@ -22,7 +22,8 @@ enum Choice {
     Meet,
 }
 
-/// The same as `unassert update INPUT QUERY --output OUTPUT`, for users of SparqlUpdater.
+/// For users of SparqlUpdater, the same as `unassert update INPUT QUERY --output OUTPUT --repair --stepwise
+/// --on-conflict replace --accept-gaps`.
 #[derive(Debug, Parser)]
 #[command(name = "unassert")]
 struct Arguments {
@@ -102,6 +103,8 @@ pub(in crate::cli) fn translate(words: Vec<OsString>) -> (Vec<OsString>, Vec<Str
     old.timeout.into_iter().for_each(|seconds| option("timeout", seconds));
     old.context.into_iter().for_each(|name| option("context", name));
     old.with.into_iter().for_each(|file| option("with", file));
+    // That tool repairs, lets insertions win and reasons after each operation. It writes a new file.
+    new.extend(["--repair", "--stepwise", "--on-conflict=replace", "--accept-gaps"].map(OsString::from));
     new.extend(old.force.then(|| "--force".into()));
     new.extend(["--".into(), old.input.into(), old.query.into()]);
     (new, notes)

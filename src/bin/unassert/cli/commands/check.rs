@@ -6,7 +6,7 @@ use unassert::Workspace;
 use unassert::report::Style;
 use unassert::workspace::ShapeViolation;
 
-use crate::cli::arguments::output::{Detail, TextOrJson};
+use crate::cli::arguments::output::TextOrJson;
 use crate::cli::{Console, Result, Source, Status, Task};
 
 const EXAMPLES: &str = "\
@@ -23,8 +23,6 @@ pub(in crate::cli) struct Check {
     /// How to print the findings
     #[arg(long, default_value = "text")]
     format: TextOrJson,
-    #[command(flatten)]
-    detail: Detail,
 }
 
 impl Task for Check {
@@ -34,7 +32,7 @@ impl Task for Check {
 
     fn run(&self, console: &Console) -> Result<Status> {
         let workspace = &mut *self.source.load_in_context(console, None)?;
-        answer(console, workspace, self.format, self.detail.style(console))
+        answer(console, workspace, self.format, console.style())
     }
 }
 
@@ -47,7 +45,7 @@ pub(in crate::cli) fn answer(
     let diagnosis = workspace.check(&console.control())?;
     console.print(&diagnosis, format, style)?;
     console.warn(&diagnosis.warnings());
-    console.conclude(workspace, &diagnosis.gaps);
+    console.conclude(workspace, &diagnosis.gaps, style);
     let is_sound = diagnosis.conflicts.is_empty()
         && diagnosis.violations.is_empty()
         && !diagnosis.shape_violations.iter().flatten().any(ShapeViolation::is_severe);

@@ -28,7 +28,7 @@ impl Task for Classify {
         if !found.is_consistent {
             console.warn(&["the knowledge base is inconsistent; `unassert check` shows why".into()]);
         }
-        console.conclude(workspace, &found.gaps);
+        console.conclude(workspace, &found.gaps, console.style());
         Ok(Status::Done)
     }
 }

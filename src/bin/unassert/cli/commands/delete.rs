@@ -15,7 +15,8 @@ Examples:
   unassert delete plant.ttl 'fits(s1, p1)' --operator minimal --all
   unassert delete plant.ttl 'Pump(p1)' --format html > review.html
   unassert delete plant.ttl 'Pump(p1)' --interactive --output new.ttl
-  unassert delete plant.ttl --individual p1 --in-place --undo undo.ru";
+  unassert delete plant.ttl --individual p1 --in-place --undo undo.ru
+  unassert delete plant.ttl --repair";
 
 /// Plan what must go so that assertions no longer hold, and apply the plan if asked
 #[derive(Debug, Args)]

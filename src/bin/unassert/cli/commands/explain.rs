@@ -5,7 +5,7 @@ use clap::{Args, ValueEnum};
 use unassert::report::{Format, Style};
 use unassert::{Error, Workspace};
 
-use crate::cli::arguments::output::{Detail, TextOrJson};
+use crate::cli::arguments::output::TextOrJson;
 use crate::cli::arguments::source::Extent;
 use crate::cli::{Console, Result, Source, Status, Task};
 
@@ -60,8 +60,6 @@ pub(in crate::cli) struct Explain {
     /// How to print the explanation
     #[arg(long, default_value = "text")]
     format: ExplanationFormat,
-    #[command(flatten)]
-    detail: Detail,
 }
 
 impl Task for Explain {
@@ -71,7 +69,7 @@ impl Task for Explain {
 
     fn run(&self, console: &Console) -> Result<Status> {
         let workspace = &mut *self.source.load_part(console, Some(self.extent))?;
-        answer(console, workspace, &self.targets, self.format, self.detail.style(console))?;
+        answer(console, workspace, &self.targets, self.format, console.style())?;
         Ok(Status::Done)
     }
 }
@@ -91,6 +89,6 @@ pub(in crate::cli) fn answer(
     }
     console.print(&found, format, style)?;
     console.note(&Vec::from_iter(workspace.extent()));
-    console.conclude(workspace, &found.gaps);
+    console.conclude(workspace, &found.gaps, style);
     Ok(())
 }

@@ -25,7 +25,7 @@ impl Task for Infer {
         let workspace = &mut *self.source.load(console)?;
         let found = std::mem::ManuallyDrop::new(workspace.infer(&console.control())?);
         console.print(&*found, self.format, console.style())?;
-        console.conclude(workspace, &found.gaps);
+        console.conclude(workspace, &found.gaps, console.style());
         Ok(Status::Done)
     }
 }

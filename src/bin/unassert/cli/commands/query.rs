@@ -8,7 +8,7 @@ use unassert::report::{self, Style};
 use unassert::workspace::Sparql;
 use unassert::{Error, Workspace};
 
-use crate::cli::arguments::output::{Detail, TextOrJson};
+use crate::cli::arguments::output::TextOrJson;
 use crate::cli::arguments::script;
 use crate::cli::{Console, Result, Source, Status, Task};
 
@@ -49,8 +49,6 @@ pub(in crate::cli) struct Query {
     /// How to print the answer
     #[arg(long, default_value = "text")]
     format: Format,
-    #[command(flatten)]
-    detail: Detail,
 }
 
 impl Task for Query {
@@ -61,7 +59,7 @@ impl Task for Query {
     fn run(&self, console: &Console) -> Result<Status> {
         let query = script::read(&self.query, self.told, console)?;
         let workspace = &mut *self.source.load(console)?;
-        answer(console, workspace, query, self.format, self.detail.style(console))?;
+        answer(console, workspace, query, self.format, console.style())?;
         Ok(Status::Done)
     }
 }
@@ -84,6 +82,6 @@ pub(in crate::cli) fn answer(
         Format::Ntriples => return Err(Error::Input("only CONSTRUCT and DESCRIBE give triples".into())),
     };
     console.print(&found, format, style)?;
-    console.conclude(workspace, found.gaps());
+    console.conclude(workspace, found.gaps(), style);
     Ok(())
 }

@@ -58,7 +58,7 @@ impl Task for Replay {
         options.sampling = paths.is_some().then(|| self.asking.sampling());
         let replay = study::replay(self.source.file(), &options, &console.control())?;
         console.warn(&replay.warnings);
-        console.warn(&replay.gaps);
+        console.warn_of_gaps(&replay.gaps, console.style());
         console.note(&replay.notes());
         if let Some(([page, sheet], drawn)) = paths.zip(replay.questionnaire.as_ref()) {
             drawn.save(&page, &sheet, &console.control())?;

@@ -44,7 +44,7 @@ impl Task for Suggest {
             SuggestionFormat::Turtle => Format::Turtle,
         };
         console.print(&found, format, console.style())?;
-        console.conclude(workspace, &found.gaps);
+        console.conclude(workspace, &found.gaps, console.style());
         Ok(Status::Done)
     }
 }

@@ -3,8 +3,11 @@
 use std::path::PathBuf;
 
 use clap::{Args, Parser};
+use unassert::report::Style;
 
-use crate::cli::arguments::output::{Detail, TextOrJson};
+use crate::cli::Console;
+use crate::cli::arguments::acceptance::Acceptance;
+use crate::cli::arguments::output::TextOrJson;
 use crate::cli::arguments::planning::Planning;
 use crate::cli::commands::explain::ExplanationFormat;
 use crate::cli::commands::query;
@@ -112,7 +115,7 @@ pub(super) enum Command {
 #[derive(Debug, Args)]
 pub(super) struct Deletion {
     /// What to delete
-    #[arg(value_name = "ASSERTION", required_unless_present = "individual")]
+    #[arg(value_name = "ASSERTION", required_unless_present_any = ["individual", "repair"])]
     pub targets: Vec<String>,
     #[command(flatten)]
     pub options: PlanOptions,
@@ -127,4 +130,21 @@ pub(super) struct PlanOptions {
     pub detail: Detail,
     #[command(flatten)]
     pub planning: Planning,
+    #[command(flatten)]
+    pub acceptance: Acceptance,
+}
+
+#[derive(Debug, Args)]
+pub(super) struct Detail {
+    /// Show all of a long answer, and each gap, instead of a summary
+    #[arg(long)]
+    full: bool,
+}
+
+impl Detail {
+    pub fn style(&self, console: &Console) -> Style {
+        let mut style = console.style();
+        style.full |= self.full;
+        style
+    }
 }

@@ -13,6 +13,7 @@ use unassert::Error;
 
 use self::editor::{Editor, Line};
 use self::session::{Next, Session};
+use super::arguments::acceptance::Acceptance;
 use super::arguments::output::TextOrJson;
 use super::{Console, Result, Source, Status, Task};
 
@@ -30,6 +31,8 @@ pub(super) struct Shell {
     /// How to print the answers of commands that name no format
     #[arg(long, default_value = "text")]
     format: TextOrJson,
+    #[command(flatten)]
+    acceptance: Acceptance,
 }
 
 impl Task for Shell {
@@ -38,7 +41,7 @@ impl Task for Shell {
     }
 
     fn run(&self, console: &Console) -> Result<Status> {
-        let mut session = Session::open(&self.source, console, self.format)?;
+        let mut session = Session::open(&self.source, console, self.format, &self.acceptance)?;
         if io::stdin().is_terminal() {
             converse(console, &mut session)
         } else {

@@ -13,6 +13,7 @@ use super::commands::{Command, Deletion, PlanOptions};
 use super::editor::Vocabulary;
 use super::journal::Journal;
 use super::words;
+use crate::cli::arguments::acceptance::Acceptance;
 use crate::cli::arguments::output::TextOrJson;
 use crate::cli::arguments::script;
 use crate::cli::commands::{check, explain, query};
@@ -28,6 +29,8 @@ pub(super) enum Next {
 pub(super) struct Session<'a> {
     console: &'a Console,
     format: TextOrJson,
+    /// What holds for every command.
+    acceptance: &'a Acceptance,
     workspace: ManuallyDrop<Workspace>,
     journal: Journal,
     /// Building it costs more than parsing a line.
@@ -35,10 +38,16 @@ pub(super) struct Session<'a> {
 }
 
 impl<'a> Session<'a> {
-    pub fn open(source: &Source, console: &'a Console, format: TextOrJson) -> Result<Self> {
+    pub fn open(
+        source: &Source,
+        console: &'a Console,
+        format: TextOrJson,
+        acceptance: &'a Acceptance,
+    ) -> Result<Self> {
         Ok(Self {
             console,
             format,
+            acceptance,
             workspace: source.load_in_context(console, None)?,
             journal: Journal::default(),
             parser: Command::command(),
@@ -131,18 +140,23 @@ impl<'a> Session<'a> {
     fn change(
         &mut self,
         action: Action,
-        PlanOptions { format, detail, planning }: &PlanOptions,
+        PlanOptions { format, detail, planning, acceptance }: &PlanOptions,
         commits: bool,
     ) -> Result<()> {
         let (console, workspace) = (self.console, &mut *self.workspace);
         let (is_deletion, style) = (matches!(action, Action::Delete(_)), detail.style(console));
         planning.check()?;
         let format = format.unwrap_or(self.format.into());
-        let planned =
-            Planned::new(console, workspace, planning.request(action), format, planning.interactive, style)?;
+        let request = planning.request(action, &acceptance.and(self.acceptance));
+        let planned = Planned::new(console, workspace, request, format, planning.interactive, style)?;
         planned.print(console, style)?;
         let plan = planned.plan();
-        console.conclude(workspace, plan.gaps());
+        planned.warn(console, workspace, style, false);
+        console.show_statistics(|| workspace.statistics());
+        if commits {
+            // Before the question, which would be in vain, and for an empty plan too: its target may still hold.
+            plan.check_gaps()?;
+        }
         if !commits || plan.is_empty() {
             return Ok(());
         }

@@ -1,11 +1,12 @@
 //! The standard streams and the stage of the work, shared by the worker and the watchdog.
 
+use std::collections::HashSet;
 use std::io::{self, BufWriter, ErrorKind, IsTerminal, StdoutLock, Write};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use anstyle::AnsiColor;
-use unassert::report::{Format, Report, Style, printable, write_phases};
+use unassert::report::{Format, Report, Style, printable, summarise_gaps, write_phases};
 use unassert::workspace::Statistics;
 use unassert::{Control, Error, Workspace};
 
@@ -55,6 +56,8 @@ pub(in crate::cli) struct State {
     pub place: Option<String>,
     /// Whether reading a large store whole is still to get a note.
     pub offers_nearby: bool,
+    /// Whether a summary of gaps is still to get a note.
+    offers_full: bool,
     /// Whether standard error has colour.
     colour: bool,
     bar: Option<Progress>,
@@ -127,6 +130,7 @@ impl Console {
             outlives_stops: false,
             place: None,
             offers_nearby: false,
+            offers_full: true,
             colour: manner.colours(&io::stderr()),
             bar: None,
         });
@@ -151,6 +155,7 @@ impl Console {
     /// For an answer on standard output.
     pub fn style(&self) -> Style {
         let mut style = Style::default();
+        style.full = self.manner.full;
         (style.colour, style.terminal) = (self.manner.colours(&io::stdout()), io::stdout().is_terminal());
         style
     }
@@ -258,10 +263,8 @@ impl Console {
     }
 
     /// Follows an answer with what made it incomplete, and with the statistics if they are wanted.
-    pub fn conclude(&self, workspace: &Workspace, gaps: &[String]) {
-        // Those of the files were shown when they were read.
-        let new = Vec::from_iter(gaps.iter().filter(|gap| !workspace.gaps().contains(gap)).cloned());
-        self.warn(&new);
+    pub fn conclude(&self, workspace: &Workspace, gaps: &[String], style: Style) {
+        self.warn_of_further_gaps(workspace, gaps, style);
         self.conclude_with(gaps, || workspace.statistics());
     }
 
@@ -270,9 +273,31 @@ impl Console {
         if !gaps.is_empty() {
             self.warn(&["this answer may be incomplete; --strict makes that an error".into()]);
         }
+        self.show_statistics(statistics);
+    }
+
+    /// Shows them if they are wanted.
+    pub fn show_statistics(&self, statistics: impl FnOnce() -> Statistics) {
         if self.state().phases.is_some() {
             self.state().show_phases();
             self.show(|out| statistics().write(out, Format::Text, Style::default()));
+        }
+    }
+
+    /// Leaves out the gaps of the files, which were shown when those were read, unless that was a summary
+    /// and all are wanted now.
+    pub fn warn_of_further_gaps(&self, workspace: &Workspace, gaps: &[String], style: Style) {
+        let repeats = style.full && !self.manner.full;
+        let shown: HashSet<&String> = workspace.gaps().iter().filter(|_| !repeats).collect();
+        self.warn_of_gaps(&Vec::from_iter(gaps.iter().filter(|gap| !shown.contains(gap)).cloned()), style);
+    }
+
+    pub fn warn_of_gaps(&self, gaps: &[String], style: Style) {
+        let lines = summarise_gaps(gaps, style);
+        // One at a time, since a long list would be cut short.
+        lines.chunks(1).for_each(|line| self.warn(line));
+        if lines.len() < gaps.len() && std::mem::take(&mut self.state().offers_full) {
+            self.note(&["--full lists each gap".into()]);
         }
     }
 
