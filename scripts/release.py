@@ -20,6 +20,7 @@ ROOT = Path(__file__).resolve().parent.parent
 LICENCE_FILE = re.compile(r"licen[cs]e|copying|copyright|notice|unlicense", re.IGNORECASE)
 BESIDE_THE_BINARY = [
     "README.md",
+    "CHANGELOG.md",
     "LICENSE-MIT",
     "LICENSE-APACHE",
     "licenses",
