@@ -2,6 +2,7 @@
 
 use std::fs;
 
+use crate::mock_store::{MockStore, answer};
 use crate::support::{Folder, each};
 
 const IMPORT: &str = "<urn:o> owl:imports <http://example.org/pumps> . :p a :Pump . :q a :Pump .";
@@ -25,6 +26,19 @@ fn no_way_of_applying_passes_a_gap() {
     // The missing import may entail this target.
     kb.exits(2, "delete kb.ttl Pump(r) --in-place");
     assert_eq!((kb.read("kb.ttl"), kb.files()), (before, files));
+}
+
+#[test]
+fn a_store_is_sent_nothing_until_the_gap_is_accepted() {
+    let kb = Folder::new(IMPORT);
+    let store = MockStore::start(kb.quads("kb.ttl"), answer);
+    for (extent, target, updates) in [("", "Pump(p)", 0), ("--nearby", "Pump(q)", 1)] {
+        let line = format!("delete {0} {target} {extent} --in-place --update-endpoint {0}", store.url);
+        kb.exits(2, &line).prints("Total: 1 fact").says("--accept-gaps");
+        assert_eq!(store.updates(), updates);
+        kb.run(&format!("{line} --accept-gaps"));
+    }
+    assert_eq!(store.graph().len(), 1);
 }
 
 #[test]

@@ -96,6 +96,14 @@ fn every_way_of_declining_writes_nothing() {
 }
 
 #[test]
+fn a_plan_with_a_gap_is_shown_and_not_offered_for_writing() {
+    let kb = Folder::new("<urn:o> owl:imports <urn:absent> . :p a :Pump .");
+    let shown = Terminal::open(&kb, "delete kb.ttl Pump(p) -i --output out.ttl").ends(2);
+    assert!(shown.contains("Total: 1 fact") && !shown.contains("[y/N]"), "{shown}");
+    assert_eq!(kb.files(), ["kb.ttl"]);
+}
+
+#[test]
 fn questions_without_a_terminal_are_an_error() {
     Folder::new(CHOICES).exits(2, "delete kb.ttl Powered(m) --interactive").says("needs a terminal");
 }
