@@ -228,35 +228,6 @@ impl Engine {
         })
     }
 
-    /// Without the `leaving` assertions, those of the candidates that each make a conflict with the
-    /// others and the earlier candidates that make none. It changes nothing.
-    pub fn conflicting(
-        &mut self,
-        ontology: &Ontology,
-        leaving: &[AssertionId],
-        candidates: &[AssertionId],
-    ) -> Result<Vec<AssertionId>> {
-        self.warm_up(ontology, &[])?.0.reasoner.tentatively(|reasoner| {
-            reasoner.retract(&[leaving, candidates].concat())?;
-            // Older conflicts are not theirs.
-            while let Some(conflict) = reasoner.reason(Goal::Conflict)? {
-                let Some(&first) = conflict.first() else { return Ok(Vec::new()) };
-                reasoner.retract(&[first])?;
-            }
-            let (mut refused, mut pending) = (Vec::new(), vec![candidates]);
-            while let Some(some) = pending.pop() {
-                let before = reasoner.checkpoint();
-                reasoner.insert(some)?;
-                if !reasoner.is_consistent()? {
-                    reasoner.roll_back(before);
-                    let (first, second) = some.split_at(some.len() / 2);
-                    if first.is_empty() { refused.extend(second) } else { pending.extend([second, first]) }
-                }
-            }
-            Ok(refused)
-        })
-    }
-
     /// Every entailed class assertion, property assertion and equality, sorted.
     pub fn infer(&mut self, ontology: &mut Ontology) -> Result<Vec<Assertion>> {
         let control = self.control.clone();

@@ -18,6 +18,7 @@ mod request;
 mod restating;
 mod search;
 mod show;
+mod successor;
 mod verification;
 
 pub(crate) use engine::Engine;
@@ -29,6 +30,7 @@ pub(crate) use metaproperties::{
 pub(crate) use plan::{Alternative, Cause, Notice, Plan};
 pub(crate) use request::Request;
 pub use request::{KeepInferred, OnConflict, Operator};
+pub(crate) use successor::{Clash, Transfer};
 
 #[cfg(test)]
 mod tests;

@@ -5,12 +5,14 @@ use std::fmt::Display;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use indexmap::IndexSet;
 use oxiri::Iri;
 use quick_xml::Reader;
 use quick_xml::escape::unescape;
 use quick_xml::events::Event;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::Document;
 use super::fault::{Fault, FileResult};
 use super::file_url::url_path;
 use super::lexical::is_iri_byte;
@@ -25,6 +27,22 @@ pub(super) const FILE_NAME: &str = "catalog-v001.xml";
 pub(super) fn around(folders: &[PathBuf]) -> impl Iterator<Item = PathBuf> + '_ {
     let paths = folders.iter().flat_map(|folder| folder.ancestors()).map(|folder| folder.join(FILE_NAME));
     paths.filter(|path| path.is_file())
+}
+
+impl Document {
+    /// The catalogs that give a file for an old IRI, and not that file for the new one.
+    pub fn catalogs_left_behind(&self, old: &str, new: &str) -> Vec<String> {
+        let members = self.main.members.iter().map(|member| &member.file);
+        let files = [&self.main].into_iter().chain(members).chain(&self.context.others);
+        let paths = files.flat_map(|file| &file.source.catalogs).filter_map(|path| path.canonicalize().ok());
+        let (mut catalogs, here) = (Catalogs::default(), Path::new(".").canonicalize().unwrap_or_default());
+        let is_left = |path: &PathBuf| {
+            let [old, new] = [old, new].map(|iri| catalogs.resolve(iri, std::slice::from_ref(path)));
+            old.is_some() && old != new
+        };
+        let left = IndexSet::<PathBuf>::from_iter(paths).into_iter().filter(is_left);
+        left.map(|path| path.strip_prefix(&here).unwrap_or(&path).display().to_string()).collect()
+    }
 }
 
 /// The catalogs that were read so far.

@@ -11,7 +11,7 @@ use super::fault::{input, printable};
 use super::imports::{self, Finder, Places};
 use super::source::Source;
 use super::table::Table;
-use super::{Context, Document, File, Remote, catalog, map, read, write};
+use super::{Context, Document, File, Prefixes, Remote, catalog, map, read, write};
 use crate::control::Control;
 use crate::error::Result;
 use crate::model::{Ontology, Symbols, Term, TermRef, Terms, vocab};
@@ -197,7 +197,6 @@ impl Loader {
         let context = &mut self.context;
         let named = |warning| printable(&format!("{}: {warning}", source.name)).into();
         context.warnings.extend(parsed.warnings.iter().map(named));
-        context.prefixes.extend(parsed.prefixes.iter().cloned());
         if self.files.is_empty() {
             // The main file keeps its ids, so that an editor that reads it again meets the same ones.
             (self.terms, context.kinds) = (parsed.terms, parsed.kinds);
@@ -263,9 +262,10 @@ impl Loader {
     fn finish(mut self, with: &[PathBuf]) -> Result<(Document, Ontology)> {
         let editable = self.files.len();
         with.iter().try_for_each(|path| self.add_all(path, |_| true))?;
+        let named = self.files.len();
         self.follow_imports()?;
-        let mut seen = FxHashSet::default();
-        self.context.prefixes.retain(|(name, _)| seen.insert(name.clone()));
+        let groups = [0..editable, editable..named, named..self.files.len()].map(|range| &self.files[range]);
+        self.context.prefixes = Prefixes::new(groups, &self.terms);
         self.context.others = self.files.split_off(editable);
         let main = match (editable, &self.root) {
             (1, None) => self.files.swap_remove(0),

@@ -17,6 +17,7 @@ mod load;
 mod map;
 mod names;
 mod notes;
+mod prefixes;
 mod read;
 mod remote;
 mod schema_triples;
@@ -40,7 +41,9 @@ use rustc_hash::FxHashSet;
 
 pub(crate) use self::assertion::parse_assertion;
 use self::change::ToldIndex;
-pub(crate) use self::change::{Change, Extent, QuadSet, Remains, Remnant, TermSet};
+pub(crate) use self::change::{
+    Change, Extent, Mention, QuadSet, Remains, Remnant, TermSet, container_position,
+};
 use self::editable::{FIRST_MEMBER, Member};
 pub(crate) use self::editable::{Placement, sections};
 pub(crate) use self::fault::printable;
@@ -51,7 +54,8 @@ pub(crate) use self::load::{Apart, Companions, decode_text, load, load_apart, lo
 pub(crate) use self::map::{GUFO_RIGID, is_structural};
 use self::map::{Kinds, Provenance};
 use self::names::NameIndex;
-pub(crate) use self::names::{Kind, local_name, resolve, resolve_any};
+pub(crate) use self::names::{Kind, local_name, resolve, resolve_any, resolve_successor};
+use self::prefixes::Prefixes;
 pub(crate) use self::read::fresh_blank;
 pub(crate) use self::remote::{Remote, Traffic, is_same_graph, update_between};
 pub(crate) use self::schema_triples::SchemaTriples;
@@ -117,7 +121,7 @@ struct Context {
     others: Vec<File>,
     /// The kinds that files in an OWL syntax give to names without declaring them.
     kinds: Kinds,
-    prefixes: Vec<(String, String)>,
+    prefixes: Prefixes,
     warnings: Vec<String>,
     missing_imports: Vec<String>,
     remote: Option<Remote>,
@@ -141,11 +145,6 @@ impl Document {
         let member = number.checked_sub(FIRST_MEMBER).map(|at| &self.main.members[at as usize].file);
         let other = (number as usize).checked_sub(1).and_then(|at| self.context.others.get(at));
         &member.or(other).unwrap_or(&self.main).source.name
-    }
-
-    /// Prefixes, without the colon, and their IRIs. Where files disagree, the earlier one wins.
-    pub fn prefixes(&self) -> &[(String, String)] {
-        &self.context.prefixes
     }
 
     /// Drops the index of names, which must not outlive the signature that it was built for.

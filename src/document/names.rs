@@ -8,10 +8,10 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use rustc_hash::FxBuildHasher;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
 
+use super::Document;
 use super::fault::input;
 use super::map::{Role, is_builtin_datatype, is_reserved, is_structural};
 use super::tree::{self, Atom, Dialect};
-use super::{Document, STANDARD_PREFIXES};
 use crate::error::{Error, Result};
 use crate::model::vocab::*;
 use crate::model::{Ontology, Term, TermRef};
@@ -70,9 +70,39 @@ pub(crate) fn resolve_any(document: &Document, ontology: &Ontology, text: &str) 
     let (atom, names) = (typed_name(text), Names { document, ontology });
     let is_own = |term| !is_reserved(names.text(term));
     let entities = names.candidates(&atom, &Kind::ALL).into_iter().filter(|&term| is_own(term));
-    let is_used = |term| document.table().triples().iter().any(|triple| triple.contains(&term));
+    let is_used =
+        |term| document.table().quads().any(|own| own.triple.contains(&term) || own.graph == Some(term));
     let found = or(entities.collect(), &|| names.terms_named(&atom, |term| is_own(term) && is_used(term)));
     names.only(&atom, &found, &Kind::ALL)
+}
+
+/// The individual that the text names, or a full IRI that is nothing else in the knowledge base. A short
+/// name must be known, since it may be mistyped.
+pub(crate) fn resolve_successor(document: &Document, ontology: &mut Ontology, text: &str) -> Result<Term> {
+    resolve(document, ontology, text, Kind::Individual).or_else(|unknown| {
+        let iri = match typed_name(text) {
+            Atom::Iri(iri) => iri,
+            Atom::Word(word) if word.contains("://") || word.starts_with("urn:") => word,
+            _ => return Err(unknown),
+        };
+        let names = Names { document, ontology };
+        let is_taken = |term| Kind::ALL.iter().any(|&kind| names.is(term, kind)) || !names.is_resource(term);
+        let known = ontology.symbols.terms.find(TermRef::Iri(iri));
+        if oxiri::Iri::parse(iri).is_err() || is_reserved(iri) || known.is_some_and(is_taken) {
+            return Err(unknown);
+        }
+        Ok(ontology.symbols.terms.iri(iri))
+    })
+}
+
+/// The first few in angle brackets, and how many more there are.
+pub(super) fn listed_iris(iris: &[impl AsRef<str>]) -> String {
+    const LISTED: usize = 10;
+    let first = Vec::from_iter(iris.iter().take(LISTED).map(|iri| format!("<{}>", iri.as_ref()))).join(", ");
+    match iris.len().saturating_sub(LISTED) {
+        0 => first,
+        more => format!("{first} or {more} more"),
+    }
 }
 
 /// The wanted terms that a user's name stands for, whether they are entities or not.
@@ -246,16 +276,19 @@ impl<'a> Names<'a> {
         }
     }
 
-    /// The IRI of a prefixed name. The main file's prefixes come first.
+    /// The IRI of a prefixed name that is not ambiguous.
     pub fn expand(self, word: &str) -> Option<String> {
-        let (prefix, local) = word.split_once(':')?;
-        let own = self.document.prefixes().iter().map(|(name, iri)| (name.as_str(), iri.as_str()));
-        let (_, space) = own.chain(STANDARD_PREFIXES).find(|(name, _)| *name == prefix)?;
-        Some(format!("{space}{}", local.replace('\\', "")))
+        self.document.expand(word).ok().flatten()
+    }
+
+    /// Why a prefixed name stands for nothing, if it is ambiguous.
+    fn ambiguity(self, atom: &Atom<'_>) -> Option<Error> {
+        if let Atom::Word(word) = atom { self.document.expand(word).err() } else { None }
     }
 
     fn candidates(self, atom: &Atom<'_>, kinds: &[Kind]) -> Vec<Term> {
         match atom {
+            _ if self.ambiguity(atom).is_some() => Vec::new(),
             Atom::Iri(iri) if iri.contains(':') => self.with_iri(iri, kinds),
             Atom::Iri(relative) => self.called(local_name(relative), false, kinds),
             Atom::Label(text) | Atom::Literal(text, _, None) => {
@@ -321,6 +354,7 @@ impl<'a> Names<'a> {
         let by_label =
             |label: &str| self.labelled(label, self.labels().chain(self.preferred_labels()), &wanted);
         match atom {
+            _ if self.ambiguity(atom).is_some() => Vec::new(),
             Atom::Iri(iri) if iri.contains(':') => exactly(TermRef::Iri(iri)),
             Atom::Iri(relative) => by_local_name(local_name(relative)),
             Atom::Label(text) | Atom::Literal(text, _, None) => or(by_label(text), &|| by_local_name(text)),
@@ -344,17 +378,11 @@ impl<'a> Names<'a> {
             Atom::Label(text) | Atom::Literal(text, ..) => format!("'{text}'"),
         };
         match found {
-            [] => Err(self.unknown(atom, &typed, kinds)),
+            [] => Err(self.ambiguity(atom).unwrap_or_else(|| self.unknown(atom, &typed, kinds))),
             [only] => Ok(*only),
             several => {
-                let listed: Vec<_> =
-                    several.iter().take(10).map(|&term| format!("<{}>", self.text(term))).collect();
-                let more = if several.len() > 10 {
-                    format!(" or {} more", several.len() - 10)
-                } else {
-                    String::new()
-                };
-                Err(input(format!("{typed} is ambiguous; write one of {}{more}", listed.join(", "))))
+                let iris = Vec::from_iter(several.iter().map(|&term| self.text(term)));
+                Err(input(format!("{typed} is ambiguous; write one of {}", listed_iris(&iris))))
             }
         }
     }

@@ -315,10 +315,26 @@ impl Table {
         !self.base.graphs.is_empty() || self.overlay.has_named_graphs
     }
 
+    fn names_of_read_graphs(&self) -> &FxHashSet<Term> {
+        self.base.graph_names.get_or_init(|| self.base.graphs.values().flatten().flatten().copied().collect())
+    }
+
     /// Whether a graph had this name when the table was read.
     pub(super) fn had_graph(&self, name: Term) -> bool {
-        let names = || self.base.graphs.values().flatten().flatten().copied().collect();
-        self.base.graph_names.get_or_init(names).contains(&name)
+        self.names_of_read_graphs().contains(&name)
+    }
+
+    /// The quads of each graph whose name is a blank node. It scans the table only if there may be any.
+    pub(super) fn blank_graphs(&self, terms: &Terms) -> FxHashMap<Term, Vec<Quad>> {
+        let edited = self.overlay.has_named_graphs.then(|| self.overlay.graphs.values().flatten().flatten());
+        let mut names = self.names_of_read_graphs().iter().chain(edited.into_iter().flatten());
+        let mut graphs: FxHashMap<Term, Vec<Quad>> = FxHashMap::default();
+        for quad in names.any(|&name| terms.is_blank(name)).then(|| self.quads()).into_iter().flatten() {
+            if let Some(graph) = quad.graph.filter(|&graph| terms.is_blank(graph)) {
+                graphs.entry(graph).or_default().push(quad);
+            }
+        }
+        graphs
     }
 
     /// Makes a quad present or absent. A triple that comes back takes its old position.

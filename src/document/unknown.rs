@@ -33,6 +33,9 @@ impl Document {
                 .or_else(|| names.terms_named(&atom, is_annotation).pop().filter(|_| arguments.is_some()));
             match &atom {
                 Atom::Iri(iri) if iri.contains(':') => found.push(Name::Iri((*iri).into())),
+                Atom::Word(word) if let readings @ [_, ..] = &self.readings(word)[..] => {
+                    found.extend(readings.iter().cloned().map(Name::Iri))
+                }
                 Atom::Word(word) if let Some(iri) = names.expand(word) => found.push(Name::Iri(iri)),
                 _ if let Some(term) = known => {
                     found.push(Name::Iri(ontology.symbols.terms.text(term).into()))

@@ -41,7 +41,7 @@ impl<'a> Names<'a> {
         let prefixed = word(iri).and_then(|local| {
             let space = iri.strip_suffix(local)?;
             let (prefix, _) = self.document.prefixes().iter().find(|(_, own)| own == space)?;
-            Some(format!("{}:{local}", printable(prefix)))
+            Some(format!("{}:{local}", printable(prefix))).filter(|name| self.document.expand(name).is_ok())
         });
         prefixed.unwrap_or_else(|| format!("<{}>", printable(iri)))
     }

@@ -34,7 +34,7 @@ impl Shapes {
         terms: &Terms,
         control: &Control,
     ) -> Result<Vec<ValidationResult>> {
-        Ok(beyond(self.all_results(graph, terms, control)?, &[]))
+        Ok(beyond(self.all_results(graph, terms, control)?, &[], None))
     }
 
     /// A result stands once for each way in which a target leads to it.
@@ -53,10 +53,12 @@ impl Shapes {
     }
 
     /// The results that `after` has and `before` lacks. The graphs may differ only in `changed`.
+    /// Where the change gives a term a new name, `renamed` has the old and the new one.
     pub fn new_results(
         &self,
         [before, after]: [&Graph<'_>; 2],
         changed: &[Triple],
+        renamed: Option<[Term; 2]>,
         terms: &Terms,
         control: &Control,
     ) -> Result<Vec<ValidationResult>> {
@@ -71,7 +73,7 @@ impl Shapes {
             }
         };
         let now = results(after)?;
-        Ok(if now.is_empty() { now } else { beyond(now, &results(before)?) })
+        Ok(if now.is_empty() { now } else { beyond(now, &results(before)?, renamed) })
     }
 
     /// What cannot be evaluated, each with the shapes that have it. A shape that no focus node of the
@@ -96,11 +98,20 @@ impl Shapes {
 }
 
 /// The results that occur more often in `now` than in `earlier`, by focus node.
-fn beyond(mut now: Vec<ValidationResult>, earlier: &[ValidationResult]) -> Vec<ValidationResult> {
+fn beyond(
+    mut now: Vec<ValidationResult>,
+    earlier: &[ValidationResult],
+    renamed: Option<[Term; 2]>,
+) -> Vec<ValidationResult> {
+    let name = |term| renamed.filter(|&[old, _]| old == term).map_or(term, |[_, new]| new);
+    let identity = |result: &ValidationResult| {
+        let (focus, shape, constraint, property, value) = result.identity();
+        (name(focus), shape, constraint, property.map(name), value.map(name))
+    };
     let mut known: FxHashMap<_, usize> = FxHashMap::default();
-    earlier.iter().for_each(|result| *known.entry(result.identity()).or_default() += 1);
+    earlier.iter().for_each(|result| *known.entry(identity(result)).or_default() += 1);
     now.retain(|result| {
-        let count = known.get_mut(&result.identity()).filter(|count| **count > 0);
+        let count = known.get_mut(&identity(result)).filter(|count| **count > 0);
         count.map(|count| *count -= 1).is_none()
     });
     now.sort_unstable_by_key(ValidationResult::identity);

@@ -90,8 +90,8 @@ fn the_new_results_are_those_of_two_whole_validations() {
             let after = Table::of_triples(triples.clone());
             let [before, after] = [&before, &after].map(|table| Graph::new([table, &fixed]));
             let whole = |graph| shapes.all_results(graph, &terms, control).unwrap();
-            let found = shapes.new_results([&before, &after], &changed, &terms, control).unwrap();
-            assert_eq!(found, beyond(whole(&after), &whole(&before)), "seed {seed}");
+            let found = shapes.new_results([&before, &after], &changed, None, &terms, control).unwrap();
+            assert_eq!(found, beyond(whole(&after), &whole(&before), None), "seed {seed}");
             with_news += usize::from(!found.is_empty());
         }
     }
@@ -137,6 +137,6 @@ fn a_recursive_shape_follows_a_chain_that_is_deeper_than_the_stack() {
     let (cut, rest) = ring.split_last().unwrap();
     let [before, after] = [&ring[..], rest].map(|triples| Table::of_triples(triples.to_vec()));
     let graphs = [&Graph::new([&before]), &Graph::new([&after])];
-    let results = shapes.new_results(graphs, &[*cut], &terms, &Control::default()).unwrap();
+    let results = shapes.new_results(graphs, &[*cut], None, &terms, &Control::default()).unwrap();
     assert_eq!(Vec::from_iter(results.iter().map(|result| result.focus)), [nodes[0]]);
 }

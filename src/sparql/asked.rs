@@ -10,7 +10,7 @@ use super::terms::Interner;
 use crate::model::{Term, Terms};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
-pub(super) enum Given {
+pub(crate) enum Given {
     Known(Term),
     /// The dictionary lacks it.
     Foreign(oxrdf::Term),
@@ -23,7 +23,7 @@ type Pattern<T> = ([Option<T>; 4], bool);
 pub(crate) struct Asked(Mutex<IndexSet<Pattern<Given>, FxBuildHasher>>);
 
 impl Asked {
-    pub(super) fn add(&self, pattern: Pattern<Given>) {
+    pub fn add(&self, pattern: Pattern<Given>) {
         self.0.lock().unwrap_or_else(PoisonError::into_inner).insert(pattern);
     }
 

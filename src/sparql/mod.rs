@@ -19,7 +19,7 @@ mod sequences;
 mod spelling;
 mod terms;
 
-pub(crate) use self::asked::Asked;
+pub(crate) use self::asked::{Asked, Given};
 pub(crate) use self::compare::compare_values;
 pub(crate) use self::edit::{Edit, Operation, Update};
 pub(crate) use self::parse::Text;

@@ -13,6 +13,9 @@ use super::sequences::{Sequence, Transfer, sequences};
 use crate::document::{Document, STANDARD_PREFIXES};
 use crate::error::{Error, Result};
 
+/// Prefixes, without the colon, and their IRIs.
+type Prefixes = [(String, String)];
+
 /// SPARQL, with the name that messages give it. It may use the knowledge base's prefixes.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Text<'a> {
@@ -45,30 +48,42 @@ impl Text<'_> {
     fn query_11(self, document: &Document) -> Result<Query> {
         self.screen()?;
         let text = padded("", self.text);
-        let fault = |error| match self.operations(document) {
+        let fault = |error| match self.operations(document.prefixes()) {
             Ok(operations) if !operations.is_empty() => self.fault("is an update; `update` runs those"),
             _ => self.syntax_error(&text, &error, |offset| offset),
         };
-        let mut query = parser(document).parse_query(&text).map_err(fault)?;
+        let mut query = parser(document.prefixes()).parse_query(&text).map_err(fault)?;
+        self.check_prefixes(document, |marked| Some(parser(marked).parse_query(&text).ok()?.to_string()))?;
         Rewriter::new(&text).query(&mut query);
         Ok(query)
     }
 
     fn update_11(self, document: &Document) -> Result<Vec<Parsed>> {
         self.screen()?;
-        let fault = |error| match parser(document).parse_query(&padded("", self.text)) {
+        let fault = |error| match parser(document.prefixes()).parse_query(&padded("", self.text)) {
             Ok(_) => self.fault("is a query; `query` runs those"),
             Err(_) => error,
         };
         let (mut operations, rewriter) =
-            (self.operations(document).map_err(fault)?, Rewriter::new(self.text));
+            (self.operations(document.prefixes()).map_err(fault)?, Rewriter::new(self.text));
+        self.check_prefixes(document, |marked| {
+            Some(self.operations(marked).ok()?.iter().map(|own| own.algebra.to_string()).collect())
+        })?;
         operations.iter_mut().for_each(|operation| rewriter.update(&mut operation.algebra));
         Ok(operations)
     }
 
-    fn operations(self, document: &Document) -> Result<Vec<Parsed>> {
+    fn check_prefixes(
+        self,
+        document: &Document,
+        spell: impl FnOnce(&Prefixes) -> Option<String>,
+    ) -> Result<()> {
+        document.check_prefixes(spell).map_err(|error| self.fault(format!("{error}, or declare the prefix")))
+    }
+
+    fn operations(self, prefixes: &Prefixes) -> Result<Vec<Parsed>> {
         let sequences = sequences(self.text).map_err(|(offset, cause)| self.fault_at(offset, cause))?;
-        let (parser, mut all) = (parser(document), Vec::new());
+        let (parser, mut all) = (parser(prefixes), Vec::new());
         for Sequence { prologue, span, transfer } in sequences {
             let text = padded(&prologue, &self.text[span.clone()]);
             let place = |offset: usize| span.start + offset.saturating_sub(prologue.len());
@@ -184,8 +199,8 @@ fn is_sentence(text: &str) -> bool {
     text.starts_with(char::is_uppercase) && text.contains(' ') && !text.starts_with("Double negation")
 }
 
-fn parser(document: &Document) -> SparqlParser {
-    let own = document.prefixes().iter().map(|(name, iri)| (name.as_str(), iri.as_str()));
+fn parser(prefixes: &Prefixes) -> SparqlParser {
+    let own = prefixes.iter().map(|(name, iri)| (name.as_str(), iri.as_str()));
     let prefixes = STANDARD_PREFIXES.into_iter().chain(own);
     prefixes.fold(SparqlParser::new(), |parser, (name, iri)| {
         parser.clone().with_prefix(name, iri).unwrap_or(parser)

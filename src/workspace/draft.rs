@@ -237,7 +237,7 @@ impl Draft {
                 "the plan removes {facts} fact{plural}, annotations included, and at most {most} may go"
             )));
         }
-        let shape_violations = self.validate(state, request.options.keep_valid)?;
+        let shape_violations = self.validate(state, request.options.keep_valid, &subject)?;
         if !matches!(subject, Subject::Update { is_verbatim: true, .. }) {
             self.note_cut_links(state);
         }

@@ -2,7 +2,7 @@
 
 use indexmap::IndexSet;
 
-use super::data::ShapeViolation;
+use super::data::{self, ShapeViolation, Subject, TermValue};
 use super::draft::Draft;
 use super::export::Exporter;
 use super::options::LoadOptions;
@@ -11,7 +11,7 @@ use crate::control::Control;
 use crate::document::{self, Document, Table, Triple, local_name, printable};
 use crate::error::{Error, Result};
 use crate::model::vocab::{RDF_TYPE, RDFS_SUB_CLASS_OF};
-use crate::model::{Ontology, Term, TermRef};
+use crate::model::{Ontology, Term, TermRef, Terms};
 use crate::naming::Names;
 use crate::shapes::{Constraint, Failure, Graph, Path, SH, Shapes, ValidationResult};
 
@@ -108,6 +108,7 @@ impl Draft {
         &mut self,
         state: &mut State,
         keep_valid: bool,
+        subject: &Subject,
     ) -> Result<Option<Vec<ShapeViolation>>> {
         let (Some(files), control) = (state.shapes.clone(), state.control.clone()) else { return Ok(None) };
         if self.change.is_empty() {
@@ -118,8 +119,14 @@ impl Draft {
         let [before, after] = [&self.base, &table].map(|own| stated(names.document, own));
         let changed =
             Vec::from_iter(self.change.removed().iter().chain(self.change.added()).map(|quad| quad.triple));
-        let results =
-            files.shapes.new_results([&before, &after], &changed, &names.ontology.symbols.terms, &control)?;
+        let terms = &names.ontology.symbols.terms;
+        let results = files.shapes.new_results(
+            [&before, &after],
+            &changed,
+            renamed(subject, terms),
+            terms,
+            &control,
+        )?;
         let gaps = files.gaps_in(&after, names);
         let found =
             self.export(state, |exporter, _| export(exporter, &files.shapes, &results, language.as_deref()));
@@ -132,6 +139,22 @@ impl Draft {
         }
         self.gaps.add_of_shapes(state.unless_strict(gaps)?);
         Ok(Some(found))
+    }
+}
+
+/// The old and the new name, if the request is a renaming.
+fn renamed(subject: &Subject, terms: &Terms) -> Option<[Term; 2]> {
+    let Subject::Replacement { old, new, is_renaming: true } = subject else { return None };
+    Some([old.id_in(terms)?, new.id_in(terms)?])
+}
+
+impl data::Term {
+    /// The id of an IRI or a blank node.
+    pub(super) fn id_in(&self, terms: &Terms) -> Option<Term> {
+        terms.find(match self.value() {
+            TermValue::Blank(label) => TermRef::Blank(label),
+            _ => TermRef::Iri(self.iri()?),
+        })
     }
 }
 

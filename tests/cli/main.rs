@@ -1,5 +1,6 @@
 //! Tests of the built binary, as a user runs it.
 
+mod blank_graphs;
 mod catalogs;
 mod commands;
 mod counting;

@@ -115,3 +115,34 @@ fn a_renaming_that_would_spoil_the_file_is_refused() {
     kb.exits(2, "replace kb.ttl p owl:Thing --rename --in-place").says("reserve");
     kb.exits(2, "replace kb.ttl rdfs:comment memo --rename --in-place").says("can be renamed");
 }
+
+#[test]
+fn a_graph_is_renamed_though_no_triple_has_its_name() {
+    let text = "@prefix : <http://e.org/#> .\n# kept\n:ann { :a :p :b }\nGRAPH :o { :a :p :c }\n";
+    assert_eq!(renamed("kb.trig", text, "ann eve"), text.replace("ann", "eve"));
+}
+
+#[test]
+fn a_catalog_that_maps_the_old_name_of_an_ontology_is_named() {
+    let kb = Folder::new("<urn:a> owl:imports <urn:b> .");
+    kb.write("b.ttl", "<urn:b> a owl:Ontology . :x a :A .");
+    fs::write(kb.path("catalog-v001.xml"), "<catalog><uri name='urn:b' uri='b.ttl'/></catalog>").unwrap();
+    kb.run("replace kb.ttl <urn:b> <urn:c> --rename --edit b.ttl")
+        .prints("the catalog catalog-v001.xml still maps");
+    assert!(!kb.run("replace kb.ttl x y --rename --edit b.ttl").out.contains("catalog"));
+}
+
+#[test]
+fn an_old_shape_violation_stays_old_under_a_new_name() {
+    let kb = Folder::new(":p a :Pump ; :feeds :t . :t a :Pipe .");
+    kb.write(
+        "shapes.ttl",
+        "@prefix sh: <http://www.w3.org/ns/shacl#> . :S sh:targetClass :Pump ;
+         sh:property [ sh:path :serial ; sh:minCount 1 ], [ sh:path :feeds ; sh:class :Tank ; sh:minCount 1 ] .",
+    );
+    let rename = |names| format!("replace kb.ttl {names} --rename --shapes shapes.ttl --keep-valid");
+    for names in ["p q", "t u"] {
+        kb.run(&rename(names));
+    }
+    kb.exits(3, &rename("feeds fills")).says("has no feeds value");
+}

@@ -148,3 +148,70 @@ fn more_files_change_than_may_be_open_at_once() {
     assert!(status.unwrap().success());
     assert!((0..100).all(|at| !kb.read(&format!("many/{at}.ttl")).contains("hub")));
 }
+
+#[test]
+fn a_moved_link_stays_in_its_file() {
+    let kb = model();
+    let links = |name: &str| format!(":x :near {name} ; rdfs:seeAlso {name} . {name} :feeds :tank .");
+    for file in ["model/a.ttl", "model/b.ttl"] {
+        kb.write(file, &links(":p1"));
+    }
+    kb.write("expected.ttl", &links(":p2"));
+    kb.run("replace model p1 p2 --in-place");
+    assert_eq!(
+        ["model/a.ttl", "model/b.ttl"].map(|file| kb.graph(file)),
+        [(); 2].map(|()| kb.graph("expected.ttl"))
+    );
+    assert!(kb.read(FILES[0]).contains(":fits :p2") && !kb.read(FILES[2]).contains("fits"));
+}
+
+/// `one.ttl` and `two.ttl` each have their own `:`, and both have an `:x`.
+fn two_namespaces() -> Folder {
+    let kb = Folder::new("");
+    for (name, own) in [("one", ":y a :A"), ("two", ":z a :B")] {
+        let prefixes = format!("@prefix : <urn:{name}#> . @prefix e: <urn:e#> .");
+        kb.write(
+            &format!("{name}.ttl"),
+            &format!("{prefixes} :x e:n 1 ; rdfs:label 'x' . e:{name} e:n 2 . {own} ."),
+        );
+    }
+    kb
+}
+
+#[test]
+fn a_prefix_that_editable_files_bind_differently_is_ambiguous_where_it_is_used() {
+    let kb = two_namespaces();
+    for (request, input) in [
+        ("delete one.ttl --individual :y", ""),
+        ("delete one.ttl e:n(:y,1)", ""),
+        ("delete one.ttl rdfs:label(:y,'x')", ""),
+        ("replace one.ttl e:one :y", ""),
+        ("replace one.ttl e:one :y --rename", ""),
+        ("replace one.ttl :y e:three --rename", ""),
+        ("query one.ttl -", "ASK { :y ?p ?o }"),
+        ("query one.ttl -", "ASK { ?s ?p <<( :y e:n 1 )>> }"),
+        ("update one.ttl -", "INSERT DATA { e:one e:n 3 } ; INSERT DATA { e:one e:n 4.:y e:n 3 }"),
+    ] {
+        kb.script(2, &format!("{request} --edit two.ttl"), input).says("<urn:one#y>, <urn:two#y>");
+    }
+    kb.run("delete one.ttl --edit two.ttl --individual y --individual e:two");
+    kb.script(
+        0,
+        "query one.ttl - --edit two.ttl",
+        "PREFIX : <urn:two#> ASK { :z a :B FILTER(':x' != '') } # :y",
+    )
+    .prints("Yes");
+}
+
+#[test]
+fn the_prefix_of_a_file_that_is_only_read_matters_where_it_names_something() {
+    let kb = two_namespaces();
+    kb.run("delete one.ttl :A(:y) --with two.ttl").prints("A(y)");
+    kb.script(0, "update one.ttl - --with two.ttl --format sparql", "INSERT DATA { :w a :A }")
+        .prints("<urn:one#w>");
+    kb.exits(2, "delete one.ttl --individual :x --with two.ttl").says("<urn:one#x>, <urn:two#x>");
+    kb.script(2, "update one.ttl - --with two.ttl", "INSERT DATA { :y a :B }")
+        .says("<urn:one#B>, <urn:two#B>");
+    // A plan shows a name as it can be typed back in.
+    kb.run("delete one.ttl --individual <urn:one#x> --with two.ttl").prints("n(<urn:one#x>, 1)");
+}

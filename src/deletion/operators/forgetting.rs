@@ -48,7 +48,11 @@ impl Forgetting<'_> {
         for (reason, wave) in direct.chain(along) {
             let Some(individual) = reason.cause.forgotten() else { continue };
             let mentioning = policy.mentioning(self.reasoner, individual);
-            let removed: Set = mentioning.filter(|&id| self.recorded.insert(id)).collect();
+            let in_graph = policy.remains.stated_in(policy.ontology, individual, self.forgotten).into_iter();
+            let removed: Set = mentioning
+                .chain(in_graph.filter(|&id| self.reasoner.is_present(id) && !policy.is_fixed(id)))
+                .filter(|&id| self.recorded.insert(id))
+                .collect();
             // A list cell, for one, is no individual and needs no step.
             if !removed.is_empty() || !matches!(reason.cause, Cause::Part { .. } | Cause::Reifier { .. }) {
                 trace.removals.push(Removal { round: self.round, wave, reason, removed, anchor: None });

@@ -1,6 +1,8 @@
 //! A change to the main file, as the quads that go and come.
 
 mod apply;
+mod graphs;
+mod mentions;
 mod remains;
 mod sequences;
 mod shapes;
@@ -11,7 +13,9 @@ use rustc_hash::FxBuildHasher;
 
 pub(crate) use self::apply::Extent;
 pub(super) use self::apply::{ToldIndex, schema_version};
+pub(crate) use self::mentions::Mention;
 pub(crate) use self::remains::{Remains, Remnant, TermSet};
+pub(crate) use self::sequences::container_position;
 pub(super) use self::shapes::shape_terms;
 use super::table::{Quad, Table};
 

@@ -1,4 +1,4 @@
-//! The nodes that go with a forgotten individual: the blank nodes that only it reaches, and the
+//! The nodes that go with a forgotten individual: the blank nodes and graphs that only it reaches, and the
 //! `rdf:Statement`s and RDF 1.2 reifiers about it.
 
 use std::sync::{Mutex, OnceLock, PoisonError};
@@ -9,10 +9,10 @@ use smallvec::SmallVec;
 
 use super::shapes::shape_nodes;
 use crate::document::map::{Role, is_axiomatic};
-use crate::document::table::{Table, Triple};
+use crate::document::table::{Quad, Table, Triple};
 use crate::document::{Document, RDF};
 use crate::model::vocab::*;
-use crate::model::{Term, TermRef, Terms};
+use crate::model::{AssertionId, Term, TermRef, Terms};
 
 const MANY_HOLDERS: usize = 32;
 
@@ -29,24 +29,37 @@ pub(crate) struct Remnant {
 
 /// A view of the document as it is before a request. It builds its indexes on first use.
 pub(crate) struct Remains<'a> {
-    document: &'a Document,
-    table: &'a Table,
-    terms: &'a Terms,
+    pub(super) document: &'a Document,
+    pub(super) table: &'a Table,
+    pub(super) terms: &'a Terms,
     /// `rdf:subject`, `rdf:predicate` and `rdf:object`, where the files have them.
-    statement: [Option<Term>; 3],
+    pub(super) statement: [Option<Term>; 3],
     shapes: OnceLock<FxHashSet<Term>>,
     /// The IRIs that point to each much-shared blank node, with the position of one that was last seen to stay.
     holders: Mutex<FxHashMap<Term, (Vec<Term>, usize)>>,
     /// The table's triple terms, under each IRI and blank node within them.
     quoted: OnceLock<FxHashMap<Term, SmallVec<[Term; 2]>>>,
+    /// The quads of each graph with a blank name, and the told assertions that it states.
+    pub(super) graphs: OnceLock<FxHashMap<Term, Vec<Quad>>>,
+    pub(super) assertions: OnceLock<FxHashMap<Term, Vec<AssertionId>>>,
 }
 
 impl Document {
     pub fn remains<'a>(&'a self, terms: &'a Terms) -> Remains<'a> {
         let statement =
             ["subject", "predicate", "object"].map(|name| terms.find(TermRef::Iri(&format!("{RDF}{name}"))));
-        let (shapes, holders, quoted) = Default::default();
-        Remains { document: self, table: self.table(), terms, statement, shapes, holders, quoted }
+        let (shapes, holders, quoted, graphs, assertions) = Default::default();
+        Remains {
+            document: self,
+            table: self.table(),
+            terms,
+            statement,
+            shapes,
+            holders,
+            quoted,
+            graphs,
+            assertions,
+        }
     }
 }
 
@@ -68,8 +81,9 @@ impl Remains<'_> {
             && self.terms.is_iri(name)
     }
 
+    /// Whether it is the IRI of a graph. Such a graph stays, unlike one with a blank name.
     pub fn names_a_graph(&self, name: Term) -> bool {
-        self.table.had_graph(name)
+        self.terms.is_iri(name) && self.table.had_graph(name)
     }
 
     /// The shapes and parts of shapes that point to a node.
@@ -86,6 +100,23 @@ impl Remains<'_> {
         gone: &mut TermSet,
         is_in_use: impl Fn(Term) -> bool,
     ) -> Vec<Remnant> {
+        self.follow_but(forgotten, gone, is_in_use, |_| false)
+    }
+
+    /// Some individuals and all that goes with them, but for the reifiers that are to speak of another.
+    pub fn with_all_but(&self, forgotten: &TermSet, moves: impl Fn(Term) -> bool) -> TermSet {
+        let mut all = forgotten.clone();
+        self.follow_but(&Vec::from_iter(forgotten.iter().copied()), &mut all, |_| false, moves);
+        all
+    }
+
+    fn follow_but(
+        &self,
+        forgotten: &[Term],
+        gone: &mut TermSet,
+        is_in_use: impl Fn(Term) -> bool,
+        moves: impl Fn(Term) -> bool,
+    ) -> Vec<Remnant> {
         let mut found = Vec::new();
         let mut frontier: Vec<(Term, Term)> = forgotten.iter().map(|&node| (node, node)).collect();
         while !frontier.is_empty() {
@@ -95,7 +126,7 @@ impl Remains<'_> {
                 frontier.push((node, of));
             }
             for (about, of) in std::mem::take(&mut frontier) {
-                for node in self.reifiers_about(about).filter(|&node| gone.insert(node)) {
+                for node in self.reifiers_about(about).filter(|&node| !moves(node) && gone.insert(node)) {
                     found.push(Remnant { node, of, is_reifier: true });
                     frontier.push((node, of));
                 }
@@ -104,9 +135,10 @@ impl Remains<'_> {
         found
     }
 
-    /// The nodes that may go directly with a node, depending on what else goes.
+    /// The nodes that may go directly with a node, depending on what else goes, or lose facts to its graph.
     pub fn at_risk_with(&self, node: Term) -> Vec<Term> {
-        self.successors(node).into_iter().chain(self.reifiers_about(node)).collect()
+        let described = self.content(node).iter().map(|quad| quad.triple[0]);
+        self.successors(node).into_iter().chain(self.reifiers_about(node)).chain(described).collect()
     }
 
     /// The blank nodes that the frontier reaches and nothing that stays does, each with the individual
@@ -144,8 +176,10 @@ impl Remains<'_> {
 
     /// Whether an IRI that stays points to the node. This ends most searches at a shared node at once.
     fn is_held_by_name(&self, node: Term, gone: &TermSet) -> bool {
-        let is_plain = |&[from, predicate, _]: &Triple| {
-            self.terms.is_iri(from) && self.subject_pointer(predicate).is_none()
+        let is_plain = |&triple @ [from, predicate, _]: &Triple| {
+            self.terms.is_iri(from)
+                && self.subject_pointer(predicate).is_none()
+                && self.has_home(triple, |_| false)
         };
         let named = || self.table.incoming(node).filter(is_plain).map(|[from, ..]| from);
         if self.table.incoming(node).nth(MANY_HOLDERS).is_none() {
@@ -217,23 +251,28 @@ impl Remains<'_> {
         {
             next.extend(self.terms.leaves(term));
         }
+        next.extend(self.held_by_graph(node));
         // A shape does not belong to the data that points to it.
         next.retain(|&other| self.terms.is_blank(other) && (!self.is_shape(other) || self.is_shape(node)));
         next
     }
 
     /// Whether a node that stays points to a blank node. A reification that nothing points to only
-    /// repeats its triple, so it counts as a link from that triple's subject.
+    /// repeats its triple, so it counts as a link from that triple's subject. A node that nothing points to
+    /// hangs on the graphs that describe it.
     fn is_reached(&self, node: Term, stays: impl Fn(Term) -> bool) -> bool {
         let is_cited =
             |reification| self.table.incoming(reification).any(|[_, p, _]| self.subject_pointer(p).is_none());
         let repeats =
             |reification, subject: Option<Term>| is_cited(reification) || subject.is_none_or(&stays);
-        let directly = self.table.incoming(node).any(|[from, predicate, _]| {
+        let directly = self.table.incoming(node).any(|triple @ [from, predicate, _]| {
             let pointer = self.subject_pointer(predicate);
-            stays(from) && pointer.is_none_or(|pointer| repeats(from, self.table.object(from, pointer)))
+            stays(from)
+                && self.has_home(triple, &stays)
+                && pointer.is_none_or(|pointer| repeats(from, self.table.object(from, pointer)))
         });
         directly
+            || self.is_root(node) && self.table.outgoing(node).any(|own| self.has_home(own, &stays))
             || self.quoting(node).any(|[from, predicate, term]| {
                 stays(from) && (predicate != RDF_REIFIES || repeats(from, self.terms.leaves(term).next()))
             })

@@ -8,7 +8,12 @@ use crate::document::RDF;
 use crate::document::map::{is_axiomatic, is_structural};
 use crate::document::table::{Table, Triple};
 use crate::model::vocab::*;
-use crate::model::{Term, TermRef};
+use crate::model::{Term, TermRef, Terms};
+
+/// The n of `rdf:_n`.
+pub(crate) fn container_position(terms: &Terms, predicate: Term) -> Option<u64> {
+    terms.text(predicate).strip_prefix(RDF)?.strip_prefix('_')?.parse().ok()
+}
 
 /// The cells of a list from one on. A malformed list may have no end.
 fn cells(table: &Table, first: Term) -> impl Iterator<Item = Term> + '_ {
@@ -133,14 +138,9 @@ impl Sweep<'_> {
         }
     }
 
-    /// The n of `rdf:_n`.
-    pub(super) fn position(&self, predicate: Term) -> Option<u64> {
-        self.terms.text(predicate).strip_prefix(RDF)?.strip_prefix('_')?.parse().ok()
-    }
-
     /// Moves the remaining members of a container up to the first of the positions that it had.
     pub(super) fn close_container(&mut self, container: Term) {
-        let numbered = |triple: Triple| Some((self.position(triple[1])?, triple));
+        let numbered = |triple: Triple| Some((container_position(self.terms, triple[1])?, triple));
         let mut members: Vec<(u64, Triple)> = self.table.outgoing(container).filter_map(numbered).collect();
         members.sort_unstable();
         let mut places = members.chunk_by(|a, b| a.0 == b.0).map(|group| group[0].1[1]);

@@ -5,6 +5,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 
 use super::Change;
 use super::remains::{Remains, TermSet};
+use super::sequences::container_position;
 use super::shapes::SH;
 use crate::document::map::{
     Role, characteristic, details, is_axiomatic, is_meta_class, is_structural, reified,
@@ -37,6 +38,7 @@ impl Document {
             terms: &ontology.symbols.terms,
             remains: self.remains(&ontology.symbols.terms),
             gone: IndexSet::default(),
+            copies: Vec::new(),
             swept: 0,
             references: FxHashMap::default(),
             change: Change::default(),
@@ -52,7 +54,7 @@ impl Document {
         sweep.follow();
         let held = sweep.gone.iter().filter(|&&triple| self.table().contains(triple));
         let mut change = Change {
-            removed: held.flat_map(|&triple| self.table().quads_of(triple)).collect(),
+            removed: held.flat_map(|&triple| self.table().quads_of(triple)).chain(sweep.copies).collect(),
             ..sweep.change
         };
         change.added.retain(|quad| !change.removed.swap_remove(quad));
@@ -100,10 +102,12 @@ pub(super) struct Sweep<'a> {
     pub document: &'a Document,
     pub table: &'a Table,
     pub terms: &'a Terms,
-    remains: Remains<'a>,
+    pub remains: Remains<'a>,
     ontology: &'a Ontology,
     /// Also triples that are only reified. It doubles as the work list.
     pub gone: IndexSet<Triple, FxBuildHasher>,
+    /// Quads that go while another graph keeps their triples.
+    pub copies: Vec<Quad>,
     /// How many of `gone` have had their consequences drawn.
     swept: usize,
     /// For the blank nodes met so far, how many triples still point to them.
@@ -225,7 +229,7 @@ impl Sweep<'_> {
         details(self.table, axiom).any(|(property, value)| !self.gone.contains(&[axiom, property, value]))
     }
 
-    fn is_annotation(&self, triple @ [_, predicate, _]: Triple) -> bool {
+    pub(super) fn is_annotation(&self, triple @ [_, predicate, _]: Triple) -> bool {
         let is_about_a_triple = self.document.provenance.kinds.is_about_a_triple(triple);
         (predicate != RDF_TYPE || is_about_a_triple) && !is_structural(predicate) && !self.is_logical(triple)
     }
@@ -262,6 +266,7 @@ impl Sweep<'_> {
 
     fn forget(&mut self, individuals: &[Term]) {
         let all = self.with_remains(individuals);
+        self.empty_graphs(&all);
         let (mut leaving, mut memberships, mut containers) =
             (FxHashSet::default(), Vec::new(), TermSet::default());
         for &individual in &all {
@@ -289,7 +294,7 @@ impl Sweep<'_> {
                     continue;
                 } else if !punned && self.is_annotation(stated) {
                     self.gone.insert(stated);
-                    containers.extend(self.position(stated[1]).map(|_| stated[0]));
+                    containers.extend(container_position(self.terms, stated[1]).map(|_| stated[0]));
                 } else if !punned || !stays {
                     memberships.extend((predicate == RDF_FIRST && object == individual).then_some(triple));
                 }

@@ -40,7 +40,11 @@ type Binding = FxHashMap<Term, Term>;
 
 fn bound(quad: Quad, binding: &Binding, state: &State<'_>) -> Quad {
     let triple = state.pattern(quad, |node| Some(*binding.get(&node).unwrap_or(&node)));
-    Quad { triple: triple.map(|term| term.unwrap_or(Term::UNKNOWN)), ..quad }
+    Quad { triple: triple.map(|term| term.unwrap_or(Term::UNKNOWN)), graph: bound_graph(quad, binding) }
+}
+
+fn bound_graph(quad: Quad, binding: &Binding) -> Option<Term> {
+    quad.graph.map(|name| *binding.get(&name).unwrap_or(&name))
 }
 
 impl Condition {
@@ -50,7 +54,7 @@ impl Condition {
             Self::Lacks { quad, open } => {
                 let mut pattern = bound(quad, binding, state).triple.map(Some);
                 open.into_iter().for_each(|position| pattern[position] = None);
-                !state.matching(pattern).any(|found| found.graph == quad.graph)
+                !state.matching(pattern).any(|found| found.graph == bound_graph(quad, binding))
             }
         }
     }
@@ -166,11 +170,16 @@ impl Anchor {
         let mut further = Vec::new();
         for quad in unused.take(limits::PATTERN_TRIPLES).collect::<Vec<_>>() {
             let pattern = state.pattern(quad, |node| stray.get(&node).copied());
-            if !state.matching(pattern).any(|found| found.graph == quad.graph) {
+            let is_open = quad.graph.is_some_and(|name| terms.is_blank(name) && !stray.contains_key(&name));
+            let fits = |found: Quad| match is_open {
+                true => found.graph.is_some_and(|name| terms.is_blank(name)),
+                false => found.graph == bound_graph(quad, stray),
+            };
+            if !state.matching(pattern).any(fits) {
                 self.include(quad, terms);
                 return Some(());
             }
-            further.extend(pattern.contains(&None).then_some(quad));
+            further.extend((is_open || pattern.contains(&None)).then_some(quad));
         }
         match self.only_true_of(stray, &moved, state, terms) {
             Some(condition) if further.is_empty() => self.conditions.push(condition),
@@ -194,10 +203,18 @@ impl Anchor {
     ) -> Option<Condition> {
         let merged = moved.iter().flat_map(|&a| self.nodes.iter().map(move |&b| Condition::Distinct(a, b)));
         let surplus = moved.iter().flat_map(|&node| {
-            state.around(stray[&node]).map(move |mut quad| {
+            state.around(stray[&node]).filter_map(move |mut quad| {
+                if let Some(graph) = quad.graph.filter(|&graph| terms.is_blank(graph)) {
+                    quad.graph = Some(self.nodes.iter().copied().find(|own| stray[own] == graph)?);
+                }
+                if quad.graph == Some(node) {
+                    let mut blank = [0, 2].into_iter().filter(|&place| terms.has_blank(quad.triple[place]));
+                    let open = blank.next();
+                    return blank.next().is_none().then_some(Condition::Lacks { quad, open });
+                }
                 let (own, other) = if quad.triple[0] == stray[&node] { (0, 2) } else { (2, 0) };
                 quad.triple[own] = node;
-                Condition::Lacks { quad, open: terms.has_blank(quad.triple[other]).then_some(other) }
+                Some(Condition::Lacks { quad, open: terms.has_blank(quad.triple[other]).then_some(other) })
             })
         });
         surplus
@@ -254,8 +271,9 @@ impl Search<'_> {
         let (terms, pattern) = (self.terms, self.state.pattern(quad, |node| binding.get(&node).copied()));
         let open: SmallVec<[Term; 2]> =
             blank_nodes(quad, terms).filter(|node| !binding.contains_key(node)).collect();
-        let places =
-            |Quad { triple: [subject, _, object], .. }| [subject].into_iter().chain(terms.leaves(object));
+        let places = |Quad { triple: [subject, _, object], graph }| {
+            [graph.unwrap_or(Term::UNKNOWN), subject].into_iter().chain(terms.leaves(object))
+        };
         for candidate in self.state.matching(pattern) {
             *self.steps = self.steps.checked_sub(1).ok_or(None)?;
             binding.extend(places(quad).zip(places(candidate)).filter(|(node, _)| open.contains(node)));

@@ -1,25 +1,36 @@
 //! Quads and the anchor for their blank nodes, as one operation of SPARQL's algebra.
 
-use oxrdf::{BlankNode, NamedNode, Variable};
+use oxrdf::{BlankNode, Variable};
 use spargebra::GraphUpdateOperation;
 use spargebra::algebra::{Expression, Function, GraphPattern};
-use spargebra::term::{GraphNamePattern, GroundQuadPattern, QuadPattern, TermPattern, TriplePattern};
+use spargebra::term::{
+    GraphNamePattern, GroundQuadPattern, NamedNodePattern, QuadPattern, TermPattern, TriplePattern,
+};
 
 use super::Dialect;
 use super::anchor::{Anchor, Condition};
 use crate::document::table::Quad;
-use crate::document::terms;
+use crate::document::{TermSet, terms};
 use crate::model::{Term, TermRef, Terms};
 
 pub(super) struct Builder<'a> {
-    pub terms: &'a Terms,
-    pub anchor: &'a Anchor,
-    pub dialect: Dialect<'a>,
+    terms: &'a Terms,
+    anchor: &'a Anchor,
+    dialect: Dialect<'a>,
+    /// The new blank nodes that name graphs. A template cannot have one there, so the pattern makes them.
+    graphs: TermSet,
 }
 
-impl Builder<'_> {
+impl<'a> Builder<'a> {
+    pub fn new(terms: &'a Terms, anchor: &'a Anchor, dialect: Dialect<'a>, added: &[Quad]) -> Self {
+        let names = added.iter().filter_map(|quad| quad.graph);
+        let graphs = names.filter(|&name| terms.is_blank(name) && !anchor.nodes.contains(&name)).collect();
+        Self { terms, anchor, dialect, graphs }
+    }
+
     fn variable(&self, node: Term) -> Option<Variable> {
-        self.anchor.nodes.get_index_of(&node).map(|number| Variable::new_unchecked(format!("b{number}")))
+        let found = self.anchor.nodes.get_index_of(&node).map(|number| format!("b{number}"));
+        found.or_else(|| Some(format!("g{}", self.graphs.get_index_of(&node)?))).map(Variable::new_unchecked)
     }
 
     fn term(&self, term: Term) -> TermPattern {
@@ -35,8 +46,8 @@ impl Builder<'_> {
         }
     }
 
-    fn graph(&self, graph: Option<Term>) -> Option<NamedNode> {
-        graph.map(|name| terms::iri(self.terms, name))
+    fn graph(&self, graph: Option<Term>) -> Option<NamedNodePattern> {
+        graph.map(|name| self.variable(name).map_or_else(|| terms::iri(self.terms, name).into(), Into::into))
     }
 
     fn triple(&self, [s, p, o]: [Term; 3]) -> TriplePattern {
@@ -57,7 +68,7 @@ impl Builder<'_> {
         }
     }
 
-    pub fn template(&self, quad: &Quad) -> QuadPattern {
+    fn template(&self, quad: &Quad) -> QuadPattern {
         let TriplePattern { subject, predicate, object } = self.triple(quad.triple);
         let graph_name = self.graph(quad.graph).map_or(GraphNamePattern::DefaultGraph, Into::into);
         QuadPattern { subject, predicate, object, graph_name }
@@ -66,7 +77,7 @@ impl Builder<'_> {
     fn in_graph(&self, graph: Option<Term>, patterns: Vec<TriplePattern>) -> GraphPattern {
         let inner = GraphPattern::Bgp { patterns };
         match self.graph(graph) {
-            Some(name) => GraphPattern::Graph { name: name.into(), inner: Box::new(inner) },
+            Some(name) => GraphPattern::Graph { name, inner: Box::new(inner) },
             None => inner,
         }
     }
@@ -101,10 +112,14 @@ impl Builder<'_> {
         let mut tests: Vec<_> =
             variables.map(|v| Expression::FunctionCall(Function::IsBlank, vec![v.into()])).collect();
         tests.extend(self.anchor.conditions.iter().map(|&condition| self.condition(condition)));
-        let mut pattern =
-            GraphPattern::Filter { expr: all_of(&tests), inner: Box::new(inner.unwrap_or_default()) };
+        let filtered = |inner| GraphPattern::Filter { expr: all_of(&tests), inner: Box::new(inner) };
+        let mut pattern = inner.map(filtered).unwrap_or_default();
         if self.anchor.single {
             pattern = GraphPattern::Slice { inner: Box::new(pattern), start: 0, length: Some(1) };
+        }
+        for variable in self.graphs.iter().filter_map(|&name| self.variable(name)) {
+            let expression = Expression::FunctionCall(Function::BNode, Vec::new());
+            pattern = GraphPattern::Extend { inner: Box::new(pattern), variable, expression };
         }
         GraphUpdateOperation::DeleteInsert {
             delete: removed

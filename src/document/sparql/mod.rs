@@ -75,7 +75,10 @@ struct Cluster {
 impl Document {
     /// Reads the constants of a query, given as the objects of Turtle statements with this document's prefixes.
     pub fn spell_objects(&self, turtle: &str) -> std::result::Result<Vec<String>, (usize, String)> {
-        super::read::turtle::spell_objects(turtle, self.prefixes())
+        let spell = |prefixes: &_| super::read::turtle::spell_objects(turtle, prefixes);
+        self.check_prefixes(|marked| Some(spell(marked).ok()?.concat()))
+            .map_err(|error| (0, error.to_string()))?;
+        spell(self.prefixes())
     }
 
     /// The text has no character that could drive a terminal.
@@ -147,16 +150,19 @@ fn operations(
         push(GraphUpdateOperation::DeleteData { data }, batch.len());
     }
     let (mut state, mut with_new_nodes) = (State::before(table, change, terms), Vec::<Vec<Quad>>::new());
-    let mut with_quoted_nodes = Vec::new();
+    let mut alone = Vec::new();
     for cluster in clusters(change, terms) {
         let mut nodes = cluster.added.iter().flat_map(|&quad| blank_nodes(quad, terms));
         if cluster.removed.is_empty() && !nodes.any(|node| state.has_node(node)) {
             // An engine binds each node of a template with one in a triple term, so that is kept small.
-            let quotes_node =
-                |quad: &Quad| terms.is_triple(quad.triple[2]) && terms.has_blank(quad.triple[2]);
+            // So is one that names a graph by a new node, since each of those deepens the pattern.
+            let stands_alone = |quad: &Quad| {
+                terms.is_triple(quad.triple[2]) && terms.has_blank(quad.triple[2])
+                    || quad.graph.is_some_and(|graph| terms.is_blank(graph))
+            };
             match with_new_nodes.last_mut().filter(|batch| batch.len() + cluster.added.len() <= dialect.data)
             {
-                _ if cluster.added.iter().any(quotes_node) => with_quoted_nodes.push(cluster.added),
+                _ if cluster.added.iter().any(stands_alone) => alone.push(cluster.added),
                 Some(batch) => batch.extend(cluster.added),
                 None => with_new_nodes.push(cluster.added),
             }
@@ -177,19 +183,14 @@ fn operations(
                 .ok_or_else(|| unanchored(first, terms))?;
             anchor.spelt().try_for_each(|quad| check_writable(quad, terms))?;
             push(
-                Builder { terms, anchor: &anchor, dialect }.operation(&removed, &added),
+                Builder::new(terms, &anchor, dialect, &added).operation(&removed, &added),
                 removed.len() + added.len(),
             );
         }
     }
     // Virtuoso allows no blank node in INSERT DATA. One empty match makes the same new nodes.
-    for batch in with_new_nodes.into_iter().chain(with_quoted_nodes) {
-        let builder = Builder { terms, anchor: &Anchor::default(), dialect };
-        let (insert, pattern) = (batch.iter().map(|quad| builder.template(quad)).collect(), Box::default());
-        push(
-            GraphUpdateOperation::DeleteInsert { delete: Vec::new(), insert, using: None, pattern },
-            batch.len(),
-        );
+    for batch in with_new_nodes.into_iter().chain(alone) {
+        push(Builder::new(terms, &Anchor::default(), dialect, &batch).operation(&[], &batch), batch.len());
     }
     for batch in ground(change.added()).chunks(dialect.data) {
         let data = batch.iter().map(|&quad| data_quad(quad, terms)).collect();
@@ -207,9 +208,6 @@ fn unanchored(quad: Quad, terms: &Terms) -> Error {
 }
 
 fn check_writable(quad: Quad, terms: &Terms) -> Result<()> {
-    if quad.graph.is_some_and(|graph| terms.is_blank(graph)) {
-        return Err(input("SPARQL cannot name a graph whose name is a blank node"));
-    }
     let unspellable = |term| match terms.get(term) {
         TermRef::Iri(iri) => invalid_iri(iri),
         TermRef::Typed(_, datatype) => invalid_iri(terms.text(datatype)),
@@ -230,7 +228,11 @@ fn invalid_iri(iri: &str) -> Option<String> {
 }
 
 fn blank_nodes(quad: Quad, terms: &Terms) -> impl Iterator<Item = Term> + '_ {
-    [quad.triple[0]].into_iter().chain(terms.leaves(quad.triple[2])).filter(|&term| terms.is_blank(term))
+    [quad.triple[0]]
+        .into_iter()
+        .chain(terms.leaves(quad.triple[2]))
+        .chain(quad.graph)
+        .filter(|&term| terms.is_blank(term))
 }
 
 fn data_quad(quad: Quad, terms: &Terms) -> term::Quad {

@@ -12,6 +12,8 @@ pub(super) struct State<'a> {
     terms: &'a Terms,
     /// The triple terms that hold each blank node.
     quoting: FxHashMap<Term, Vec<Term>>,
+    /// The quads that each graph with a blank name has, or has had.
+    in_graph: FxHashMap<Term, Vec<Quad>>,
     absent: FxHashSet<Quad>,
     /// The quads that the table lacks, under each of their terms with its position.
     extra: FxHashMap<(usize, Term), Vec<Quad>>,
@@ -30,6 +32,7 @@ impl<'a> State<'a> {
             table,
             terms,
             quoting,
+            in_graph: table.blank_graphs(terms),
             absent: FxHashSet::default(),
             extra: FxHashMap::default(),
             all_extra: FxHashSet::default(),
@@ -54,6 +57,9 @@ impl<'a> State<'a> {
         self.absent.remove(&quad);
         if !self.table.holds(quad) && self.all_extra.insert(quad) {
             quad.triple.into_iter().enumerate().for_each(|key| self.extra.entry(key).or_default().push(quad));
+            if let Some(graph) = quad.graph.filter(|&graph| self.terms.is_blank(graph)) {
+                self.in_graph.entry(graph).or_default().push(quad);
+            }
         }
     }
 
@@ -84,11 +90,19 @@ impl<'a> State<'a> {
         self.table.matching(pattern).estimate() + self.extra_for(pattern).len()
     }
 
-    /// The quads that have the node as subject, or as or within their object.
+    /// The quads that have the node as subject, as or within their object, or as graph.
     pub fn around(&self, node: Term) -> impl Iterator<Item = Quad> + '_ {
         let objects = [node].into_iter().chain(self.quoting.get(&node).into_iter().flatten().copied());
         self.matching([Some(node), None, None])
             .chain(objects.flat_map(|object| self.matching([None, None, Some(object)])))
+            .chain(
+                self.in_graph
+                    .get(&node)
+                    .into_iter()
+                    .flatten()
+                    .copied()
+                    .filter(|quad| !self.absent.contains(quad)),
+            )
     }
 
     /// A quad as a pattern, with the image of each blank node. A place is open if a node in it has none.

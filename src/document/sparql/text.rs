@@ -52,7 +52,7 @@ fn block<'a, G: Display + 'a>(keyword: &str, statements: impl Iterator<Item = (&
     for (graph, statement) in statements {
         graphs.entry(graph.to_string()).or_default().extend(["\t", &escaped(&statement), " .\n"]);
     }
-    let group = |(graph, lines): (String, String)| match graph.starts_with('<') {
+    let group = |(graph, lines): (String, String)| match graph.starts_with(['<', '?']) {
         true => format!("GRAPH {} {{\n{lines}}}\n", escaped(&graph)),
         false => lines,
     };

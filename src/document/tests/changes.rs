@@ -103,9 +103,6 @@ fn patterns_tell_blank_nodes_apart() {
 
 #[test]
 fn no_wider_pattern_is_emitted() {
-    let (document, mut ontology) = load_text("a", &turtle("_:g { :a a :A } <urn:g> { :b a :A }")).unwrap();
-    let in_blank_graph = change(&document, &mut ontology, &["A(a)"], &[]);
-    assert_refused(document.sparql(&ontology, &in_blank_graph), "cannot name a graph");
     let chain = |name: &str, length| {
         (0..length).map(|i| format!("_:{name}{i} :r _:{name}{} .", i + 1)).collect::<String>()
     };

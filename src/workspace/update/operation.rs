@@ -83,7 +83,7 @@ impl Run<'_> {
         planned
     }
 
-    fn apply(&mut self, change: &Change) -> Result<()> {
+    pub(super) fn apply(&mut self, change: &Change) -> Result<()> {
         self.state.apply(change)?;
         self.applied.then(&self.draft.base, change);
         Ok(())

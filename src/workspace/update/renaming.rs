@@ -74,18 +74,19 @@ impl State {
         if self.ontology.signature.individuals.binary_search(&old).is_err() {
             self.check_metaproperties_last(&draft.change)?;
         }
+        let terms = &self.ontology.symbols.terms;
+        let catalogs = self.document.catalogs_left_behind(terms.text(old), terms.text(new));
         let [old, new] = draft.export(self, |exporter, _| [exporter.term(old), exporter.node(new)]);
         draft.notices.extend(fixed.into_iter().map(|file| Notice::KeepsName { name: old.clone(), file }));
+        draft
+            .notices
+            .extend(catalogs.into_iter().map(|file| Notice::CatalogKeepsName { name: old.clone(), file }));
         draft.finish(self, request, Subject::Replacement { old, new, is_renaming: true }, false)
     }
 
     /// A prefixed name, an IRI, or a local name in the namespace of the old one.
     fn new_iri(&mut self, old: Term, typed: &str) -> Result<Term> {
         let (typed, terms) = (typed.trim(), &mut self.ontology.symbols.terms);
-        let own = self.document.prefixes().iter().map(|(name, iri)| (name.as_str(), iri.as_str()));
-        let expanded = |(prefix, local): (&str, &str)| {
-            Some(format!("{}{local}", own.chain(STANDARD_PREFIXES).find(|known| known.0 == prefix)?.1))
-        };
         let beside_old = |local: &str| {
             let iri = Some(terms.text(old)).filter(|_| terms.is_iri(old))?;
             Some(format!("{}{local}", iri.strip_suffix(local_name(iri))?))
@@ -93,7 +94,9 @@ impl State {
         let iri =
             match (typed.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')), typed.split_once(':')) {
                 (Some(iri), _) => Some(iri.into()),
-                (None, Some(parts @ (prefix, local))) => expanded(parts)
+                (None, Some((prefix, local))) => self
+                    .document
+                    .expand(typed)?
                     .or_else(|| prefix.is_empty().then(|| beside_old(local)).flatten())
                     .or_else(|| (prefix == "urn" || local.starts_with("//")).then(|| typed.into())),
                 (None, None) => beside_old(typed),

@@ -34,9 +34,9 @@ pub(in crate::cli) struct Replace {
 pub(in crate::cli) struct Replacement {
     /// The individual that goes
     old: String,
-    /// The individual that takes its place
+    /// The individual that takes its place, or a full IRI that is new
     new: String,
-    /// Keep the labels of OLD, and mark it as deprecated and replaced by NEW
+    /// Keep the labels and notes of OLD, and mark it as deprecated and replaced by NEW
     #[arg(long)]
     deprecate: bool,
     /// Only change the IRI of OLD, to a NEW that is not in use
