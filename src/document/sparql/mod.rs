@@ -109,7 +109,16 @@ impl Document {
         change: &Change,
         dialect: Dialect<'_>,
     ) -> Result<Vec<Operation>> {
-        operations(self.table(), &ontology.symbols.terms, change, dialect, &self.context.control)
+        let terms = &ontology.symbols.terms;
+        let mut graphs = change.removed().iter().chain(change.added()).filter_map(|quad| quad.graph);
+        // The standard lets a store skip such triples without a word.
+        if graphs.any(|graph| terms.is_blank(graph)) {
+            return Err(input(
+                "the plan changes a graph whose name is a blank node, which a store need not support; \
+                 plan on a dump of the store instead",
+            ));
+        }
+        operations(self.table(), terms, change, dialect, &self.context.control)
     }
 
     pub(super) fn sparql_on(&self, table: &Table, ontology: &Ontology, change: &Change) -> Result<String> {

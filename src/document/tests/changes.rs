@@ -102,6 +102,15 @@ fn patterns_tell_blank_nodes_apart() {
 }
 
 #[test]
+fn a_change_to_a_blank_named_graph_is_printed_but_not_sent_to_a_store() {
+    let (document, mut ontology) = load_text("a", &turtle("_:g { :a a :A } <urn:g> { :b a :A }")).unwrap();
+    let in_blank_graph = change(&document, &mut ontology, &["A(a)"], &[]);
+    assert!(document.sparql(&ontology, &in_blank_graph).unwrap().contains("GRAPH ?b0"));
+    let sent = document.operations(&ontology, &in_blank_graph, crate::document::Dialect::STANDARD);
+    assert_refused(sent.map(|operations| operations.len()), "a dump of the store");
+}
+
+#[test]
 fn no_wider_pattern_is_emitted() {
     let chain = |name: &str, length| {
         (0..length).map(|i| format!("_:{name}{i} :r _:{name}{} .", i + 1)).collect::<String>()
