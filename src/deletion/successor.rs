@@ -196,13 +196,16 @@ impl Sieve {
         gained: &[FactId],
         suspects: &mut Vec<Goal>,
     ) -> Result<Option<Clash>> {
-        if !reasoner.is_consistent()? {
+        // This comes first, since after a merge the tableau would build its model anew.
+        if self.merges(reasoner, gained) {
+            return Ok(Some(Clash::Merge));
+        } else if !reasoner.is_consistent()? {
             return Ok(Some(Clash::Conflict));
         }
         for goal in std::mem::take(suspects) {
             suspects.extend(reasoner.entails(goal)?.then_some(goal));
         }
-        Ok((!suspects.is_empty() || self.merges(reasoner, gained)).then_some(Clash::Merge))
+        Ok((!suspects.is_empty()).then_some(Clash::Merge))
     }
 
     /// Whether the cache has joined names that it kept apart before the request.

@@ -202,6 +202,9 @@ fn a_part_can_succeed_its_whole_and_keeps_all_that_it_has() {
         depends(":Part", ":Seal", "ua:via :fits")
     );
     leads_to(&format!("{needs} :new :fits :old . :old a :Seal ."), "old new", &needs);
+    for guard in ["--max-removed 2", "--keep mass(bolt,2)"] {
+        leads_to(&format!("{new} :old :hasPart :new ."), &format!("old new {guard}"), new);
+    }
     // The owner that goes is no second owner.
     let single = ":hasPart a owl:InverseFunctionalProperty .";
     leads_to(
@@ -265,7 +268,7 @@ fn a_link_that_would_make_two_individuals_the_same_is_dropped() {
 fn a_dropped_link_takes_along_what_is_said_about_it() {
     let said = axiom(":old", ":madeBy", ":a", "dct:creator :old")
         + &statement([":old", ":madeBy", ":a"], ":by :old");
-    moves(":new :madeBy :b .", &said);
+    moves(":new :madeBy :b .", &said).prints("new madeBy a is not added");
     moves(":x :fits :new .", &denial(":x", ":old")).prints("conflicts");
     moves(":new rdf:_1 :a . § rdf:_2 :c .", ":old rdf:_1 :b .").prints("conflicts");
 }
@@ -383,4 +386,20 @@ fn renaming_is_textual_substitution() {
             format!("§ {{ § a :Seal }} {}", String::from_iter(statements.into_iter().map(|own| own.0)));
         leads_to(&text.replace('§', ":old"), "old fresh --rename", &text.replace('§', ":fresh"));
     }
+}
+
+#[test]
+fn a_name_that_is_a_class_too_stays_where_it_means_the_class() {
+    let class = ":old a owl:Class ; rdfs:isDefinedBy :book . :x a :old, [ a owl:Class ; owl:unionOf ( :old :Felt ) ] .";
+    moves(&format!("{class} :kit :holds § ."), "");
+}
+
+#[test]
+fn only_the_links_that_really_move_have_to_meet_the_shapes() {
+    let kb = Folder::new(&format!("{SCHEMA} :old :hasPart :ring . :ring :fits :old . :new a :Seal ."));
+    kb.write(
+        "shapes.ttl",
+        &format!("{SCHEMA} :S sh:targetSubjectsOf :fits ; sh:property [ sh:path :fits ; sh:in ( :old ) ] ."),
+    );
+    kb.run("replace kb.ttl old new --shapes shapes.ttl --keep-valid");
 }

@@ -157,10 +157,11 @@ impl Links {
         let (terms, remains) = (&ontology.symbols.terms, document.remains(&ontology.symbols.terms));
         let (mut all, mut fixed) = (QuadSet::default(), FxHashSet::default());
         let is_pointed_to = document.table().incoming(old).any(|triple| is_structural(triple[1]));
+        let is_punned = remains.is_punned(old);
         for (id, assertion) in ontology.stated().filter(|_| is_pointed_to) {
             let mut others = SmallVec::<[Term; 1]>::new();
             assertion.individuals(&ontology.symbols, &mut |individual| others.push(individual));
-            if !others.contains(&old) {
+            if !others.contains(&old) && !is_punned {
                 continue;
             }
             others.retain(|other| *other != old);
@@ -172,7 +173,8 @@ impl Links {
             };
             for (triple, parts) in document.structures_naming(ontology, assertion, old) {
                 all.extend(parts.iter().map(|&triple| Quad { triple, graph: None }));
-                if moves {
+                // In a list, a name that is also a class may stand for that.
+                if moves && !(is_punned && parts.iter().any(|part| part[1] == RDF_FIRST)) {
                     let link = Link::new(triple, Some(id), old);
                     self.0.insert(triple, Link { stating: parts.into(), others: others.clone(), ..link });
                 } else {

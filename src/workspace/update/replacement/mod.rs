@@ -16,7 +16,7 @@ use super::operation::{Position, Run};
 use crate::document::{self, Kind, TermSet, Triple};
 use crate::error::{Error, Result};
 use crate::model::Term;
-use crate::workspace::data::{Cause, Forgetting, Plan, Subject};
+use crate::workspace::data::{Cause, Forgetting, Subject};
 use crate::workspace::draft::Planned;
 use crate::workspace::request::{Replacement, Request, Succession};
 use crate::workspace::state::State;
@@ -28,7 +28,7 @@ struct Attempt<'a> {
     tombstone: Option<&'a Tombstone>,
     /// The old individual, and those that an earlier try forgot with it.
     forgotten: TermSet,
-    /// Whether an earlier try forgot the successor.
+    /// Whether the successor is kept from being forgotten. That costs time, so it waits for a try that needs it.
     spares: bool,
 }
 
@@ -81,15 +81,25 @@ impl<'a> Attempt<'a> {
         let mut obstacles = self.obstacles(state, &gone)?;
         loop {
             let moving = self.moving(state, &obstacles, &mut gone);
-            let mut planned = Run::plan(state, request, |run| self.operate(run, &moving, &obstacles, &gone))?;
-            let (forgotten, count) = (forgotten_by(&planned.plan, state), self.forgotten.len());
-            if forgotten.contains(&self.substitution.new) {
-                if std::mem::replace(&mut self.spares, true) {
-                    return Err(self.doomed_successor(state));
-                }
+            // Only the last try has to pass the checks that come after the operation, such as the shapes.
+            let mut forgotten = None;
+            let planned = Run::plan(state, request, |run| {
+                let subject = self.operate(run, &moving, &obstacles, &gone)?;
+                forgotten = Some(forgotten_by(run));
+                Ok(subject)
+            });
+            // A refusal may be for something that would go only with the successor.
+            let may_lose_successor = match &forgotten {
+                Some(forgotten) => forgotten.contains(&self.substitution.new),
+                None => matches!(planned, Err(Error::Impossible(_))),
+            };
+            if may_lose_successor && !std::mem::replace(&mut self.spares, true) {
                 continue;
+            } else if may_lose_successor && forgotten.is_some() {
+                return Err(self.doomed_successor(state));
             }
-            self.forgotten.extend(forgotten);
+            let count = self.forgotten.len();
+            self.forgotten.extend(forgotten.into_iter().flatten());
             if self.forgotten.len() > count {
                 gone = self.gone(state, moving.iter().copied());
                 // Whoever goes too stands in the way of no link.
@@ -102,8 +112,7 @@ impl<'a> Attempt<'a> {
                     continue;
                 }
             }
-            name_successor(&mut planned.plan);
-            return Ok(planned);
+            return planned.map(name_successor);
         }
     }
 
@@ -165,13 +174,14 @@ impl<'a> Attempt<'a> {
     }
 }
 
-fn forgotten_by(plan: &Plan, state: &State) -> TermSet {
-    plan.chosen().forgotten().filter_map(|term| term.id_in(&state.ontology.symbols.terms)).collect()
+fn forgotten_by(run: &Run<'_>) -> TermSet {
+    run.draft.chosen().forgotten().filter_map(|term| term.id_in(&run.state.ontology.symbols.terms)).collect()
 }
 
 /// The cascade knows only that the old individual was asked to go.
-fn name_successor(plan: &mut Plan) {
-    let Subject::Replacement { old, new, .. } = &plan.subject else { return };
+fn name_successor(mut planned: Planned) -> Planned {
+    let plan = &mut planned.plan;
+    let Subject::Replacement { old, new, .. } = &plan.subject else { return planned };
     for step in plan.alternatives.iter_mut().flat_map(|alternative| &mut alternative.steps) {
         if let Cause::Forget(individual, why @ Forgetting::Requested) = &mut step.cause
             && individual == old
@@ -179,4 +189,5 @@ fn name_successor(plan: &mut Plan) {
             *why = Forgetting::Replaced(new.clone());
         }
     }
+    planned
 }

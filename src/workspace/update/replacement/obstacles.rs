@@ -12,7 +12,6 @@ use crate::model::vocab::OWL_SAME_AS;
 use crate::model::{Assertion, AssertionId};
 use crate::workspace::data::Notice;
 use crate::workspace::state::State;
-use crate::workspace::update::deletions::show;
 
 #[derive(Debug, Clone, Copy)]
 enum Obstacle {
@@ -90,7 +89,10 @@ impl Obstacles {
             let moved = substitution.triple(&mut state.ontology.symbols.terms, triple);
             let text = match compound {
                 Some(assertion) => state.names().assertion(assertion).to_string(),
-                None => show(&state.ontology, moved),
+                None => {
+                    let names = state.names();
+                    moved.map(|term| names.node(term)).join(" ")
+                }
             };
             match obstacle {
                 Obstacle::Clash(Clash::Conflict) => Notice::Unmoved(text),
