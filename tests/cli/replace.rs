@@ -276,6 +276,7 @@ fn a_dropped_link_takes_along_what_is_said_about_it() {
 #[test]
 fn no_link_closes_a_cycle() {
     for (staying, dropped) in [
+        ("", ":old skos:broader :old ."),
         (":b skos:broader :new .", ":old skos:broader :b ."),
         (":new skos:broader :a . :b skos:narrower :a .", ":old skos:narrower :b ."),
         (":under rdfs:subPropertyOf skos:broader . :new :under :b .", ":b skos:broader :old ."),
@@ -285,7 +286,7 @@ fn no_link_closes_a_cycle() {
         moves(&format!("{staying} § skos:broader :top . :leaf skos:broader § ."), dropped)
             .prints("close a cycle");
     }
-    // Neither of the two would close it alone.
+    // Two ways up to one concept are no cycle.
     moves(":new skos:broader :a . :b skos:broader :new . :c skos:broader :a . § skos:broader :c .", "");
 }
 

@@ -53,7 +53,7 @@ impl Hierarchy {
             && (matches!(name, RDF_FIRST | RDF_REST) || container_position(terms, name).is_some());
         let up = self.leads_up(Property::named(name)).then_some([subject, object]);
         let down = (holds || self.leads_up(Property { name, inverse: true })).then_some([object, subject]);
-        up.into_iter().chain(down).filter(|[lower, upper]| lower != upper)
+        up.into_iter().chain(down)
     }
 }
 
@@ -110,7 +110,9 @@ impl<'a> Cycles<'a> {
     fn ends(&self, link: &Link) -> Vec<(usize, Term)> {
         let steps = self.hierarchy.steps(self.state, link.triple).filter(|_| !link.stating.is_empty());
         let old = self.substitution.old;
-        steps.map(|[lower, upper]| if lower == old { (1, upper) } else { (0, lower) }).collect()
+        steps
+            .map(|[lower, upper]| if lower == old { (1, self.substitution.name(upper)) } else { (0, lower) })
+            .collect()
     }
 
     /// The links that each close a cycle in one of the hierarchies, with the earlier ones that close none.
