@@ -10,6 +10,12 @@ pub enum Error {
     /// The schema or a protected assertion rules the deletion out.
     #[error("{0}")]
     Impossible(String),
+    /// An insertion contradicts assertions that stay. [`OnConflict::Replace`](crate::OnConflict::Replace) lets it win.
+    #[error("{0}")]
+    Contradiction(String),
+    /// An old conflict bears on the request, and what follows beside it could not be decided.
+    #[error("{0}")]
+    Undecided(String),
     /// A limit ended the work before a verified answer.
     #[error("{0}")]
     Limit(String),
@@ -55,6 +61,8 @@ impl Error {
         match &mut self {
             Self::Input(message)
             | Self::Impossible(message)
+            | Self::Contradiction(message)
+            | Self::Undecided(message)
             | Self::Limit(message)
             | Self::Unconfirmed(message)
             | Self::Inconsistent(message)

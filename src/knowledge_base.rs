@@ -15,7 +15,7 @@ fn coarse(error: Error) -> Error {
         Error::Incomplete(gap) => Error::Input(format!("no incomplete answer is allowed: {gap}")),
         Error::Gaps(_) => Error::Input(format!("{error}; the option accept_gaps applies it all the same")),
         Error::Exists(message) | Error::Inconsistent(message) => Error::Input(message),
-        Error::ReadOnly { message, .. } => Error::Impossible(message),
+        Error::ReadOnly { message, .. } | Error::Undecided(message) => Error::Impossible(message),
         other => other,
     }
 }

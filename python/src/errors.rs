@@ -18,9 +18,13 @@ pub fn raised(py: Python<'_>, error: &Error) -> PyErr {
             let message = format!("{message}; name that file under edit= to let a plan change it");
             return exception(py, "ReadOnlyError", (message, file));
         }
-        Error::Inconsistent(_) => {
-            ("InconsistentError", "; check() shows why, and told=True matches only what is stated")
+        Error::Contradiction(_) => {
+            ("ImpossibleError", "; on_conflict=\"replace\" removes old facts to make room")
         }
+        Error::Undecided(_) => {
+            ("ImpossibleError", "; check() lists the conflicts, and repair=True removes them")
+        }
+        Error::Inconsistent(_) => ("InconsistentError", "; check() shows why"),
         Error::Incomplete(_) => ("IncompleteError", "; strict=True allows no incomplete answer"),
         Error::Gaps(_) => ("IncompleteError", "; accept_gaps=True applies it all the same"),
         Error::Limit(_) => ("LimitError", ""),

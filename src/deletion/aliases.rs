@@ -25,7 +25,8 @@ impl Aliases {
                 continue;
             };
             let mut same = Vec::from_iter(reasoner.cached_neighbours(Role::SAME, node));
-            if is_named && !reasoner.decides_role(Role::SAME) && reasoner.is_consistent()? {
+            let is_cheap = !reasoner.tests_role(Role::SAME);
+            if (is_named || is_cheap) && !reasoner.decides_role(Role::SAME) && reasoner.is_consistent()? {
                 for other in reasoner.possible_neighbours(Role::SAME, node)? {
                     same.extend(
                         (other != node && reasoner.entails(Goal::Edge(Role::SAME, node, other))?)

@@ -13,8 +13,10 @@ use super::show::show;
 use crate::control::Control;
 use crate::error::{Error, Result};
 use crate::explain::Subsets;
-use crate::model::{Assertion, AssertionId, Ontology};
-use crate::reasoner::{Change, Gap, Goal, Input, Layers, Reasoner, Settings, Stats, Taxonomy, Wanted};
+use crate::model::{Assertion, AssertionId, Ontology, Signature};
+use crate::reasoner::{
+    AssertionSet, Change, Conflicts, Gap, Goal, Input, Layers, Reasoner, Settings, Stats, Taxonomy, Wanted,
+};
 
 #[derive(Debug, Clone)]
 pub(super) struct Warm {
@@ -26,15 +28,19 @@ pub(super) struct Warm {
 
 impl Warm {
     fn new(ontology: &Ontology, wanted: &Wanted<'_>, settings: Settings, control: &Control) -> Result<Self> {
-        control.begin("reason");
         let mut ids = wanted.stated.clone();
         ids.extend(wanted.pending.iter().map(|&id| id as usize));
         let told = match ids.is_full() {
             true => Cow::Borrowed(&ontology.told),
             false => Cow::Owned(ids.ones().map(|id| ontology.told[id]).collect()),
         };
-        let ids = (0..ontology.told.len() as AssertionId).filter(|&id| ids.contains(id as usize));
-        let input = Input { told: &told, goals: wanted.questions, ..Input::new(ontology, settings) };
+        let ids = Vec::from_iter(ids.ones().map(|id| id as AssertionId)).into_iter();
+        let input = Input {
+            told: &told,
+            goals: wanted.questions,
+            signature: wanted.signature,
+            ..Input::new(ontology, settings)
+        };
         Ok(Self {
             reasoner: Reasoner::with_ids(&input, ids, control)?,
             mentions: OnceLock::new(),
@@ -43,12 +49,23 @@ impl Warm {
         })
     }
 
-    /// After an error it is as it was.
+    /// After an error it can still catch up.
     fn catch_up(&mut self, ontology: &Ontology, wanted: &Wanted<'_>) -> Result<()> {
-        let change = self.reasoner.catch_up(wanted)?;
+        let mut change = Change::default();
+        let caught_up = self.reasoner.catch_up(wanted, &mut change);
         self.mentions.get_mut().into_iter().for_each(|mentions| mentions.extend(ontology));
         self.follow(&change);
-        Ok(())
+        caught_up
+    }
+
+    fn goals(&mut self, ontology: &Ontology, questions: &[Assertion]) -> Result<Vec<(Goal, Assertion)>> {
+        let (mut goals, mut seen) = (Vec::new(), FxHashSet::default());
+        for &asked in questions.iter().filter(|&&asked| seen.insert(asked)) {
+            let unusable =
+                || Error::Input(format!("{} has a part that the reasoner cannot use", show(ontology, asked)));
+            goals.push((self.reasoner.goal(&ontology.symbols.terms, asked).ok_or_else(unusable)?, asked));
+        }
+        Ok(goals)
     }
 
     /// Keeps the state of the dependencies in step with a change that the reasoner has made.
@@ -118,8 +135,9 @@ impl Engine {
         &mut self,
         ontology: &Ontology,
         questions: &[Assertion],
+        conflicts: Conflicts,
     ) -> Result<(&mut Warm, Vec<(Goal, Assertion)>)> {
-        self.warm_up_to_insert(ontology, questions, &[])
+        self.warm_up_to_insert(ontology, questions, &[], conflicts)
     }
 
     /// As `warm_up`, with a reasoner that can also insert some entries that are not stated.
@@ -128,30 +146,50 @@ impl Engine {
         ontology: &Ontology,
         questions: &[Assertion],
         insert: &[AssertionId],
+        conflicts: Conflicts,
     ) -> Result<(&mut Warm, Vec<(Goal, Assertion)>)> {
-        let terms = &ontology.symbols.terms;
         let mut stated = FixedBitSet::with_capacity(ontology.told.len());
         stated.insert_range(..);
         stated.difference_with(&ontology.unstated);
         let Ontology { symbols, told, signature, .. } = ontology;
-        let wanted = &Wanted { symbols, told, stated: &stated, signature, questions, pending: insert };
+        let wanted =
+            &Wanted { symbols, told, stated: &stated, signature, questions, pending: insert, conflicts };
         let warm = match self.reusable(ontology, wanted)? {
             Some(warm) => self.warm.insert(warm),
             None => {
                 self.builds += 1;
+                self.control.begin("reason");
                 let warm = self.warm.insert(Warm::new(ontology, wanted, self.settings, &self.control)?);
                 warm.catch_up(ontology, wanted)?;
                 warm
             }
         };
-        let mut goals = Vec::new();
-        let mut seen = FxHashSet::default();
-        for &asked in questions.iter().filter(|&&asked| seen.insert(asked)) {
-            let unusable =
-                || Error::Input(format!("{} has a part that the reasoner cannot use", show(ontology, asked)));
-            goals.push((warm.reasoner.goal(terms, asked).ok_or_else(unusable)?, asked));
-        }
+        let goals = warm.goals(ontology, questions)?;
         Ok((warm, goals))
+    }
+
+    /// A new reasoner that has some assertions, can insert some others, and shares nothing with the warm one.
+    pub(super) fn fresh_reasoner(
+        &self,
+        ontology: &Ontology,
+        signature: &Signature,
+        [present, pending]: [&[AssertionId]; 2],
+        questions: &[Assertion],
+        conflicts: Conflicts,
+    ) -> Result<(Reasoner, Vec<(Goal, Assertion)>)> {
+        let (Ontology { symbols, told, .. }, mut stated) =
+            (ontology, FixedBitSet::with_capacity(ontology.told.len()));
+        stated.extend(present.iter().map(|&id| id as usize));
+        let wanted = &Wanted { symbols, told, stated: &stated, signature, questions, pending, conflicts };
+        let mut fresh = Warm::new(ontology, wanted, self.settings, &self.control)?;
+        fresh.catch_up(ontology, wanted)?;
+        let goals = fresh.goals(ontology, questions)?;
+        Ok((fresh.reasoner, goals))
+    }
+
+    /// The conflict for which the last question was left undecided.
+    pub(super) fn take_undecided(&mut self) -> Option<AssertionSet> {
+        self.warm.as_mut()?.reasoner.take_undecided()
     }
 
     /// Takes the warm reasoner and catches up, unless it takes a new one.
@@ -169,15 +207,9 @@ impl Engine {
         Ok(self.warm.take().filter(|warm| !warm.reasoner.may_list_stale_gaps()))
     }
 
-    /// The warm reasoner, to look up what is entailed.
-    pub fn consistent_reasoner(&mut self, ontology: &Ontology) -> Result<&mut Reasoner> {
-        let reasoner = &mut self.warm_up(ontology, &[])?.0.reasoner;
-        if !reasoner.is_consistent()? {
-            return Err(Error::Inconsistent(
-                "the knowledge base is inconsistent, so every pattern would match".into(),
-            ));
-        }
-        Ok(reasoner)
+    /// The warm reasoner, to look up what consistent sets of the assertions entail.
+    pub fn reasoner(&mut self, ontology: &Ontology) -> Result<&mut Reasoner> {
+        Ok(&mut self.warm_up(ontology, &[], Conflicts::SetAside)?.0.reasoner)
     }
 
     /// Those of the questions that are entailed without the removed assertions. It changes nothing.
@@ -187,7 +219,7 @@ impl Engine {
         removed: &[AssertionId],
         questions: &[Assertion],
     ) -> Result<FxHashSet<Assertion>> {
-        let (warm, goals) = self.warm_up(ontology, questions)?;
+        let (warm, goals) = self.warm_up(ontology, questions, Conflicts::SetAside)?;
         warm.reasoner.tentatively(|reasoner| {
             reasoner.retract(removed)?;
             let mut holding = FxHashSet::default();
@@ -206,16 +238,12 @@ impl Engine {
         questions: &[Assertion],
         is_kept: impl Fn(AssertionId) -> bool,
     ) -> Result<Entailed> {
-        let (warm, goals) = self.warm_up(ontology, questions)?;
+        let (warm, goals) = self.warm_up(ontology, questions, Conflicts::SetAside)?;
         warm.reasoner.tentatively(|reasoner| {
             let mut found = Entailed::default();
             for (goal, question) in goals {
                 while let Some(reason) = reasoner.reason(goal)? {
-                    let mut others = Vec::from_iter(reason.iter().copied().filter(|&id| !is_kept(id)));
-                    // A conflict entails everything, but is no reason to leave a question standing.
-                    if others.is_empty() && reasoner.cached(goal).is_none() && !reasoner.is_consistent()? {
-                        others.extend(reason.first());
-                    }
+                    let others = Vec::from_iter(reason.iter().copied().filter(|&id| !is_kept(id)));
                     if others.is_empty() {
                         found.reasons.insert(question, reason.into_vec());
                         break;
@@ -231,7 +259,7 @@ impl Engine {
     /// Every entailed class assertion, property assertion and equality, sorted.
     pub fn infer(&mut self, ontology: &mut Ontology) -> Result<Vec<Assertion>> {
         let control = self.control.clone();
-        let (Warm { reasoner, .. }, _) = self.warm_up(ontology, &[])?;
+        let (Warm { reasoner, .. }, _) = self.warm_up(ontology, &[], Conflicts::Count)?;
         control.begin("infer");
         if !reasoner.is_consistent()? {
             return Err(Error::Inconsistent(
@@ -245,7 +273,7 @@ impl Engine {
         let control = &self.control.clone();
         control.begin("classify");
         Taxonomy::new(ontology, control, || {
-            let (warm, _) = self.warm_up(ontology, &[])?;
+            let (warm, _) = self.warm_up(ontology, &[], Conflicts::Count)?;
             control.begin("search");
             Ok(&mut warm.reasoner)
         })

@@ -7,14 +7,17 @@ use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashSet};
 
 use super::engine::{Engine, Warm};
+use super::holdings::Holdings;
 use super::mentions::Mentions;
 use super::metaproperties::{Metaproperties, Witness};
 use super::request::Operator;
 use crate::document::{Document, Remains};
 use crate::error::Result;
 use crate::model::vocab::RDF_FIRST;
-use crate::model::{Assertion, AssertionId, Ontology, RangeId, Term};
-use crate::reasoner::{Concept, Fact, Goal, Node, Reasoner, Relevance, Role, TriplePattern, ValueSet};
+use crate::model::{Assertion, AssertionId, Ontology, RangeId, Signature, Term};
+use crate::reasoner::{
+    Concept, Conflicts, Fact, Goal, Node, Reasoner, Relevance, Role, TriplePattern, ValueSet,
+};
 
 /// What the operations of a request name, all together.
 #[derive(Debug, Default)]
@@ -27,6 +30,10 @@ pub(crate) struct Seeds {
     pub matches: Vec<TriplePattern>,
     /// The told assertions that are not there throughout: the inserted ones, and those that are withdrawn.
     pub varying: Vec<AssertionId>,
+    /// The inserted ones among those.
+    pub inserted: Vec<AssertionId>,
+    /// The ends of the triples of lists and containers that it deletes.
+    pub released: Vec<Term>,
     pub forgotten: Vec<Term>,
     /// None if nothing is to be removed, as for an explanation.
     pub operator: Option<Operator>,
@@ -61,6 +68,7 @@ struct Footprint<'a> {
     reasoner: &'a Reasoner,
     mentions: &'a Mentions,
     remains: Remains<'a>,
+    holdings: Holdings,
     relevance: Relevance<'a>,
     metaproperties: &'a Metaproperties,
     seeds: &'a Seeds,
@@ -68,6 +76,8 @@ struct Footprint<'a> {
     patterns: Vec<TriplePattern>,
     removed: FxHashSet<AssertionId>,
     forgotten: FxHashSet<Term>,
+    /// The individuals whose owners have all been asked for.
+    owned: FxHashSet<Node>,
 }
 
 impl Engine {
@@ -81,8 +91,15 @@ impl Engine {
         seeds: &Seeds,
         is_read: impl Fn(TriplePattern) -> bool,
     ) -> Result<Missing> {
+        let questions = [&seeds.targets[..], &seeds.questions].concat();
+        // A fact that needs an assertion of a conflict may not hold, so those count as ones that can go.
+        let consistent = Reasoner::if_decided(self.warm_up(ontology, &questions, Conflicts::SetAside))?;
+        let doubtful = consistent.map(|(warm, _)| Vec::from_iter(warm.reasoner.aside())).unwrap_or_default();
+        if seeds.operator.is_none() && !doubtful.is_empty() {
+            return Ok(Missing::Everything("it has conflicts, all of which an explanation lists"));
+        }
         let (Warm { reasoner, mentions, .. }, goals) =
-            self.warm_up(ontology, &[&seeds.targets[..], &seeds.questions].concat())?;
+            self.warm_up(ontology, &questions, Conflicts::Count)?;
         let targets: FxHashSet<&Assertion> = seeds.targets.iter().collect();
         let mut footprint = Footprint {
             document,
@@ -90,14 +107,21 @@ impl Engine {
             reasoner,
             mentions: mentions.get_or_init(|| Mentions::new(ontology)),
             remains: document.remains(&ontology.symbols.terms),
+            holdings: match metaproperties.ownership.is_empty() {
+                true => Holdings::default(),
+                false => Holdings::new(document.table(), ontology),
+            },
             relevance: Relevance::new(reasoner, &ontology.symbols, seeds.has_insertions),
             metaproperties,
             seeds,
             patterns: Vec::new(),
             removed: FxHashSet::default(),
             forgotten: FxHashSet::default(),
+            owned: FxHashSet::default(),
         };
         let (mut removed, mut forgotten) = (seeds.varying.clone(), seeds.forgotten.clone());
+        let mut varying = footprint.relevance.vary(&doubtful)?;
+        varying.extend(footprint.relevance.follow_to_conflicts(&seeds.inserted)?);
         seeds.matches.iter().for_each(|&pattern| footprint.relevance.ask_matches(pattern));
         for (goal, assertion) in goals {
             if !targets.contains(&assertion) {
@@ -107,7 +131,7 @@ impl Engine {
             removed.extend(footprint.relevance.justify(goal)?);
             forgotten.extend(footprint.rigid_individual(assertion).filter(|_| seeds.forget_targets));
         }
-        footprint.spread(removed, forgotten, is_read)
+        footprint.spread(removed, forgotten, varying, is_read)
     }
 }
 
@@ -117,10 +141,22 @@ impl Footprint<'_> {
         &mut self,
         mut removed: Vec<AssertionId>,
         mut forgotten: Vec<Term>,
+        mut varying: Vec<Fact>,
         is_read: impl Fn(TriplePattern) -> bool,
     ) -> Result<Missing> {
         let rules = self.rules();
         let (mut suspects, mut broken) = (IndexSet::<_, FxBuildHasher>::default(), Vec::new());
+        // A plan names the old violations of its targets' individuals.
+        for individual in Signature::of_individuals(&self.ontology.symbols, &self.seeds.targets).individuals {
+            for (rule, node) in rules
+                .iter()
+                .filter_map(|rule| rule.dependent.and(Some(rule)).zip(self.reasoner.node(individual)))
+            {
+                self.may_break(rule, node);
+            }
+        }
+        forgotten
+            .extend(self.seeds.released.iter().filter(|_| rules.iter().any(|rule| rule.dependent.is_none())));
         loop {
             let mut patterns = match self.relevance.patterns()? {
                 Ok(patterns) => patterns,
@@ -146,14 +182,18 @@ impl Footprint<'_> {
                         self.mentions.of(individual).iter().filter(|&&id| self.reasoner.is_present(id)),
                     );
                 }
-            } else if !removed.is_empty() {
-                let varying = self.remove(&std::mem::take(&mut removed))?;
+            } else if !removed.is_empty() || !varying.is_empty() {
+                let mut varying = std::mem::take(&mut varying);
+                varying.extend(self.remove(&std::mem::take(&mut removed))?);
                 removed = self.relevance.justify_conflicts(&varying)?;
                 for (number, rule) in rules.iter().enumerate() {
                     suspects.extend(self.suspects(rule, &varying).into_iter().map(|node| (number, node)));
                 }
             } else if !suspects.is_empty() {
-                broken.extend(suspects.drain(..).filter(|&(rule, node)| self.may_break(&rules[rule], node)));
+                broken.extend(suspects.drain(..).filter(|&(rule, node)| match rules[rule].dependent {
+                    Some(_) => self.may_break(&rules[rule], node),
+                    None => self.may_be_stranded(&rules[rule].roles, node),
+                }));
             } else if !broken.is_empty() {
                 for (rule, node) in broken.drain(..) {
                     match rules[rule].dependent {
@@ -223,13 +263,24 @@ impl Footprint<'_> {
             self.patterns.push([None, Some(individual), None]);
         }
         for [holder, predicate, _] in table.incoming(individual) {
-            if predicate == RDF_FIRST || terms.text(predicate).contains("22-rdf-syntax-ns#_") {
+            if Holdings::reads(self.ontology, predicate) {
                 self.need_all_about(holder);
             }
         }
         let aliases = self.reasoner.node(individual).map(|node| self.relevance.neighbours(Role::SAME, node));
         let aliases = aliases.into_iter().flatten().filter_map(|alias| self.reasoner.term(alias));
-        aliases.filter(|_| self.seeds.aliases).chain(self.remains.at_risk_with(individual)).collect()
+        let mut at_risk = Vec::from_iter(aliases.filter(|_| self.seeds.aliases));
+        at_risk.extend(self.remains.at_risk_with(individual));
+        // Its own owner may be the last of its members', and the owners of its holders are its own.
+        at_risk.extend(self.holdings.members(individual));
+        if !self.metaproperties.ownership.is_empty() {
+            let roles =
+                self.metaproperties.ownership.iter().filter_map(|&own| self.reasoner.object_role(own));
+            let (roles, holders) = (Vec::from_iter(roles), self.holdings.holders(individual).to_vec());
+            let owned = holders.into_iter().chain([individual]).filter_map(|own| self.reasoner.node(own));
+            self.ask_owners(&roles, owned.collect());
+        }
+        at_risk
     }
 
     /// Gives the facts that newly vary.
@@ -291,6 +342,42 @@ impl Footprint<'_> {
         suspects
     }
 
+    /// Asks for the owners of some individuals, theirs, and so on, since any of them may close a cycle.
+    fn ask_owners(&mut self, roles: &[Role], mut pending: Vec<Node>) {
+        while let Some(node) = pending.pop() {
+            if self.owned.insert(node) {
+                roles.iter().for_each(|&role| pending.extend(self.relevance.neighbours(role, node)));
+                let Some(individual) = self.reasoner.term(node) else { continue };
+                self.patterns.push([None, Some(RDF_FIRST), Some(individual)]);
+                pending.extend(
+                    self.holdings.holders(individual).iter().filter_map(|&own| self.reasoner.node(own)),
+                );
+            }
+        }
+    }
+
+    /// Whether an individual may lose its last owner outside a cycle. It cannot while owners that stay lead from
+    /// it to someone who has none.
+    fn may_be_stranded(&mut self, roles: &[Role], start: Node) -> bool {
+        let (reasoner, mut path, mut node) = (self.reasoner, FxHashSet::default(), start);
+        while path.insert(reasoner.representative(node)) {
+            let is_other = |&other: &Node| {
+                reasoner.term(other).is_some()
+                    && reasoner.representative(other) != reasoner.representative(node)
+            };
+            if let Some(owner) =
+                roles.iter().find_map(|&role| self.relevance.lasting_neighbours(role, node).find(is_other))
+            {
+                node = owner;
+                continue;
+            }
+            let is_held = reasoner.term(node).is_some_and(|own| !self.holdings.holders(own).is_empty());
+            let mut owners = roles.iter().flat_map(|&role| self.relevance.neighbours(role, node));
+            return owners.any(|other| is_other(&other)) || is_held;
+        }
+        true
+    }
+
     /// Whether some state may have too few witnesses for an individual. If so, all of them are asked for.
     fn may_break(&mut self, rule: &Rule, node: Node) -> bool {
         let (reasoner, terms) = (self.reasoner, &self.ontology.symbols.terms);
@@ -320,16 +407,13 @@ impl Footprint<'_> {
         if !rule.dependent.is_none_or(|concept| self.relevance.decide(Goal::Member(concept, node))) {
             return false;
         }
-        let mut has_any = false;
         for &role in &rule.roles {
             for other in self.relevance.neighbours(role, node) {
-                has_any = true;
                 rule.class
                     .into_iter()
                     .for_each(|class| _ = self.relevance.decide(Goal::Member(class, other)));
             }
         }
-        // Only what had an owner can lose it.
-        has_any || rule.dependent.is_some()
+        true
     }
 }

@@ -1,5 +1,6 @@
 //! The answer to a request, as data. Wording it is the job of `report`.
 
+use super::claims::Claims;
 use super::metaproperties::Violation;
 use crate::model::{Assertion, AssertionId, Term};
 
@@ -13,6 +14,10 @@ pub(crate) struct Plan {
     /// Inferred assertions that the cache loses with the chosen alternative.
     pub lost: Vec<Assertion>,
     pub notices: Vec<Notice>,
+    /// The old violations that stay, and that the request does not meet.
+    pub elsewhere: Vec<Violation>,
+    /// Of the chosen alternative.
+    pub claims: Claims,
 }
 
 #[derive(Debug, Clone, Default)]
@@ -129,8 +134,20 @@ pub(crate) enum Notice {
     NamesGraph(Term),
     /// The schema alone entails the violating assertion.
     Unremovable(Violation),
-    /// It predates the request, which asked to leave such violations.
+    /// It predates the request, and so stays.
     Existing(Violation),
+    /// So do these conflicts, and so many more that the request meets.
+    OldConflicts { conflicts: Vec<Vec<AssertionId>>, more: usize },
     /// It follows from the inserted assertions, so it stays until a witness is added.
     NeedsWitness(Violation),
+}
+
+impl Notice {
+    /// The violation that it says is left.
+    pub fn violation(&self) -> Option<Violation> {
+        match *self {
+            Self::Unremovable(own) | Self::Existing(own) | Self::NeedsWitness(own) => Some(own),
+            _ => None,
+        }
+    }
 }

@@ -6,24 +6,26 @@ use super::aliases::Aliases;
 use super::constraints::{Baseline, Monitor};
 use super::engine::{Engine, Warm};
 use super::metaproperties::Metaproperties;
-use super::operators::{Assumptions, Policy, Reason, State};
+use super::old_conflicts;
+use super::operators::{Assumptions, Attempt, DeadEnd, Policy, Reason, State, Stop};
 use super::plan::{Alternative, Cause, Notice, Plan, Step};
 use super::refusal;
 use super::request::{KeepInferred, Request};
-use super::search::{Found, assume, search};
+use super::search::{self, assume, search};
 use super::show::show;
-use super::verification::{Verifier, arrange};
+use super::verification::{Chosen, Verified, Verifier, arrange};
 use crate::control::side_by_side;
 use crate::document::Document;
 use crate::error::{Error, Result};
 use crate::explain::justifications::{self, Effort};
-use crate::model::{Assertion, Ontology, Term};
-use crate::reasoner::{Goal, Reasoner};
+use crate::model::{Assertion, AssertionId, Ontology, Term};
+use crate::reasoner::{Conflicts, Goal, Reasoner};
 
 impl Engine {
     /// Gives a literal to each value that a rule computes, so that a plan can list it as lost.
     pub fn spell_values(&mut self, ontology: &mut Ontology, request: &Request) -> Result<()> {
-        let (warm, _) = self.warm_up_to_insert(ontology, &request.questions(), &request.insert)?;
+        let (warm, _) =
+            self.warm_up_to_insert(ontology, &request.questions(), &request.insert, request.conflicts())?;
         warm.reasoner.spell_values(&mut ontology.symbols.terms);
         Ok(())
     }
@@ -36,15 +38,72 @@ impl Engine {
         metaproperties: &Metaproperties,
         request: &Request,
     ) -> Result<Plan> {
+        let attempt = |engine: &mut Self, conflicts| {
+            engine.attempt(document, ontology, metaproperties, request, conflicts)
+        };
+        let (mut plan, met) = match attempt(self, request.conflicts()) {
+            Ok(found) => found,
+            Err(Stop::Error(error)) => return Err(error),
+            Err(Stop::DeadEnd(DeadEnd::Contradicts(conflict))) => {
+                // What the insertion contradicts may not stay after all, if the deletions cascade to it.
+                let found = match request.may_cascade(metaproperties) && !request.repair {
+                    true => attempt(self, Conflicts::SetAsideWithPending).ok(),
+                    false => None,
+                };
+                self.control().check()?;
+                let Some(found) = found else {
+                    return Err(self.refuse_insertion(ontology, request, &conflict));
+                };
+                self.without_contradictions(ontology, request, found)?
+            }
+            Err(Stop::DeadEnd(dead_end)) => {
+                return Err(Error::Impossible(format!(
+                    "no plan is possible: {}",
+                    dead_end.describe(ontology)
+                )));
+            }
+        };
+        plan.notices.extend(self.note_conflicts(ontology, &met)?);
+        Ok(plan)
+    }
+
+    /// Drops the alternatives that leave an insertion in a conflict. It is a refusal if the chosen one does.
+    fn without_contradictions(
+        &mut self,
+        ontology: &Ontology,
+        request: &Request,
+        (mut plan, met): Found,
+    ) -> Result<Found> {
+        for alternative in std::mem::take(&mut plan.alternatives) {
+            match self.contradiction(ontology, request, &Vec::from_iter(alternative.removed()))? {
+                None => plan.alternatives.push(alternative),
+                Some(conflict) if plan.alternatives.is_empty() => {
+                    return Err(self.refuse_insertion(ontology, request, &conflict));
+                }
+                Some(_) => {}
+            }
+        }
+        Ok((plan, met))
+    }
+
+    fn attempt(
+        &mut self,
+        document: &Document,
+        ontology: &Ontology,
+        metaproperties: &Metaproperties,
+        request: &Request,
+        conflicts: Conflicts,
+    ) -> Attempt<Found> {
         let (Warm { reasoner, mentions, baseline, .. }, goals) =
-            self.warm_up_to_insert(ontology, &request.questions(), &request.insert)?;
+            self.warm_up_to_insert(ontology, &request.questions(), &request.insert, conflicts)?;
         let mut policy = Policy::new(document, ontology, metaproperties, request, reasoner, mentions, &goals);
+        policy.checks_insertions &= conflicts != Conflicts::SetAsideWithPending;
         let targets = &goals[..request.targets.iter().collect::<FxHashSet<_>>().len()];
         policy.control.begin("check");
+        let none = Metaproperties::default();
+        let enforced = if request.operator.follows_dependencies() { metaproperties } else { &none };
         reasoner.tentatively(|reasoner| {
-            let none = Metaproperties::default();
-            let enforced = if request.operator.follows_dependencies() { metaproperties } else { &none };
-            let mut known = match baseline.take().filter(|known| known.is_for(enforced)) {
+            let mut known = match baseline.take().filter(|known| known.is_for(reasoner, enforced)) {
                 Some(known) => known,
                 None => Baseline::new(reasoner, ontology, enforced)?,
             };
@@ -55,10 +114,13 @@ impl Engine {
                 policy.aliases = Aliases::new(reasoner, &request.individuals, everyone)?;
             }
             let policy = policy.with_existing(baseline.violations.as_ref());
-            plan(reasoner, &mut baseline.monitor, &policy, targets)
-        })
+            Ok(plan(reasoner, &mut baseline.monitor, &policy, targets))
+        })?
     }
 }
+
+/// A plan, with the old conflicts that it meets and leaves.
+type Found = (Plan, Vec<Vec<AssertionId>>);
 
 /// After an error, the caller rolls the reasoner back.
 fn plan(
@@ -66,15 +128,17 @@ fn plan(
     monitor: &mut Monitor,
     policy: &Policy<'_>,
     asked: &[(Goal, Assertion)],
-) -> Result<Plan> {
+) -> Attempt<Found> {
     let Policy { ontology, request, control, .. } = policy;
     if let Some(assertion) = policy.lost_protected(reasoner)? {
-        return Err(Error::Input(format!("{} cannot be kept: it does not hold", show(ontology, assertion))));
+        return Err(
+            Error::Input(format!("{} cannot be kept: it does not hold", show(ontology, assertion))).into()
+        );
     }
     let (mut targets, mut notices) = (Vec::new(), Vec::new());
     for &(goal, target) in asked {
         reasoner.prepare(goal)?;
-        match reasoner.entails(goal)? {
+        match !policy.stating(goal).is_empty() || reasoner.entails(goal)? {
             true => targets.push((goal, Reason { cause: Cause::Request(target), blame: None })),
             false => notices.push(Notice::NotEntailed(target)),
         }
@@ -83,7 +147,7 @@ fn plan(
     control.begin("plan");
     let rigid_targets = rigid_targets(reasoner, policy, &targets)?;
     let (mut assumptions, mut picks) = (Assumptions::default(), &request.choose[..]);
-    let Found { mut traces, optimal } = loop {
+    let search::Found { mut traces, optimal } = loop {
         let state = State::new(reasoner, monitor, policy, &assumptions);
         let found = search(state, &targets, to_forget(request, &rigid_targets))?;
         if picks.is_empty() {
@@ -95,20 +159,26 @@ fn plan(
         let fewest = traces[0].cost.size;
         traces.retain(|trace| trace.cost.size <= most);
         if traces.is_empty() {
-            return Err(refusal::over_limit(fewest, true, most));
+            return Err(refusal::over_limit(fewest, true, most).into());
         }
     }
 
+    let removals = Vec::from_iter(traces.iter().map(|trace| trace.removed()));
+    let unsure = monitor.bearing_on_undecided(reasoner)?;
+    if removals.iter().flatten().any(|id| unsure.contains(id)) {
+        return Err(reasoner.undecided_among(&unsure).into());
+    }
+
     control.begin("verify");
-    let mut verifier = Verifier { reasoner, monitor, policy, targets: &targets, alternatives: traces.len() };
+    let mut verifier = Verifier { reasoner, monitor, policy, asked, alternatives: traces.len() };
     let wants_lost = !request.no_lost || request.keep_inferred != KeepInferred::Nothing;
-    let (removals, existing) = (Vec::from_iter(traces.iter().map(|trace| trace.removed())), policy.existing);
+    let (chosen, existing) = (Chosen::new(&traces[0], wants_lost), policy.existing);
     let verify = || {
-        let chosen = verifier.verify(&removals[0], wants_lost)?;
-        removals[1..].iter().try_for_each(|other| verifier.verify(other, false).map(drop)).map(|()| chosen)
+        let verified = verifier.verify(&removals[0], Some(&chosen))?;
+        removals[1..].iter().try_for_each(|other| verifier.verify(other, None).map(drop)).map(|()| verified)
     };
-    let (chosen, alternatives) = side_by_side(removals[0].len(), verify, || arrange(traces, existing));
-    let chosen = chosen?;
+    let (verified, alternatives) = side_by_side(removals[0].len(), verify, || arrange(traces, existing));
+    let Verified { lost, notices: violations, elsewhere, claims } = verified?;
     if request.operator.forgets() {
         // Def. 7 forgets nobody for a rigid class that was only inferred.
         let forgotten: FxHashSet<Term> = alternatives[0].forgotten().collect();
@@ -116,8 +186,9 @@ fn plan(
         notices.extend(kept.map(|&(target, _)| Notice::RigidClassLost(target)));
     }
     notices.extend(remaining_names(reasoner, policy, &alternatives[0])?);
-    notices.extend(chosen.notices);
-    Ok(Plan { alternatives, optimal, lost: chosen.lost, notices })
+    notices.extend(violations);
+    let met = old_conflicts::met(reasoner, ontology, &request.targets, alternatives[0].removed());
+    Ok((Plan { alternatives, optimal, lost, notices, elsewhere, claims }, met))
 }
 
 /// What still names the individuals that an alternative forgets: aliases, shapes, and other uses of their names.
@@ -128,7 +199,12 @@ fn remaining_names(
 ) -> Result<Vec<Notice>> {
     let forgotten: FxHashSet<Term> = alternative.forgotten().collect();
     let named = if policy.request.aliases { &[] } else { &policy.request.individuals[..] };
-    let known = Aliases::new(reasoner, named, alternative.forgotten().filter(|_| !policy.request.aliases))?;
+    let others = || alternative.forgotten().filter(|_| !policy.request.aliases);
+    // This is only for a note, so a conflict that leaves it undecided refuses nothing.
+    let known = match Reasoner::if_decided(Aliases::new(reasoner, named, others()))? {
+        Some(known) => known,
+        None => Reasoner::if_decided(Aliases::new(reasoner, &[], others()))?.unwrap_or_default(),
+    };
     let (mut notices, mut seen) = (Vec::new(), FxHashSet::default());
     for Step { cause, .. } in &alternative.steps {
         let Some(individual) = cause.forgotten() else { continue };

@@ -4,7 +4,10 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::holdings::Regrouping;
+use super::metaproperties::Metaproperties;
 use crate::model::{Assertion, AssertionId, Term};
+use crate::reasoner::Conflicts;
 
 /// Which definition of deletion to follow.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -96,7 +99,13 @@ pub(crate) struct Request {
     /// ones before it give.
     pub choose: Vec<(usize, usize)>,
     pub max_removed: Option<usize>,
+    /// Conflicts count as justifications, and old violations cascade (Sect. 3.6).
+    pub repair: bool,
+    /// Old violations stay even then.
     pub keep_existing_violations: bool,
+    pub on_conflict: OnConflict,
+    /// None if it edits no list and no container.
+    pub regrouping: Option<Regrouping>,
     pub forget_targets: bool,
     /// Also forgets the other names of each forgotten individual.
     pub aliases: bool,
@@ -129,6 +138,26 @@ impl Request {
         return (self.unlisted.is_some(), self.unlisted == Some(Unlisted::Everything));
         #[cfg(not(test))]
         (false, false)
+    }
+
+    pub(super) fn conflicts(&self) -> Conflicts {
+        if self.repair { Conflicts::Count } else { Conflicts::SetAside }
+    }
+
+    /// Whether it removes anything from which a cascade could go on.
+    pub(super) fn may_cascade(
+        &self,
+        Metaproperties { rigid, dependencies, ownership }: &Metaproperties,
+    ) -> bool {
+        let follows =
+            self.operator.follows_dependencies() && !(dependencies.is_empty() && ownership.is_empty());
+        let forgets = self.operator.forgets() && !rigid.is_empty() && !self.withdrawn.is_empty();
+        let removes = !(self.targets.is_empty() && self.individuals.is_empty() && self.withdrawn.is_empty());
+        forgets || follows && (removes || self.regrouping.is_some())
+    }
+
+    pub(super) fn leaves_violations(&self) -> bool {
+        !self.repair || self.keep_existing_violations
     }
 
     /// What the reasoner will be asked about, the targets first.

@@ -9,7 +9,7 @@ use super::engine::Engine;
 use crate::document::TermSet;
 use crate::error::Result;
 use crate::model::{Assertion, AssertionId, Ontology, Term, Terms};
-use crate::reasoner::{Fact, FactId, Goal, Node, Reasoner, Role};
+use crate::reasoner::{Conflicts, Fact, FactId, Goal, Node, Reasoner, Role};
 
 /// Setting an assertion aside can hide a conflict that needs it. So up to this many ways are tried.
 const REPAIRS: usize = 4;
@@ -39,7 +39,7 @@ pub(crate) struct Verdict {
 
 impl Engine {
     pub fn are_same(&mut self, ontology: &Ontology, a: Term, b: Term) -> Result<bool> {
-        let reasoner = &mut self.warm_up(ontology, &[])?.0.reasoner;
+        let reasoner = &mut self.warm_up(ontology, &[], Conflicts::Count)?.0.reasoner;
         let Some(goal @ Goal::Edge(..)) = reasoner.goal(&ontology.symbols.terms, Assertion::same(a, b))
         else {
             return Ok(false);
@@ -68,7 +68,7 @@ impl Engine {
         let is_new = |&(_, becomes): &(_, AssertionId)| is_known && !ontology.is_stated(becomes);
         let mut candidates = Vec::from_iter(moved.iter().map(|(&id, &becomes)| (id, becomes)).filter(is_new));
         let entries = Vec::from_iter(candidates.iter().map(|own| own.1));
-        let reasoner = &mut self.warm_up_to_insert(ontology, &[], &entries)?.0.reasoner;
+        let reasoner = &mut self.warm_up_to_insert(ontology, &[], &entries, Conflicts::Count)?.0.reasoner;
 
         let (mut clashes, mut carries_conflict) = (IndexMap::default(), false);
         let ends = |id: &AssertionId| leaving.binary_search(id).is_ok() && !moved.contains_key(id);

@@ -6,6 +6,7 @@ use super::minimal::Minimiser;
 use super::subsets::Subsets;
 use crate::error::Result;
 use crate::justify::{self, Family, Set};
+use crate::model::AssertionId;
 use crate::reasoner::Reasoner;
 
 /// For shrinking conflicts, in units of `Stats::work`. The first is made minimal whatever it costs.
@@ -37,4 +38,9 @@ fn shrink_all(subsets: Subsets<'_>, sets: Vec<Set>) -> Result<Vec<Set>> {
     }
     justify::minimise(&mut minimal, |set| set);
     Ok(minimal)
+}
+
+/// A minimal inconsistent part of an inconsistent set.
+pub(crate) fn minimal_conflict(subsets: Subsets<'_>, conflict: &[AssertionId]) -> Result<Vec<AssertionId>> {
+    Ok(shrink_all(subsets, vec![conflict.into()])?.into_iter().flatten().collect())
 }

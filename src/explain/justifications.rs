@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use rustc_hash::FxHashSet;
 
 use crate::error::Result;
-use crate::justify::{self, Budget, Family, Oracle, Proof, Set};
+use crate::justify::{self, Budget, Family, Oracle, Set};
 use crate::reasoner::{Goal, ProofFact, Reasoner};
 
 /// How many inconsistent regions one pass over the ABox collects.
@@ -40,18 +40,6 @@ impl Effort {
     fn for_many(self, goals: usize) -> Self {
         let scaled = |budget: Budget| Budget::new(4 * budget.left() + TINY.left() * goals);
         Self { proofs: scaled(self.proofs), tests: scaled(self.tests) }
-    }
-}
-
-impl Proof for Reasoner {
-    type Fact = ProofFact;
-
-    fn assertions(&self, fact: ProofFact) -> impl Iterator<Item = u32> {
-        self.tellers(fact)
-    }
-
-    fn steps(&self, fact: ProofFact, visit: &mut dyn FnMut(&[ProofFact]) -> bool) -> Result<()> {
-        self.inferences(fact, visit)
     }
 }
 

@@ -8,7 +8,7 @@ mod minimal;
 mod proof;
 mod subsets;
 
-pub(crate) use conflicts::minimal_conflicts;
+pub(crate) use conflicts::{minimal_conflict, minimal_conflicts};
 pub(crate) use explanation::{Explanation, Justification, explain};
 pub(crate) use proof::{Inference, prove};
 pub(crate) use subsets::Subsets;

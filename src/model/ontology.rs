@@ -69,6 +69,13 @@ impl Signature {
         }
     }
 
+    pub fn without_individuals(&self) -> Self {
+        let Self { classes, object_properties, data_properties, .. } = self;
+        let [classes, object_properties, data_properties] =
+            [classes, object_properties, data_properties].map(Vec::clone);
+        Self { classes, object_properties, data_properties, individuals: Vec::new() }
+    }
+
     /// A signature with nothing but the individuals of some assertions.
     pub fn of_individuals(symbols: &Symbols, assertions: &[Assertion]) -> Self {
         let mut individuals = Vec::new();

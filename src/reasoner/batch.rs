@@ -26,7 +26,7 @@ impl Reasoner {
             | Goal::Edge(_, node, _)
             | Goal::NoEdge(_, node, _)
             | Goal::Different(node, _) => Some((node, goal)),
-            Goal::Always | Goal::Conflict => None,
+            Goal::Always | Goal::Conflict | Goal::Contradiction => None,
         };
         let mut open = Vec::from_iter(goals.into_iter().filter_map(subject));
         open.sort_by_key(|&(subject, _)| subject);

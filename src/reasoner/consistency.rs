@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::cache::Checkpoint;
+use super::cache::{Checkpoint, Origin};
 use super::normalise::{Atom, Fact, Node, Role};
 use super::tableau::Model;
 use super::{AssertionSet, FactId, Reasoner};
@@ -84,19 +84,40 @@ impl Reasoner {
     pub(super) fn conflict(&mut self) -> Result<Option<AssertionSet>> {
         if self.is_known_consistent() {
             return Ok(None);
-        } else if let Some((_, bottom)) = self.cache.facts.instances(Atom::BOTTOM).next() {
+        } else if let Some(bottom) = self.clash_facts().next() {
             return Ok(Some(self.cache.supporting_assertions([bottom])));
         } else if let Some(known) =
-            self.last_conflict.as_ref().filter(|known| known.iter().all(|&id| self.is_present(id)))
+            self.last_conflict.as_ref().filter(|known| known.iter().all(|&id| self.cache.is_present(id)))
         {
             return Ok(Some(known.clone()));
-        } else if !self.exactness.decides_atom(Atom::BOTTOM)
+        } else if self.tests_consistency()
             && let Some(conflict) = self.inconsistent_regions(1)?.pop()
         {
             return Ok(Some(self.last_conflict.insert(conflict).clone()));
         }
         self.note_consistent();
         Ok(None)
+    }
+
+    /// The cached facts that each say that the knowledge base is inconsistent.
+    pub(super) fn clash_facts(&self) -> impl Iterator<Item = FactId> + '_ {
+        let all = self.cache.facts.instances(Atom::BOTTOM).map(|(_, id)| id);
+        all.filter(|&id| !self.ignores_schema_clashes || self.cache.origin(id) != Origin::Schema)
+    }
+
+    pub(super) fn has_clash(&self) -> bool {
+        self.clash_facts().next().is_some()
+    }
+
+    /// Whether a tableau has to look for the conflicts that the cache misses.
+    pub(super) fn tests_consistency(&self) -> bool {
+        !self.exactness.decides_atom(Atom::BOTTOM) && !self.ignores_schema_clashes
+    }
+
+    /// Takes over the verdict on a state that had all the present assertions.
+    pub(super) fn adopt_verdict(&mut self, verdict: &Verdict) {
+        let own = self.verdicts.revise(self.cache.checkpoint());
+        *own = Verdict { since: own.since, ..verdict.clone() };
     }
 
     pub(super) fn note_consistent(&mut self) {
@@ -132,6 +153,9 @@ impl Reasoner {
 
     /// The same, with the cached facts of each region.
     pub(super) fn refuted_regions(&mut self, most: usize) -> Result<Vec<Vec<FactId>>> {
+        if self.ignores_schema_clashes {
+            return Err(self.undecided(AssertionSet::new()));
+        }
         let (mut stats, Verdict { model, changed, .. }) = (self.cache.stats, &self.verdicts.current);
         let changed = Vec::from_iter(changed.iter().copied().filter(|&node| !self.cache.is_absent(node)));
         let result = match model.as_ref().map(|old| old.repair(self.environment(), &changed, &mut stats)) {

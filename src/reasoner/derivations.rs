@@ -7,6 +7,7 @@ use super::cache::Path;
 use super::normalise::{Atom, Fact, Node, Role};
 use super::{AssertionSet, FactId, Origin, Reasoner};
 use crate::error::Result;
+use crate::justify::Proof;
 use crate::model::AssertionId;
 
 /// A node of a proof graph. The graph of one edge keeps one end fixed, so it is linear in the stored edges.
@@ -19,10 +20,22 @@ pub(crate) enum ProofFact {
     Path(Path),
 }
 
+impl Proof for Reasoner {
+    type Fact = ProofFact;
+
+    fn assertions(&self, fact: ProofFact) -> impl Iterator<Item = u32> {
+        self.tellers(fact)
+    }
+
+    fn steps(&self, fact: ProofFact, visit: &mut dyn FnMut(&[ProofFact]) -> bool) -> Result<()> {
+        self.inferences(fact, visit)
+    }
+}
+
 impl Reasoner {
     /// The cached facts that each say that the knowledge base is inconsistent.
     pub fn clashes(&self) -> Vec<ProofFact> {
-        self.cache.facts.instances(Atom::BOTTOM).map(|(_, id)| ProofFact::Stored(id)).collect()
+        self.clash_facts().map(ProofFact::Stored).collect()
     }
 
     /// The assertions that state a fact.

@@ -13,9 +13,11 @@ use crate::model::{Assertion, Symbols, Term, Terms};
 const MAX_UNSTORED: usize = 100_000_000;
 
 impl Reasoner {
-    /// The part of `entailed` that needs the tableau. The knowledge base must be consistent.
+    /// The part of `entailed` that needs the tableau, as far as conflicts leave it decided. The knowledge base
+    /// must be consistent.
     pub fn entailed_beyond_cache(&mut self, terms: &mut Terms) -> Result<Vec<Assertion>> {
-        let facts = self.beyond_cache()?;
+        let mut facts = Self::if_decided(self.beyond_cache())?.unwrap_or_default();
+        facts.extend(self.tested_facts_with_aside()?.0);
         self.cache.nodes.spell_values(terms);
         Ok(facts.into_iter().flat_map(|fact| self.assertions(fact, |node| self.term(node))).collect())
     }

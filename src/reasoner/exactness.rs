@@ -45,6 +45,11 @@ impl Exactness {
         Self::analyse(cache, Reach::for_any_data(cache, assumed), Data::Any, assumed)
     }
 
+    /// What holds for the cache's assertions in a test that assumes some atoms.
+    pub fn in_tests(cache: &Cache, assumed: &[Atom]) -> Self {
+        Self::analyse(cache, Reach::with(cache, assumed.into(), Vec::new()), Data::Cached, assumed)
+    }
+
     fn analyse(cache: &Cache, reach: Reach, data: Data, assumed: &[Atom]) -> Self {
         let program = &*cache.program;
         let atoms = Marks::new(program.atoms.len());
@@ -123,6 +128,11 @@ impl Exactness {
 
     pub fn can_occur(&self, atom: Atom) -> bool {
         self.occurring_atoms.has(atom.0)
+    }
+
+    /// Whether the cache has an equality, or had one when it was analysed.
+    pub fn can_link(&self) -> bool {
+        self.occurring_roles.has(Role::LINK.0)
     }
 
     pub fn decides_atom(&self, atom: Atom) -> bool {

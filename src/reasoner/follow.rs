@@ -9,7 +9,7 @@ use super::consistency::Verdicts;
 use super::exactness::Exactness;
 use super::normalise::{Clause, Compiler, Fact, Node};
 use super::saturation::Saturation;
-use super::{FactId, Input, Loss, Reasoner, Settings};
+use super::{Conflicts, FactId, Input, Loss, Reasoner, Settings};
 use crate::error::Result;
 use crate::model::{Assertion, AssertionId, Signature, Symbols, Term};
 
@@ -25,6 +25,7 @@ pub(crate) struct Wanted<'a> {
     pub questions: &'a [Assertion],
     /// Assertions that a trial may insert.
     pub pending: &'a [AssertionId],
+    pub conflicts: Conflicts,
 }
 
 /// What catching up has done to the cache.
@@ -54,7 +55,8 @@ impl Reasoner {
         if new_told.is_empty() && goals.is_empty() && Compiler::has_names(program, symbols, signature) {
             return Ok(Some(false));
         }
-        let settings = Settings::default();
+        self.drop_aside();
+        let (compiler, settings) = (&self.compiler, Settings::default());
         let input = &Input { symbols, schema: &[], told: &new_told, signature, goals: &goals, settings };
         if !compiler.can_extend(input) {
             return Ok(None);
@@ -97,12 +99,29 @@ impl Reasoner {
     }
 
     /// Makes the wanted assertions and individuals the present ones, for good. The program must have
-    /// been extended to them. After an error, nothing has changed.
-    pub fn catch_up(&mut self, wanted: &Wanted<'_>) -> Result<Change> {
-        let before = self.checkpoint();
-        let change = self.try_to_catch_up(wanted).inspect_err(|_| self.roll_back(before))?;
+    /// been extended to them. It adds what it does to `change`, also where it ends with an error.
+    pub fn catch_up(&mut self, wanted: &Wanted<'_>, change: &mut Change) -> Result<()> {
+        let keeps_aside = self.aside.as_ref().is_some_and(|own| own.is_for(wanted.conflicts, wanted.pending))
+            && self.has_exactly(wanted);
+        if !keeps_aside {
+            self.drop_aside();
+        }
+        let (before, consistent) = (self.checkpoint(), keeps_aside.then(|| self.cache.present().clone()));
+        let own = &Wanted { stated: consistent.as_ref().unwrap_or(wanted.stated), ..*wanted };
+        *change = self.try_to_catch_up(own).inspect_err(|_| self.roll_back(before))?;
         self.commit();
-        Ok(change)
+        self.set_conflicts_aside(wanted.conflicts, wanted.pending, change)
+    }
+
+    /// Whether it has the wanted assertions and individuals already, and no others.
+    fn has_exactly(&self, &Wanted { symbols, stated, signature, questions, .. }: &Wanted<'_>) -> bool {
+        let (present, mut are_known) =
+            (self.all_present(), are_same(&self.individuals, &signature.individuals));
+        for question in questions {
+            question
+                .individuals(symbols, &mut |term| are_known &= self.individuals.binary_search(&term).is_ok());
+        }
+        are_known && present.is_subset(stated) && stated.is_subset(&present)
     }
 
     /// Whether a new reasoner might list fewer gaps, since it would look at fewer values.
@@ -128,9 +147,10 @@ impl Reasoner {
         let stated_only = self.checkpoint();
         let possible = self.cache.insert(pending)?;
         let mut gains = change.gains.iter().chain(&possible);
-        if !gains.all(|&fact| self.exactness.allows(&self.cache, fact))
-            || !self.exactness.rules_missing_chains.is_empty()
-        {
+        let is_outdated = !gains.all(|&fact| self.exactness.allows(&self.cache, fact))
+            || !self.exactness.rules_missing_chains.is_empty();
+        // With assertions aside nothing has changed, and the cache lacks some of what the analysis is for.
+        if is_outdated && self.aside.is_none() {
             let exactness = Exactness::new(&self.cache);
             change.is_sweeping |= !exactness.agrees_with(&self.exactness);
             self.exactness = Arc::new(exactness);

@@ -2,7 +2,7 @@
 
 use smallvec::{SmallVec, smallvec};
 
-use super::normalise::{Atom, Concept, Fact, Node, Role};
+use super::normalise::{Concept, Fact, Node, Role};
 use super::tableau::{Assumption, Model};
 use super::{ProofFact, Reasoner};
 use crate::model::{Assertion, Property, Term, Terms, vocab};
@@ -17,6 +17,19 @@ pub(crate) enum Goal {
     Always,
     /// The knowledge base is inconsistent.
     Conflict,
+    /// The assertions that a trial has inserted contradict a consistent set of the others.
+    Contradiction,
+}
+
+impl Goal {
+    /// The fact that says so, for a goal that a cache could hold.
+    pub(super) fn fact(self) -> Option<Fact> {
+        match self {
+            Self::Member(concept, node) => Some(Fact::Atom(concept.atom, node)),
+            Self::Edge(role, from, to) => Some(Fact::edge(role, from, to)),
+            _ => None,
+        }
+    }
 }
 
 impl Reasoner {
@@ -26,7 +39,7 @@ impl Reasoner {
         let ends = match goal {
             Goal::Member(_, a) => [a, a],
             Goal::Edge(_, a, b) | Goal::NoEdge(_, a, b) | Goal::Different(a, b) => [a, b],
-            Goal::Always | Goal::Conflict => return Some(goal),
+            Goal::Always | Goal::Conflict | Goal::Contradiction => return Some(goal),
         };
         // An assertion about an absent individual follows only from an inconsistency.
         Some(if ends.iter().any(|&end| self.cache.is_absent(end)) { Goal::Conflict } else { goal })
@@ -60,18 +73,38 @@ impl Reasoner {
 
     /// Whether the cache alone decides the goal in a consistent knowledge base.
     pub fn is_exact(&self, goal: Goal) -> bool {
+        !self.needs_tableau(goal) && (self.aside.is_none() || !self.may_need_aside(goal))
+    }
+
+    /// Whether a consistent set of assertions can entail the goal though its cache lacks it.
+    pub(super) fn needs_tableau(&self, goal: Goal) -> bool {
         match goal {
-            Goal::Member(concept, _) => self.decides(concept),
-            Goal::Edge(role, ..) => self.exactness.decides_role(role),
-            Goal::NoEdge(..) | Goal::Different(..) => false,
-            Goal::Always => true,
-            Goal::Conflict => self.exactness.decides_atom(Atom::BOTTOM),
+            Goal::Member(concept, _) => !self.cache_decides(concept),
+            Goal::Edge(role, ..) => !self.exactness.decides_role(role),
+            Goal::NoEdge(..) | Goal::Different(..) => true,
+            Goal::Always => false,
+            Goal::Conflict | Goal::Contradiction => self.tests_consistency(),
         }
     }
 
     /// Whether the cache alone decides who is a member.
     pub fn decides(&self, concept: Concept) -> bool {
+        self.cache_decides(concept) && !self.touches_atom(concept.atom)
+    }
+
+    /// The same for the assertions that are not aside.
+    pub(super) fn cache_decides(&self, concept: Concept) -> bool {
         concept.refuter.is_none() && self.exactness.decides_atom(concept.atom)
+    }
+
+    /// None for a fact that stands for no assertion in the ontology's own names.
+    pub(super) fn goal_of_fact(&self, fact: Fact) -> Option<Goal> {
+        let program = &self.cache.program;
+        match fact {
+            Fact::Atom(atom, node) => Some(Goal::Member(*program.concepts.get(&program[atom].class?)?, node)),
+            Fact::Edge(role, from, to) => (role == Role::SAME || program.role_names.contains_key(&role))
+                .then_some(Goal::Edge(role, from, to)),
+        }
     }
 
     /// None unless the cache knows that the goal holds. Then the fact that says so, if it takes one.
@@ -88,7 +121,7 @@ impl Reasoner {
             Goal::Different(a, b) if self.cache.schema_separates(a, b) => return Some(None),
             Goal::Different(a, b) => Fact::Edge(Role::DIFFERENT, a, b),
             Goal::Always => return Some(None),
-            Goal::Conflict => return None,
+            Goal::Conflict | Goal::Contradiction => return None,
         };
         self.cache.facts.find(fact).map(|id| Some(ProofFact::Stored(id)))
     }
@@ -112,7 +145,7 @@ impl Reasoner {
             },
             Goal::NoEdge(role, a, b) => smallvec![Assumption::Edge(role, a, b)],
             Goal::Different(a, b) => smallvec![Assumption::Same(a, b)],
-            Goal::Always | Goal::Conflict => SmallVec::new(),
+            Goal::Always | Goal::Conflict | Goal::Contradiction => SmallVec::new(),
         }
     }
 

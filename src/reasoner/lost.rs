@@ -11,7 +11,7 @@ use super::goal::is_ruled_out;
 use super::normalise::{Fact, Node, Role};
 use super::{FactId, Goal, Reasoner};
 use crate::error::{Error, Result};
-use crate::model::Assertion;
+use crate::model::{Assertion, AssertionId};
 
 /// Cutting one path or one chain of equalities can lose quadratically many edges.
 const MAX_LOST: usize = 50_000_000;
@@ -20,19 +20,22 @@ const MAX_LOST: usize = 50_000_000;
 type Candidate = (Goal, SmallVec<[Assertion; 2]>);
 
 impl Reasoner {
-    /// The assertions that the cache gave at a checkpoint and that are no longer entailed, sorted.
-    /// The knowledge base must be consistent.
-    pub fn lost_since(&mut self, checkpoint: Checkpoint) -> Result<Vec<Assertion>> {
+    /// The facts that hold only by an assertion aside, and that a retraction may end. `lost_since` needs them.
+    pub fn at_stake(&mut self, retracted: &[AssertionId]) -> Result<Vec<Fact>> {
+        self.facts_with_aside(Some(retracted)).map(|[holding, _]| holding)
+    }
+
+    /// The assertions that the cache gave at a checkpoint, or that were at stake then, and that are no longer
+    /// shown to hold. Sorted. The knowledge base must be consistent.
+    pub fn lost_since(&mut self, checkpoint: Checkpoint, at_stake: Vec<Fact>) -> Result<Vec<Assertion>> {
         let (mut lost, mut candidates) = (Vec::new(), Vec::new());
-        let program = &self.cache.program;
-        for fact in self.lost_facts(checkpoint)? {
-            let goal = match fact {
-                Fact::Atom(atom, node) => {
-                    let concept = program[atom].class.and_then(|class| program.concepts.get(&class));
-                    concept.map_or(Goal::Always, |&concept| Goal::Member(concept, node))
-                }
-                Fact::Edge(role, from, to) => Goal::Edge(role, from, to),
-            };
+        let at_stake = Vec::from_iter(
+            at_stake
+                .into_iter()
+                .filter(|&fact| self.goal_of_fact(fact).is_some_and(|own| self.cached(own).is_none())),
+        );
+        for fact in self.lost_facts(checkpoint)?.into_iter().chain(at_stake) {
+            let goal = self.goal_of_fact(fact).unwrap_or(Goal::Always);
             let assertions = self.assertions(fact, |node| self.term(node));
             if self.is_exact(goal) {
                 lost.extend(assertions);
@@ -52,17 +55,22 @@ impl Reasoner {
 
     fn not_entailed(&mut self, candidates: Vec<Candidate>) -> Result<Vec<Assertion>> {
         let mut settled = FxHashMap::default();
-        if candidates.len() >= MIN_BATCH {
-            let model = self.model()?;
-            if self.tests_are_global(&model) {
-                let goals = candidates.iter().map(|candidate| candidate.0);
-                settled = self
-                    .decide_in_batches(&model, goals.filter(|&goal| !is_ruled_out(&model, goal)).collect())?;
-            }
+        let mut goals =
+            Vec::from_iter(candidates.iter().map(|own| own.0).filter(|&own| self.needs_tableau(own)));
+        if goals.len() >= MIN_BATCH
+            && let Some(model) = Self::if_decided(self.model())?.filter(|model| self.tests_are_global(model))
+        {
+            goals.retain(|&goal| !is_ruled_out(&model, goal));
+            settled = self.decide_in_batches(&model, goals)?;
         }
         let mut lost = Vec::new();
         for (goal, assertions) in candidates {
-            if !settled.get(&goal).map_or_else(|| self.entails(goal), |&holds| Ok(holds))? {
+            let holds = match settled.get(&goal) {
+                Some(true) => Ok(true),
+                Some(false) => self.reason_with_aside(goal).map(|reason| reason.is_some()),
+                None => self.entails(goal),
+            };
+            if Self::if_decided(holds)? != Some(true) {
                 lost.extend(assertions);
             }
         }

@@ -5,6 +5,7 @@
 
 mod batch;
 mod cache;
+mod conflicts;
 mod consistency;
 mod datatypes;
 mod derivations;
@@ -30,6 +31,7 @@ mod view;
 use std::sync::{Arc, Mutex};
 
 pub(crate) use cache::{AssertionSet, Checkpoint, FactId, Loss, Position};
+pub(crate) use conflicts::Conflicts;
 pub(crate) use datatypes::Value;
 pub(crate) use datatypes::{ValueSet, expand_groups, regex_with_flags, xpath_regex};
 pub(crate) use derivations::ProofFact;
@@ -41,9 +43,10 @@ pub(crate) use normalise::{Atom, Concept, Fact, Node, Role};
 pub(crate) use premises::{Excess, Premises};
 pub(crate) use relevance::{Relevance, TriplePattern};
 pub(crate) use taxonomy::Taxonomy;
-pub(crate) use view::View;
+pub(crate) use view::{Depth, View};
 
 use self::cache::{Cache, Origin};
+use self::conflicts::Aside;
 use self::consistency::Verdicts;
 use self::exactness::Exactness;
 use self::gaps::Gaps;
@@ -139,6 +142,13 @@ pub(crate) struct Reasoner {
     searches: Searches,
     /// The latest that the tableau found. It holds whenever all its assertions are present.
     last_conflict: Option<AssertionSet>,
+    /// None unless conflicts have been set aside.
+    aside: Option<Aside>,
+    /// How often that has been done.
+    aside_count: u64,
+    /// Clashes that rest on no told assertion are passed over. No tableau can run then.
+    ignores_schema_clashes: bool,
+    undecided: Option<AssertionSet>,
     control: Control,
 }
 
@@ -173,20 +183,29 @@ impl Reasoner {
         all_gaps.add_told(&cache, &input.symbols.terms, told);
         all_gaps.list(&cache, &exactness, input.goals);
         all_gaps.list_doubts(&cache, input.symbols, input.told.iter().copied());
-        Ok(Self {
+        let reasoner = Self::of_cache(cache, Arc::new(exactness), Arc::new(compiler), control);
+        Ok(Self { gaps: all_gaps, individuals, ..reasoner })
+    }
+
+    fn of_cache(cache: Cache, exactness: Arc<Exactness>, compiler: Arc<Compiler>, control: &Control) -> Self {
+        Self {
             cache,
-            exactness: Arc::new(exactness),
+            exactness,
             saturation: Arc::default(),
-            compiler: Arc::new(compiler),
-            gaps: all_gaps,
-            individuals,
+            compiler,
+            gaps: Gaps::default(),
+            individuals: Vec::new(),
             inspecting: Vec::new(),
             inspects_needlessly: false,
             verdicts: Verdicts::default(),
             searches: Searches::default(),
             last_conflict: None,
+            aside: None,
+            aside_count: 0,
+            ignores_schema_clashes: false,
+            undecided: None,
             control: control.clone(),
-        })
+        }
     }
 
     /// Ask after the work: a rule's built-in can turn out to have no answer during any question.
@@ -216,19 +235,26 @@ impl Reasoner {
         layers
     }
 
+    /// An assertion that is aside counts.
     pub fn is_present(&self, assertion: AssertionId) -> bool {
-        self.cache.is_present(assertion)
+        self.cache.is_present(assertion) || self.cache.withheld().contains(assertion as usize)
     }
 
     /// Returns the facts that the cache loses. After an error, roll back.
     pub fn retract(&mut self, assertions: &[AssertionId]) -> Result<Vec<Loss>> {
+        if self.aside.is_some() {
+            assertions.iter().for_each(|&id| self.cache.set_withheld(id, false));
+        }
         self.cache.retract(assertions)
     }
 
     /// Tells assertions that the reasoner is prepared for. Returns the facts that the cache gains.
     /// After an error, roll back.
     pub fn insert(&mut self, assertions: &[AssertionId]) -> Result<Vec<FactId>> {
-        let gained = self.cache.insert(assertions)?;
+        let is_aside = |&id: &AssertionId| self.aside.as_ref().is_some_and(|aside| aside.has(id));
+        let (aside, others): (Vec<_>, Vec<_>) = assertions.iter().copied().partition(is_aside);
+        aside.into_iter().for_each(|id| self.cache.set_withheld(id, true));
+        let gained = self.cache.insert(&others)?;
         self.doubt_consistency(&gained);
         Ok(gained)
     }
@@ -256,6 +282,17 @@ impl Reasoner {
         result
     }
 
+    /// Runs a trial on the assertions as they were before all running trials.
+    pub fn as_committed<T>(&mut self, trial: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        let changed = self.cache.changed_assertions().into_iter();
+        let (come, gone): (Vec<_>, Vec<_>) = changed.partition(|&id| self.is_present(id));
+        self.tentatively(|reasoner| {
+            reasoner.retract(&come)?;
+            reasoner.insert(&gone)?;
+            trial(reasoner)
+        })
+    }
+
     fn environment(&self) -> Environment<'_> {
         let Self { cache, exactness, saturation, control, .. } = self;
         Environment { cache, exactness, saturation, control }
@@ -263,24 +300,31 @@ impl Reasoner {
 
     /// Builds now the model that a goal will need. One built during a trial goes with the trial.
     pub fn prepare(&mut self, goal: Goal) -> Result<()> {
-        if !self.is_exact(goal) && self.is_consistent()? {
+        if self.needs_tableau(goal) && self.is_consistent()? && !self.ignores_schema_clashes {
             self.model()?;
         }
         Ok(())
     }
 
-    /// In an inconsistent knowledge base everything is entailed.
+    /// Unless its conflicts are set aside, an inconsistent knowledge base entails everything.
     pub fn entails(&mut self, goal: Goal) -> Result<bool> {
         Ok(self.cached(goal).is_some() || self.reason(goal)?.is_some())
     }
 
     /// Some told assertions that entail the goal, if any do. They need not be minimal.
     pub fn reason(&mut self, goal: Goal) -> Result<Option<AssertionSet>> {
+        match self.reason_without_aside(goal)? {
+            None if self.aside.is_some() => self.reason_with_aside(goal),
+            found => Ok(found),
+        }
+    }
+
+    fn reason_without_aside(&mut self, goal: Goal) -> Result<Option<AssertionSet>> {
         if let Some(fact) = self.cached(goal) {
             return Ok(Some(fact.map(|fact| self.supporting_assertions(fact)).unwrap_or_default()));
         } else if let Some(conflict) = self.conflict()? {
             return Ok(Some(conflict));
-        } else if goal == Goal::Conflict || self.is_exact(goal) {
+        } else if matches!(goal, Goal::Conflict | Goal::Contradiction) || !self.needs_tableau(goal) {
             return Ok(None);
         }
         let model = self.model()?;

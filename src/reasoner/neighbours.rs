@@ -46,12 +46,27 @@ impl Reasoner {
 
     /// Whether the cache alone decides the edges of a role.
     pub fn decides_role(&self, role: Role) -> bool {
-        self.exactness.decides_role(role)
+        self.exactness.decides_role(role) && !self.touches_role(role)
+    }
+
+    /// Whether only a tableau finds some edges of a role.
+    pub fn tests_role(&self, role: Role) -> bool {
+        !self.exactness.decides_role(role)
     }
 
     /// The same node for all names that the cache knows to denote one individual.
     pub fn representative(&self, node: Node) -> Node {
         self.cache.graph().representative(node)
+    }
+
+    /// Whether every individual has one name, and had so before all running trials.
+    pub fn has_had_no_aliases(&self) -> bool {
+        !self.exactness.can_link() && self.decides_role(Role::SAME)
+    }
+
+    /// The neighbours that the cache stores an edge to, at this very name.
+    pub fn stored_neighbours(&self, role: Role, individual: Node) -> impl Iterator<Item = Node> + '_ {
+        self.cache.graph().edges(role, individual).map(|(other, _)| other)
     }
 
     pub fn has_value_in(&self, terms: &Terms, node: Node, values: &ValueSet) -> bool {
@@ -61,10 +76,13 @@ impl Reasoner {
         }
     }
 
-    /// Builds the stored model now, since one built during a trial goes with the trial.
-    /// The knowledge base must be consistent.
-    pub fn prepare_model(&mut self) -> Result<()> {
-        self.model().map(drop)
+    /// Builds the stored model now if a role or a class needs it, since one built during a trial goes with
+    /// the trial. The knowledge base must be consistent.
+    pub fn prepare_model(&mut self, role: Role, class: Option<Concept>) -> Result<()> {
+        if self.tests_role(role) || class.is_some_and(|class| !self.cache_decides(class)) {
+            Self::if_decided(self.model())?;
+        }
+        Ok(())
     }
 
     /// The individuals that the knowledge base names, sorted.
@@ -74,20 +92,44 @@ impl Reasoner {
 
     /// Named individuals that include all entailed members, sorted. The knowledge base must be consistent.
     pub fn possible_members(&mut self, concept: Concept) -> Result<Vec<Node>> {
-        let mut nodes: Vec<Node> = if self.decides(concept) {
+        let mut nodes: Vec<Node> = if self.cache_decides(concept) {
             self.cache.facts.instances(concept.atom).map(|(node, _)| node).collect()
         } else {
-            let model = self.model()?;
-            self.cache.individuals().filter(|&node| model.has(node, concept.candidate)).collect()
+            let model = Self::if_decided(self.model())?;
+            let may_be = |&node: &Node| model.as_ref().is_none_or(|model| model.has(node, concept.candidate));
+            self.cache.individuals().filter(may_be).collect()
         };
+        nodes.extend(self.members_with_aside(concept)?);
         nodes.retain(|&node| self.term(node).is_some());
         nodes.sort_unstable();
+        nodes.dedup();
         Ok(nodes)
     }
 
     /// The neighbours that the Horn part of the knowledge base entails.
     pub fn cached_neighbours(&self, role: Role, individual: Node) -> impl Iterator<Item = Node> + '_ {
         self.cache.graph().neighbours(role, individual)
+    }
+
+    /// Enough of them to lead to all the others: along a transitive role, only those one edge away.
+    pub fn nearest_neighbours(&self, role: Role, individual: Node) -> Box<dyn Iterator<Item = Node> + '_> {
+        match self.is_plainly_transitive(role) {
+            true => Box::new(self.cache.graph().edges_of_names(role, individual).map(|(other, _)| other)),
+            false => Box::new(self.cached_neighbours(role, individual)),
+        }
+    }
+
+    /// Whether the paths of a role are those of its own edges.
+    fn is_plainly_transitive(&self, role: Role) -> bool {
+        let program = &self.cache.program;
+        program.has_paths(role)
+            && program.along(role).parts.iter().all(|&part| program.roles.implies(part, role))
+            && (program.is_transitive(role) || program.is_transitive(role.inverse()))
+    }
+
+    /// Whether the assertion of a link between two individuals gives them an edge of a role by itself.
+    pub fn implies_role(&self, property: Property, role: Role) -> bool {
+        self.object_role(property).is_some_and(|own| self.cache.program.roles.implies(own, role))
     }
 
     /// Whether one of them is named, and is in a class by the cache if one is given. Asking this of all
@@ -111,12 +153,7 @@ impl Reasoner {
     /// Whether a node is named, is in a class by the cache if one is given, and is a neighbour of every
     /// individual from which a path of the role passes through it.
     pub fn is_neighbour_of_all_upstream(&self, role: Role, node: Node, class: Option<Atom>) -> bool {
-        let program = &self.cache.program;
-        let is_included = |&part: &Role| program.roles.implies(part, role);
-        program.has_paths(role)
-            && self.cache.is_named_member(node, class)
-            && program.along(role).parts.iter().all(is_included)
-            && (program.is_transitive(role) || program.is_transitive(role.inverse()))
+        self.cache.is_named_member(node, class) && self.is_plainly_transitive(role)
     }
 
     /// Shows `visit` the `cached_neighbours`, but for those behind a position that is not new.
@@ -163,9 +200,16 @@ impl Reasoner {
         graph.new_upstream(role, starts, is_new)
     }
 
-    /// The neighbours that an individual has in one model, which include all entailed ones.
-    /// The knowledge base must be consistent.
+    /// Neighbours that include all entailed ones which the cache lacks. The knowledge base must be consistent.
     pub fn possible_neighbours(&mut self, role: Role, individual: Node) -> Result<Vec<Node>> {
+        let mut found = self.neighbours_with_aside(role, individual)?;
+        if self.tests_role(role) {
+            found.extend(self.neighbours_in_model(role, individual)?);
+        }
+        Ok(found)
+    }
+
+    fn neighbours_in_model(&mut self, role: Role, individual: Node) -> Result<Vec<Node>> {
         let (model, mut stats) = (self.model()?, self.cache.stats);
         let edges =
             match Tableau::test(self.environment(), &model, &[Assumption::Thawed(individual)], &mut stats)? {

@@ -24,6 +24,8 @@ pub(crate) struct Premises {
     pub counts: Vec<Excess>,
     /// Told assertions from which the goal follows.
     pub assertions: AssertionSet,
+    /// Some of those are aside, so that the cache has no facts to show for them.
+    pub is_aside: bool,
 }
 
 /// An individual has more neighbours than an at-most restriction allows, all different.
@@ -45,15 +47,25 @@ impl Reasoner {
     /// Some ways in which the goal follows, or none if it does not. Unless the goal is the conflict,
     /// the knowledge base must be consistent.
     pub fn premises(&mut self, goal: Goal) -> Result<Vec<Premises>> {
+        let found =
+            self.premises_without_aside(if goal == Goal::Contradiction { Goal::Conflict } else { goal })?;
+        if !found.is_empty() || self.aside.is_none() {
+            return Ok(found);
+        }
+        let premises = |assertions| Premises { assertions, is_aside: true, ..Premises::default() };
+        Ok(self.reason_with_aside(goal)?.into_iter().map(premises).collect())
+    }
+
+    fn premises_without_aside(&mut self, goal: Goal) -> Result<Vec<Premises>> {
         let cached = match (goal, self.cached(goal)) {
             (Goal::Conflict, _) => self.clashes().into_iter().map(|clash| vec![clash]).collect(),
             (_, known) => Vec::from_iter(known.map(Vec::from_iter)),
         };
-        if !cached.is_empty() || self.is_exact(goal) {
+        if !cached.is_empty() || !self.needs_tableau(goal) {
             let premises = |facts: Vec<ProofFact>| {
                 let assertions =
                     facts.first().map(|&fact| self.supporting_assertions(fact)).unwrap_or_default();
-                Premises { facts, counts: Vec::new(), assertions }
+                Premises { facts, assertions, ..Premises::default() }
             };
             return Ok(cached.into_iter().map(premises).collect());
         } else if goal == Goal::Conflict {
@@ -161,7 +173,12 @@ impl Reasoner {
             let is_implied = |fact| matches!(fact, Fact::Atom(atom, node) if node == excess.node && implied.contains(&atom));
             facts.retain(|&id| !is_implied(self.cache.facts.get(id)));
         }
-        Ok(Premises { facts: facts.into_iter().map(ProofFact::Stored).collect(), counts, assertions })
+        Ok(Premises {
+            facts: facts.into_iter().map(ProofFact::Stored).collect(),
+            counts,
+            assertions,
+            is_aside: false,
+        })
     }
 
     fn edges_to_examples(&self, excess: &Excess, facts: &[FactId]) -> usize {

@@ -50,7 +50,7 @@ impl Reach {
     }
 
     /// From the cached facts, and these atoms and roles.
-    fn with(cache: &Cache, mut told_atoms: Vec<Atom>, mut told_roles: Vec<Role>) -> Self {
+    pub fn with(cache: &Cache, mut told_atoms: Vec<Atom>, mut told_roles: Vec<Role>) -> Self {
         let program = &*cache.program;
         let (atoms, roles) = (Marks::new(program.atoms.len()), Marks::new(program.roles.len()));
         let mut reach = Self {

@@ -31,17 +31,20 @@ enum Extent {
 }
 
 impl Reasoner {
-    pub(super) fn beyond_cache(&mut self) -> Result<Vec<Fact>> {
-        let program = std::sync::Arc::clone(&self.cache.program);
-        let mut classes = OpenClasses::default();
-        for concept in
-            program.concepts.values().filter(|c| program[c.atom].class.is_some() && !self.decides(**c))
-        {
-            classes.entry(concept.candidate).or_default().push(*concept);
-        }
+    /// The named classes and the properties that the cache does not decide.
+    pub(super) fn open_predicates(&self) -> (Vec<Concept>, Vec<Role>) {
+        let program = &self.cache.program;
+        let is_open = |own: &Concept| program[own.atom].class.is_some() && !self.cache_decides(*own);
         let roles = program.role_names.keys().copied().chain([Role::SAME]);
-        let mut roles: Vec<Role> = roles.filter(|&role| !self.exactness.decides_role(role)).collect();
+        let mut roles: Vec<Role> = roles.filter(|&role| self.tests_role(role)).collect();
         roles.sort_unstable();
+        (program.concepts.values().copied().filter(is_open).collect(), roles)
+    }
+
+    /// It leaves out what needs an assertion that is aside.
+    pub(super) fn beyond_cache(&mut self) -> Result<Vec<Fact>> {
+        let ((concepts, roles), mut classes) = (self.open_predicates(), OpenClasses::default());
+        concepts.into_iter().for_each(|concept| classes.entry(concept.candidate).or_default().push(concept));
         if classes.is_empty() && roles.is_empty() {
             return Ok(Vec::new());
         }
@@ -66,12 +69,7 @@ impl Reasoner {
             open.iter_mut().for_each(|(goal, certain)| *certain = settled.contains_key(goal));
         }
         self.confirm_all(&model, &mut claims, Extent::Whole)?;
-        let fact = |goal| match goal {
-            Goal::Member(concept, node) => Some(Fact::Atom(concept.atom, node)),
-            Goal::Edge(role, from, to) => Some(Fact::edge(role, from, to)),
-            _ => None,
-        };
-        Ok(claims.into_iter().flat_map(|own| own.proven).filter_map(fact).collect())
+        Ok(claims.into_iter().flat_map(|own| own.proven).filter_map(Goal::fact).collect())
     }
 
     /// Each individual by itself if they are many, and in one tableau those for which that fails.

@@ -1,12 +1,12 @@
 //! The entailed assertions about named and blank individuals as triples, looked up in the cache where they lie.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::Reasoner;
 use super::datatypes::Value;
 use super::goal::{Goal, is_top};
-use super::normalise::{Node, Role};
+use super::normalise::{Fact, Node, Role};
 use crate::document::{Table, Triple};
 use crate::error::Result;
 use crate::model::vocab::{OWL_SAME_AS, RDF_TYPE};
@@ -14,14 +14,33 @@ use crate::model::{Assertion, Property, Symbols, Term, Terms};
 
 type Triples<'a> = Box<dyn Iterator<Item = Triple> + 'a>;
 
-/// The knowledge base must be consistent.
+/// How much reasoning a view rests on beyond the cache. Each includes those before it.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Depth {
+    #[default]
+    Cache,
+    /// What the cache would give with assertions that are aside.
+    Aside,
+    Tableau,
+}
+
+/// The entailed triples that the cache lacks, as far as some depth finds them.
+#[derive(Default)]
+pub(crate) struct Uncached {
+    depth: Depth,
+    table: Table,
+    /// The individuals about which conflicts leave something undecided.
+    undecided: FxHashSet<Term>,
+}
+
+/// The knowledge base must be consistent, or have its conflicts set aside.
 pub(crate) struct View<'a> {
     reasoner: &'a Reasoner,
     symbols: &'a Symbols,
-    /// What only the tableau finds. Without it the view lacks some of the open names' triples.
-    uncached: Option<&'a Table>,
-    open_classes: FxHashSet<Term>,
-    open_properties: FxHashSet<Term>,
+    uncached: &'a Uncached,
+    /// The names of which it may lack triples, each with the depth that finds them all.
+    open_classes: FxHashMap<Term, Depth>,
+    open_properties: FxHashMap<Term, Depth>,
 }
 
 impl Reasoner {
@@ -30,9 +49,22 @@ impl Reasoner {
         self.cache.nodes.spell_values(terms);
     }
 
-    /// The entailed triples that the cache lacks. The knowledge base must be consistent.
-    pub fn uncached(&mut self, symbols: &mut Symbols) -> Result<Table> {
-        let facts = self.beyond_cache()?;
+    /// The knowledge base must be consistent, or have its conflicts set aside.
+    pub fn uncached(&mut self, symbols: &mut Symbols, depth: Depth) -> Result<Uncached> {
+        let (mut facts, mut undecided) = (Vec::new(), Vec::new());
+        if depth >= Depth::Aside {
+            let [holding, open] = self.facts_with_aside(None)?;
+            facts = holding;
+            undecided.extend(open.into_iter().flat_map(|fact| match fact {
+                Fact::Atom(_, node) => [node, node],
+                Fact::Edge(_, from, to) => [from, to],
+            }));
+        }
+        if depth == Depth::Tableau {
+            let (holding, open) = self.tested_facts_with_aside()?;
+            facts.extend(self.beyond_cache()?.into_iter().chain(holding));
+            undecided.extend(open);
+        }
         self.spell_values(&mut symbols.terms);
         let mut triples = Vec::new();
         for assertion in facts.into_iter().flat_map(|fact| self.assertions(fact, |node| self.term(node))) {
@@ -45,35 +77,56 @@ impl Reasoner {
                 Assertion::NotObject(..) | Assertion::NotData(..) | Assertion::Different(..) => {}
             }
         }
-        let cached = View::new(self, symbols, None);
-        triples.retain(|&triple| !is_trivial(triple) && cached.matching(triple.map(Some)).next().is_none());
+        if !triples.is_empty() {
+            let none = Uncached::default();
+            let cached = View::new(self, symbols, &none);
+            triples
+                .retain(|&triple| !is_trivial(triple) && cached.matching(triple.map(Some)).next().is_none());
+        }
         triples.sort_unstable();
-        Ok(Table::of_triples(triples))
+        triples.dedup();
+        let undecided = undecided.into_iter().filter_map(|node| self.term(node)).collect();
+        Ok(Uncached { depth, table: Table::of_triples(triples), undecided })
     }
 }
 
 impl<'a> View<'a> {
-    pub fn new(reasoner: &'a Reasoner, symbols: &'a Symbols, uncached: Option<&'a Table>) -> Self {
+    pub fn new(reasoner: &'a Reasoner, symbols: &'a Symbols, uncached: &'a Uncached) -> Self {
         let program = &reasoner.cache.program;
-        let (mut open_classes, mut open_properties) = (FxHashSet::default(), FxHashSet::default());
-        if uncached.is_none() {
-            let open = program.concepts.values().filter(|&&concept| !reasoner.decides(concept));
-            open_classes.extend(open.filter_map(|concept| symbols.class_name(program[concept.atom].class?)));
-            let names = program.roles.names().into_iter().chain([(OWL_SAME_AS, Role::SAME)]);
-            let open = names.filter(|&(name, role)| !is_top(name) && !reasoner.exactness.decides_role(role));
-            open_properties.extend(open.map(|(name, _)| name));
+        let needed = |needs_tableau| if needs_tableau { Depth::Tableau } else { Depth::Aside };
+        let classes = program.concepts.values().filter(|&&concept| !reasoner.decides(concept));
+        let mut open_classes = FxHashMap::from_iter(classes.filter_map(|&concept| {
+            Some((
+                symbols.class_name(program[concept.atom].class?)?,
+                needed(!reasoner.cache_decides(concept)),
+            ))
+        }));
+        let mut open_properties = FxHashMap::default();
+        for (name, role) in program.roles.names().into_iter().chain([(OWL_SAME_AS, Role::SAME)]) {
+            if !is_top(name) && !reasoner.decides_role(role) {
+                let depth = open_properties.entry(name).or_default();
+                *depth = needed(reasoner.tests_role(role)).max(*depth);
+            }
+        }
+        if uncached.undecided.is_empty() {
+            open_classes.retain(|_, needed| *needed > uncached.depth);
+            open_properties.retain(|_, needed| *needed > uncached.depth);
         }
         Self { reasoner, symbols, uncached, open_classes, open_properties }
     }
 
     /// Whether `matching` gives every entailed triple of the pattern.
-    pub fn decides(&self, [_, predicate, object]: [Option<Term>; 3]) -> bool {
-        let classes =
-            object.map_or(self.open_classes.is_empty(), |class| !self.open_classes.contains(&class));
+    pub fn decides(&self, [subject, predicate, object]: [Option<Term>; 3]) -> bool {
+        let Uncached { depth, undecided, .. } = self.uncached;
+        let is_settled = undecided.is_empty() || subject.is_some_and(|own| !undecided.contains(&own));
+        let is_whole = |open: &FxHashMap<Term, Depth>, name: Option<Term>| {
+            let is_reached = |needed: &Depth| needed <= depth && is_settled;
+            name.map_or_else(|| open.values().all(is_reached), |name| open.get(&name).is_none_or(is_reached))
+        };
         match predicate {
-            Some(RDF_TYPE) => classes,
-            Some(property) => !self.open_properties.contains(&property),
-            None => classes && self.open_properties.is_empty(),
+            Some(RDF_TYPE) => is_whole(&self.open_classes, object),
+            Some(_) => is_whole(&self.open_properties, predicate),
+            None => is_whole(&self.open_classes, object) && is_whole(&self.open_properties, None),
         }
     }
 
@@ -105,8 +158,7 @@ impl<'a> View<'a> {
                 Box::new(self.reasoner.cache.individuals().flat_map(move |node| self.about(node, predicate)))
             }
         };
-        let uncached =
-            self.uncached.into_iter().flat_map(move |table| table.matching([pattern[0], predicate, spelt]));
+        let uncached = self.uncached.table.matching([pattern[0], predicate, spelt]);
         let all = cached.filter(|&triple| !is_trivial(triple)).chain(uncached);
         Box::new(all.map(move |[s, p, o]| [s, p, literal.unwrap_or(o)]))
     }

@@ -71,7 +71,7 @@ impl Diagnosis {
     pub fn warnings(&self) -> Vec<String> {
         let warning = |Suspect { dependency, instances, violations }: &Suspect| {
             format!(
-                "\"{}\" is suspect: {} of its {} already violate it, and any cascade would remove them",
+                "\"{}\" is suspect: {} of its {} already violate it, and --repair would remove them",
                 sentences::dependency(dependency),
                 grouped(*violations),
                 counted(*instances, "instance")
@@ -102,6 +102,10 @@ impl Diagnosis {
             writeln!(out, "The knowledge base is inconsistent: it has {least}{count}.")?;
             let worded = Vec::from_iter(conflicts.iter().map(|conflict| justifications::facts(conflict)));
             reasons(out, "Conflict", &worded, style)?;
+            if !violations.is_empty() {
+                writeln!(out, "\nIt also has {}:", counted(violations.len(), "violation"))?;
+                style.length().list(out, "  ", violations, sentences::violation)?;
+            }
             return writeln!(
                 out,
                 "\n`unassert explain FILE` shows the schema axioms that each conflict needs."

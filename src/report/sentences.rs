@@ -218,11 +218,11 @@ pub(super) fn notice(notice: &Notice) -> String {
         ),
         Notice::OrderMatters(operation) => format!(
             "operation {operation} would have matched triples that the reasoning of an earlier one removes; \
-             --deferred applies all operations first, and then reasons once"
+             without --stepwise, only the net change of all operations counts"
         ),
         Notice::InsertsLate { operation, individual } => format!(
             "operation {operation} inserts a fact about {}, which loses others to the reasoning of an earlier one; \
-             --deferred applies all operations first, and then reasons once",
+             without --stepwise, only the net change of all operations counts",
             individual.name()
         ),
         Notice::StaysDeclared(individual) => format!(
@@ -293,7 +293,24 @@ pub(super) fn notice(notice: &Notice) -> String {
         Notice::Unremovable(own) => {
             format!("{}; this stays, because it follows from the schema alone", violation(own))
         }
-        Notice::Existing(own) => format!("{}; this was so before and is left as it is", violation(own)),
+        Notice::Existing(own) => {
+            format!("{}; this was so before and is left as it is, unless --repair is given", violation(own))
+        }
+        Notice::OldConflicts { conflicts, more } => {
+            let listed = conflicts.iter().map(|own| Length::Summary.inline(own, Assertion::name));
+            let others = (*more > 0).then(|| format!("and {} more", grouped(*more)));
+            let (subject, verb) =
+                if conflicts.len() == 1 { ("a conflict", "is") } else { ("conflicts", "are") };
+            format!(
+                "{subject} from before {verb} left, unless --repair is given: {}",
+                Vec::from_iter(listed.chain(others)).join("; ")
+            )
+        }
+        Notice::InsertsInferred { matched, inserted } => format!(
+            "the WHERE clause matched {}, and the update states {} from that; --told matches only what is stated",
+            if *matched > 0 { counted(*matched, "inferred triple") } else { "inferred triples".into() },
+            counted(*inserted, "triple")
+        ),
         Notice::NeedsWitness(own) => {
             format!("{}; this follows from what was inserted, so add what it lacks", violation(own))
         }

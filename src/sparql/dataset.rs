@@ -1,6 +1,6 @@
 //! The triple tables and the reasoner's view, as one dataset for oxigraph's evaluator.
 
-use std::cell::{Cell, OnceCell};
+use std::cell::{Cell, OnceCell, RefCell};
 use std::convert::Infallible;
 use std::rc::Rc;
 
@@ -52,6 +52,9 @@ pub(super) struct Dataset<'a> {
     parts: OnceCell<Table>,
     spellings: Spellings<'a>,
     void: Cell<bool>,
+    /// The inferred triples that it has given out, once they are asked for.
+    inferred: OnceCell<RefCell<FxHashSet<Triple>>>,
+    has_inferred: Cell<bool>,
     asked: Option<&'a Asked>,
     cancel: CancelCheck<'a>,
 }
@@ -83,6 +86,8 @@ impl<'a> Dataset<'a> {
             parts: OnceCell::new(),
             spellings: Spellings::new(data_properties),
             void: Cell::new(false),
+            inferred: OnceCell::new(),
+            has_inferred: Cell::new(false),
             asked: None,
             cancel,
         }
@@ -95,6 +100,24 @@ impl<'a> Dataset<'a> {
     /// Whether a pattern has needed more reasoning than the sight has, so that the results are wrong.
     pub fn is_void(&self) -> bool {
         self.void.get()
+    }
+
+    /// Whether it has given out a triple that no file states.
+    pub fn has_inferred(&self) -> bool {
+        self.has_inferred.get()
+    }
+
+    /// How many of the triples that an evaluation gives are ones that it matched and that no file states.
+    pub fn count_inferred(&self, evaluate: impl FnOnce() -> Result<Vec<oxrdf::Triple>>) -> Result<usize> {
+        let inferred = self.inferred.get_or_init(RefCell::default);
+        let id = |term: oxrdf::Term| self.lookup().find(self.terms, term.as_ref());
+        let ids =
+            |own: oxrdf::Triple| Some([id(own.subject.into())?, id(own.predicate.into())?, id(own.object)?]);
+        Ok(evaluate()?
+            .into_iter()
+            .filter_map(ids)
+            .filter(|triple| inferred.borrow_mut().remove(triple))
+            .count())
     }
 
     /// All results or an error.
@@ -272,7 +295,10 @@ impl<'a> Dataset<'a> {
         let is_new = move |&triple: &Triple| {
             self.view().is_some_and(|view| !self.is_told(triple, view, object.is_none()))
         };
-        let inferred = self.entailed(pattern).filter(is_new);
+        let inferred = self.entailed(pattern).filter(is_new).inspect(|&triple| {
+            self.has_inferred.set(true);
+            self.inferred.get().into_iter().for_each(|all| _ = all.borrow_mut().insert(triple));
+        });
         Some(Box::new(self.told(pattern).chain(inferred).map(in_default)))
     }
 }

@@ -4,10 +4,12 @@ use oxrdf::{GraphName, GraphNameRef, TermRef};
 use rustc_hash::FxHashSet;
 use spareval::DeleteInsertQuad;
 use spargebra::GraphUpdateOperation;
-use spargebra::algebra::GraphTarget;
+use spargebra::algebra::{GraphPattern, GraphTarget};
+use spargebra::term::{GroundQuadPattern, QuadPattern};
 
 use super::dataset::{Dataset, failure};
 use super::evaluate::{evaluate, evaluate_verbatim};
+use super::inferred::{Inferred, as_template, further_insertions, insertions};
 use super::parse::Parsed;
 use super::patterns::Patterns;
 use super::screen::needs_graph;
@@ -29,6 +31,7 @@ pub(crate) struct Edit {
     pub dropped_graphs: Vec<Option<Term>>,
     /// Says so if the operation found nothing to work on.
     pub remark: Option<String>,
+    pub inferred: Inferred,
 }
 
 impl Edit {
@@ -88,19 +91,22 @@ pub(crate) struct Operation<'a> {
 }
 
 /// The templates, filled in with each match of the pattern.
-pub(crate) struct Matches(Vec<DeleteInsertQuad>);
+pub(crate) struct Matches {
+    quads: Vec<DeleteInsertQuad>,
+    inferred: Inferred,
+}
 
 impl Matches {
     /// New blank nodes get other labels in each evaluation, so quads with blank nodes are only counted.
     pub fn is_like(&self, other: &Self) -> bool {
         fn ground(matches: &Matches) -> FxHashSet<&oxrdf::Quad> {
             let quads = matches
-                .0
+                .quads
                 .iter()
                 .map(|(DeleteInsertQuad::Delete(quad) | DeleteInsertQuad::Insert(quad))| quad);
             quads.filter(|quad| !quad.subject.is_blank_node() && !quad.object.is_blank_node()).collect()
         }
-        self.0.len() == other.0.len() && ground(self) == ground(other)
+        self.quads.len() == other.quads.len() && ground(self) == ground(other)
     }
 }
 
@@ -114,14 +120,30 @@ impl<'a> Operation<'a> {
     }
 
     /// An operation without a pattern has none.
-    pub fn matches(self, base: Base<'_>, scope: Scope) -> Result<Matches> {
+    pub fn matches(self, mut base: Base<'_>, scope: Scope) -> Result<Matches> {
         let scope = if self.parsed.transfer.is_some() { Scope::Told } else { scope };
-        evaluate(base, scope, |dataset| self.fill(dataset)).map(Matches)
+        let (quads, has_inferred) =
+            evaluate(base.again(), scope, |dataset| Ok((self.fill(dataset)?, dataset.has_inferred())))?;
+        let mut inferred = Inferred::default();
+        if has_inferred && insertions(&quads).next().is_some() {
+            let told = evaluate(base.again(), Scope::Told, |dataset| self.fill(dataset))?;
+            inferred.inserted = further_insertions(&quads, &told);
+        }
+        if inferred.inserted > 0 {
+            inferred.matched =
+                evaluate(base, scope, |dataset| dataset.count_inferred(|| self.matched(dataset)))?;
+        }
+        Ok(Matches { quads, inferred })
     }
 
     /// The quads of these matches, or those that the operation lists.
-    pub fn edit(self, matches: Matches, terms: &mut Terms, table: &Table) -> Result<Edit> {
-        self.intern(matches.0, terms, table, Lookup::AnyAccents)
+    pub fn edit(
+        self,
+        Matches { quads, inferred }: Matches,
+        terms: &mut Terms,
+        table: &Table,
+    ) -> Result<Edit> {
+        Ok(Edit { inferred, ..self.intern(quads, terms, table, Lookup::AnyAccents)? })
     }
 
     /// The quads as a store without a union default graph would find them in the table.
@@ -149,14 +171,32 @@ impl<'a> Operation<'a> {
     }
 
     fn fill(self, dataset: &Dataset<'_>) -> Result<Vec<DeleteInsertQuad>> {
+        self.fill_with(dataset, |delete, insert, _| (delete.into(), insert.into()))
+    }
+
+    /// The triples that the solutions of the pattern consist of.
+    fn matched(self, dataset: &Dataset<'_>) -> Result<Vec<oxrdf::Triple>> {
+        let quads = self.fill_with(dataset, |_, _, pattern| (Vec::new(), as_template(pattern)))?;
+        Ok(insertions(&quads).map(|quad| quad.clone().into()).collect())
+    }
+
+    /// Fills in the templates that are made from the operation's own and from its pattern.
+    fn fill_with(
+        self,
+        dataset: &Dataset<'_>,
+        templates: impl FnOnce(
+            &[GroundQuadPattern],
+            &[QuadPattern],
+            &GraphPattern,
+        ) -> (Vec<GroundQuadPattern>, Vec<QuadPattern>),
+    ) -> Result<Vec<DeleteInsertQuad>> {
         let Some(GraphUpdateOperation::DeleteInsert { delete, insert, using, pattern }) = self.modification()
         else {
             return Ok(Vec::new());
         };
         let (patterns, base_iri) = (Patterns::default(), self.parsed.algebra.base_iri.clone());
-        let evaluator = order::evaluator(&patterns);
-        let prepared =
-            evaluator.prepare_delete_insert(delete.clone(), insert.clone(), base_iri, using.clone(), pattern);
+        let (evaluator, (delete, insert)) = (order::evaluator(&patterns), templates(delete, insert, pattern));
+        let prepared = evaluator.prepare_delete_insert(delete, insert, base_iri, using.clone(), pattern);
         let quads = dataset.gather(prepared.execute(dataset).map_err(failure)?)?;
         patterns.check().map(|()| quads)
     }

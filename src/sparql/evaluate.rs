@@ -7,10 +7,10 @@ use crate::control::Control;
 use crate::document::Table;
 use crate::error::Result;
 use crate::model::Terms;
-use crate::reasoner::View;
+use crate::reasoner::{Depth, View};
 
-/// The reasoner is built only once a pattern could match an entailed triple, and the tableau runs only
-/// once the cache cannot answer one. Each time, `run` starts again.
+/// The reasoner is built only once a pattern could match an entailed triple, and it looks beyond its
+/// cache only once that cannot answer one. Each time, `run` starts again.
 pub(super) fn evaluate<T>(
     base: Base<'_>,
     scope: Scope,
@@ -35,15 +35,22 @@ pub(super) fn evaluate<T>(
     if let (found, false) = attempt(&ontology.symbols.terms, sight) {
         return found;
     }
-    let reasoner = engine.consistent_reasoner(ontology)?;
+    let reasoner = engine.reasoner(ontology)?;
     let symbols = &mut ontology.symbols;
-    reasoner.spell_values(&mut symbols.terms);
-    if let (found, false) = attempt(&symbols.terms, Sight::Entailed(&View::new(reasoner, symbols, None))) {
-        return found;
+    for depth in [Depth::Cache, Depth::Aside, Depth::Tableau] {
+        if depth == Depth::Aside && reasoner.aside_version().is_none() {
+            continue;
+        } else if depth != Depth::Cache {
+            control.begin("infer");
+        }
+        let uncached = reasoner.uncached(symbols, depth)?;
+        if let (found, false) =
+            attempt(&symbols.terms, Sight::Entailed(&View::new(reasoner, symbols, &uncached)))
+        {
+            return found;
+        }
     }
-    control.begin("infer");
-    let uncached = reasoner.uncached(symbols)?;
-    attempt(&symbols.terms, Sight::Entailed(&View::new(reasoner, symbols, Some(&uncached)))).0
+    Err(reasoner.still_undecided())
 }
 
 /// Runs a pattern on one table, as a store would.

@@ -8,6 +8,7 @@ mod compare;
 mod dataset;
 mod edit;
 mod evaluate;
+mod inferred;
 mod order;
 mod parse;
 mod patterns;
@@ -22,6 +23,7 @@ mod terms;
 pub(crate) use self::asked::{Asked, Given};
 pub(crate) use self::compare::compare_values;
 pub(crate) use self::edit::{Edit, Operation, Update};
+pub(crate) use self::inferred::Inferred;
 pub(crate) use self::parse::Text;
 pub(crate) use self::query::{Answer, query};
 pub(crate) use self::rdf_12::parts_in_answer;
@@ -47,4 +49,11 @@ pub(crate) struct Base<'a> {
     pub engine: &'a mut Engine,
     /// Where to list the patterns that are looked up.
     pub asked: Option<&'a Asked>,
+}
+
+impl Base<'_> {
+    /// The same, for one of several evaluations.
+    fn again(&mut self) -> Base<'_> {
+        Base { document: self.document, ontology: self.ontology, engine: self.engine, asked: self.asked }
+    }
 }

@@ -137,8 +137,7 @@ impl Bench<'_> {
     }
 
     fn try_one(&self, engine: &mut Engine, group: &[Pair]) -> Result<Trial> {
-        let request =
-            Request { targets: vec![group[0].deleted], keep_existing_violations: true, ..Request::default() };
+        let request = Request { targets: vec![group[0].deleted], ..Request::default() };
         let plan = match engine.plan(self.document, self.ontology, self.metaproperties, &request) {
             Err(Error::Impossible(_)) => return Ok(Trial::Refused),
             plan => plan?,

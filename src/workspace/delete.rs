@@ -3,7 +3,7 @@
 use super::data::{Notice, Subject};
 use super::draft::{Draft, Planned};
 use super::request::{Action, Request};
-use super::state::{Reading, State};
+use super::state::State;
 use super::update::{Position, Run};
 use crate::deletion;
 use crate::document::{self, Kind, Quad, Target, Triple};
@@ -21,8 +21,8 @@ impl State {
         }
         match &request.action {
             Action::Delete(targets) => self.plan_deletion(request, targets),
-            Action::Stepwise(update) => self.plan_update(request, update, false),
-            Action::Update(update) => self.plan_update(request, update, true),
+            Action::Stepwise(update) => self.plan_update(request, update, true),
+            Action::Update(update) => self.plan_update(request, update, false),
             Action::Replace(replacement) => self.plan_replacement(request, replacement),
             Action::Verbatim(update) => self.plan_verbatim(request, update),
         }
@@ -68,7 +68,9 @@ impl State {
             all: request.all,
             choose: request.picks.clone(),
             max_removed: request.most_assertions(),
-            keep_existing_violations: options.keep_existing_violations || self.reading != Reading::Whole,
+            repair: options.repair,
+            keep_existing_violations: options.keep_existing_violations,
+            on_conflict: options.on_conflict,
             forget_targets: options.forget_targets,
             aliases: options.aliases,
             no_lost: options.no_lost,
@@ -145,7 +147,7 @@ impl State {
 }
 
 /// The triple that states an assertion by itself.
-fn single_triple(assertion: Assertion, symbols: &Symbols) -> Option<Triple> {
+pub(super) fn single_triple(assertion: Assertion, symbols: &Symbols) -> Option<Triple> {
     Some(match assertion {
         Assertion::Class(class, a) => [a, RDF_TYPE, symbols.class_name(class)?],
         Assertion::Object(p, a, b) | Assertion::Data(p, a, b) => [a, p, b],

@@ -242,8 +242,7 @@ impl Draft {
             self.note_cut_links(state);
         }
         if state.reading == Reading::Part {
-            // An individual at the edge of the part may have its witnesses beyond it, and so may a candidate.
-            self.notices.retain(|notice| !matches!(notice, Notice::Existing(_)));
+            // A candidate for a missing witness may lie beyond the part.
             self.additions.iter_mut().for_each(|addition| addition.is_truncated = true);
         }
         self.notices.extend(state.reading.remark().map(Notice::Reading));

@@ -241,6 +241,10 @@ impl<'a> Exporter<'a> {
             deletion::Notice::NamesGraph(individual) => data::Notice::NamesGraph(self.term(individual)),
             deletion::Notice::Unremovable(violation) => data::Notice::Unremovable(self.violation(violation)),
             deletion::Notice::Existing(violation) => data::Notice::Existing(self.violation(violation)),
+            deletion::Notice::OldConflicts { conflicts, more } => data::Notice::OldConflicts {
+                conflicts: conflicts.iter().map(|own| self.told(own)).collect(),
+                more,
+            },
             deletion::Notice::NeedsWitness(violation) => {
                 data::Notice::NeedsWitness(self.violation(violation))
             }

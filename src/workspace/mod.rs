@@ -99,7 +99,9 @@ impl Workspace {
     ///
     /// # Errors
     /// [`Error::Input`] for a request that cannot be read,
-    /// [`Error::Impossible`] if the schema or the options rule it out, and
+    /// [`Error::Impossible`] if the schema or the options rule it out,
+    /// [`Error::Contradiction`] for an insertion that contradicts what stays,
+    /// [`Error::Undecided`] if an old conflict is in the way, and
     /// [`Error::Limit`] if the reasoner gives up.
     pub fn plan(&mut self, request: &Request, control: &Control) -> Result<Plan> {
         self.call_for(Some(Work::Plan(request)), control, |state| Ok(state.plan(request)?.plan))
@@ -169,8 +171,8 @@ impl Workspace {
     ) -> Result<T> {
         let Self { state, history, runner, part } = self;
         runner.run(control, || {
-            Growth { state, history, part }.read_for(needs)?;
-            work(state)
+            let read = Growth { state, history, part }.read_for(needs);
+            read.and_then(|()| work(state)).map_err(|error| state.name_conflict(error))
         })
     }
 
@@ -180,7 +182,7 @@ impl Workspace {
         control: &Control,
         work: impl FnOnce(&mut State) -> Result<T> + Send,
     ) -> Result<T> {
-        self.runner.run(control, || work(&mut self.state))
+        self.runner.run(control, || work(&mut self.state).map_err(|error| self.state.name_conflict(error)))
     }
 }
 

@@ -68,7 +68,7 @@ impl Workspace {
     ///
     /// # Errors
     /// [`Error::Input`] for a query that cannot be read, and
-    /// [`Error::Inconsistent`] if it needs reasoning that would match everything.
+    /// [`Error::Undecided`] if a conflict keeps it from deciding what a pattern matches.
     pub fn query(&mut self, query: impl Into<Sparql>, control: &Control) -> Result<Answer> {
         let query = query.into();
         self.call(control, |state| {
@@ -93,7 +93,7 @@ impl Workspace {
         })
     }
 
-    /// Finds the conflicts, or else the violated dependencies.
+    /// Finds the conflicts and the violated dependencies.
     ///
     /// # Errors
     /// [`Error::Limit`] if the reasoner gives up.

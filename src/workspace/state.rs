@@ -23,9 +23,9 @@ use crate::sparql::{Asked, Base};
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Reading {
     Whole,
-    /// A part of a store. Old violations are left, since only those within it could be found.
+    /// A part of a store.
     Part,
-    /// All of a store of which a part was asked for, for this reason. Old violations are left as with a part.
+    /// All of a store of which a part was asked for, for this reason.
     WholeInstead(&'static str),
 }
 
@@ -33,11 +33,7 @@ impl Reading {
     pub fn remark(self) -> Option<String> {
         match self {
             Self::Whole => None,
-            Self::Part => Some(
-                "only the part of the store that the request can touch was read; it was not checked that the rest is \
-                 consistent, and old violations are left"
-                    .into(),
-            ),
+            Self::Part => Some("only the part of the store that the request can touch was read".into()),
             Self::WholeInstead(cause) => Some(format!("the whole store was read, since {cause}")),
         }
     }
@@ -196,6 +192,11 @@ impl State {
             engine: &mut self.engine,
             asked: self.asked.as_ref(),
         }
+    }
+
+    /// Adds the conflict to the error of a question that it has left undecided.
+    pub(super) fn name_conflict(&mut self, error: Error) -> Error {
+        self.engine.name_conflict(&self.ontology, error)
     }
 
     /// Reads what a user typed. Where that fails, the names that the knowledge base has lost count too.

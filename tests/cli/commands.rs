@@ -41,7 +41,7 @@ fn an_inconsistency_is_found_explained_and_repaired() {
     kb.run("explain kb.ttl").prints("DisjointWith");
     kb.exits(2, "infer kb.ttl").says("inconsistent");
     kb.run("classify kb.ttl").prints("inconsistent");
-    kb.run("delete kb.ttl Seal(y) --in-place").prints("contradicts itself");
+    kb.run("delete kb.ttl Seal(y) --repair --in-place").prints("contradicts itself");
     kb.run("check kb.ttl").prints("is consistent");
 }
 

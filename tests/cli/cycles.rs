@@ -37,7 +37,7 @@ fn cascades_stop_where_the_rest_supports_itself() {
         let alive = survivors(&links, at_least, target);
         let expected = sorted((0..SIZE).filter(|own| !alive.contains(own)).map(membership)).join(" ");
         assert_eq!(
-            Folder::new(&turtle).removals(&format!("{} --all", membership(target))),
+            Folder::new(&turtle).removals(&format!("{} --all --repair", membership(target))),
             [expected],
             "{turtle}"
         );

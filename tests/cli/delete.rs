@@ -89,17 +89,22 @@ fn a_target_of_the_schema_is_refused_and_one_that_does_not_hold_changes_nothing(
 }
 
 #[test]
-fn old_violations_are_shown_apart_or_left() {
+fn old_violations_are_left_or_repaired_apart() {
     let kb = Folder::new(
-        &(depends(":Seal", ":Pump", "ua:via :fits") + ":s a :Seal ; :fits :p . :p a :Pump . :old a :Seal ."),
+        &(depends(":Seal", ":Pump", "ua:via :fits")
+            + ":s a :Seal ; :fits :p . :p a :Pump . :old a :Seal, :Spare ."),
     );
-    assert_eq!(kb.removals("Pump(p)"), ["Pump(p) Seal(old) Seal(s)"]);
-    let text = kb.run("delete kb.ttl Pump(p)").out;
+    assert_eq!(kb.removals("Pump(p) --repair"), ["Pump(p) Seal(old) Seal(s)"]);
+    let text = kb.run("delete kb.ttl Pump(p) --repair").out;
     let (requested, existing) = text.split_once("there before").unwrap();
     assert!(requested.contains("s is a Seal and no longer fits any Pump"), "{text}");
     assert!(existing.contains("old is a Seal but fits no Pump"), "{text}");
-    assert_eq!(kb.removals("Pump(p) --keep-existing-violations"), ["Pump(p) Seal(s)"]);
-    kb.run("delete kb.ttl Pump(p) --keep-existing-violations").prints("left as it is");
+    for options in ["", "--keep-existing-violations", "--repair --keep-existing-violations"] {
+        assert_eq!(kb.removals(&format!("Pump(p) {options}")), ["Pump(p) Seal(s)"]);
+    }
+    // A plan names only those that it meets.
+    assert!(!kb.run("delete kb.ttl Pump(p)").out.contains("left as it is"));
+    kb.run("delete kb.ttl Spare(old)").prints("old is a Seal but fits no Pump").prints("left as it is");
 }
 
 #[test]
@@ -142,9 +147,9 @@ fn unknown_names_get_near_matches_and_ambiguous_ones_are_printed_in_full() {
 #[test]
 fn a_rigid_class_that_only_a_conflict_entails_forgets_nobody() {
     let kb = Folder::new(":A owl:disjointWith :B . :R ua:rigid true . :x a :A, :B . :w a :C . :y a :R .");
-    let plan = kb.plan("R(w) --forget-targets");
+    let plan = kb.plan("R(w) --repair --forget-targets");
     assert_eq!((&plan["alternatives"][0]["forgotten"], &plan["notices"]), (&json!([]), &json!([])));
-    assert_eq!(kb.plan("R(w)")["notices"], json!([]));
+    assert_eq!(kb.plan("R(w) --repair")["notices"], json!([]));
 }
 
 #[test]

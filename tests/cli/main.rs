@@ -18,6 +18,7 @@ mod mock_store;
 mod nearby;
 mod nearby_random;
 mod net_change;
+mod old_conflicts;
 mod ownership;
 mod paper;
 mod process;

@@ -52,7 +52,7 @@ fn a_hub_is_not_read_however_large_it_is() {
         kb.run("delete kb.ttl Professor(p7) --output after.ttl");
         let answer = kb.run(&format!("delete {} Professor(p7) --stats", in_place(&store)));
         assert_eq!(store.graph(), kb.graph("after.ttl"));
-        triples_read(&answer.prints("it was not checked that the rest is consistent").err)
+        triples_read(&answer.prints("only the part of the store").err)
     });
     assert!(read[0] == read[1] && read[0] < 200, "{read:?}");
 }
@@ -129,10 +129,12 @@ fn it_says_why_it_reads_everything() {
     let counted =
         ":Department rdfs:subClassOf [ owl:onProperty [ owl:inverseOf :worksFor ] ; owl:maxCardinality 2 ] .";
     let conflict = ":p1 a :Course . :Course owl:disjointWith :Professor .";
-    for (more, cause) in [(counted, "can make individuals equal"), (conflict, "the store is inconsistent")] {
+    for (more, option, cause) in
+        [(counted, "", "can make individuals equal"), (conflict, "--repair", "can be anywhere")]
+    {
         let kb = Folder::new(&(campus(3) + more));
         let store = MockStore::start(kb.quads("kb.ttl"), answer);
-        kb.run(&format!("delete {} Professor(p1) --nearby", store.url))
+        kb.run(&format!("delete {} Professor(p1) --nearby {option}", store.url))
             .prints("the whole store was read")
             .prints(cause);
     }

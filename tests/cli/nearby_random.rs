@@ -3,8 +3,8 @@
 use fastrand::Rng;
 use serde_json::Value;
 use unassert::report::{Format, Report, Style};
-use unassert::workspace::{Action, Destination, Request, SaveOptions, Source, Store, Succession};
-use unassert::{Control, KeepInferred, LoadOptions, Operator, Workspace};
+use unassert::workspace::{AcceptGaps, Action, Destination, Request, SaveOptions, Source, Store, Succession};
+use unassert::{Control, KeepInferred, LoadOptions, OnConflict, Operator, Workspace};
 
 use crate::mock_store::{MockStore, answer};
 use crate::support::Folder;
@@ -99,6 +99,12 @@ fn store(random: &mut Rng, size: usize) -> (String, Vec<String>) {
     let mut text = String::from(DECLARATIONS);
     text.extend((0..random.usize(3..9)).map(|_| axiom(random) + "\n"));
     text.extend(triples.iter().map(|triple| format!("{triple} .\n")));
+    if random.u8(..3) == 0 {
+        text += ":A owl:disjointWith :B .";
+    }
+    if random.u8(..4) == 0 {
+        text += ":r ua:owns true . :i5 :r (:i1 :i6) . :i4 :r :bag . :bag rdfs:member :i6, :i7 .";
+    }
     if random.u8(..5) == 0 {
         text += &format!(
             ":i1 :{} [ a :{} ; :s :i2 ; :r [ :n 1 ] ] . :i3 :list (:i1 :i2 :i4) .",
@@ -143,7 +149,8 @@ fn request(random: &mut Rng, size: usize, stated: &[String], namespace: &str) ->
     request.options.keep_inferred =
         if random.u8(..6) == 0 { KeepInferred::All } else { KeepInferred::Nothing };
     (request.options.aliases, request.options.forget_targets) = (random.u8(..4) == 0, random.u8(..4) == 0);
-    request.options.keep_existing_violations = true;
+    request.options.on_conflict = if random.bool() { OnConflict::Refuse } else { OnConflict::Replace };
+    request.options.accept_gaps = AcceptGaps::All;
     request
 }
 
@@ -182,7 +189,7 @@ fn json(report: &impl Report) -> Value {
 fn a_part_gives_the_plan_and_the_result_of_the_whole() {
     let seeds = std::env::var("PROPTEST_CASES").map_or(24, |cases| cases.parse().unwrap());
     let first = std::env::var("PROPTEST_RNG_SEED").map_or(0, |seed| seed.parse().unwrap());
-    let (control, mut compared, mut in_part) = (Control::default(), 0, 0);
+    let (control, mut compared, mut in_part, mut inconsistent) = (Control::default(), 0, 0, 0);
     for seed in first..first + seeds {
         let (mut random, size) = (Rng::with_seed(seed), 8 + seed as usize % 20);
         let (turtle, stated) = store(&mut random, size);
@@ -190,15 +197,17 @@ fn a_part_gives_the_plan_and_the_result_of_the_whole() {
         let namespace = quads[0].subject.to_string().trim_matches(['<', '>', 'A']).to_owned();
         let store = MockStore::start(quads, answer);
         let Ok(mut whole) = open(&store.url, false) else { continue };
-        if whole.infer(&control).is_err() {
-            continue;
-        }
+        // An explanation lists all conflicts, which only the whole store has.
+        let is_consistent = whole.infer(&control).is_ok();
+        inconsistent += usize::from(!is_consistent);
         let mut part = open(&store.url, true).unwrap();
         for turn in 0..3 {
             let request = request(&mut random, size, &stated, &namespace);
             let context =
                 format!("seed {seed}, turn {turn}: {:?}\n{:?}\n{turtle}", request.action, request.options);
-            if let Action::Delete(targets) = &request.action {
+            if let Action::Delete(targets) = &request.action
+                && is_consistent
+            {
                 let [near, all] = [&mut part, &mut whole]
                     .map(|own| own.explain(targets, 0, &control).ok().map(|own| json(&own)));
                 assert_eq!(near, all, "{context}");
@@ -216,6 +225,7 @@ fn a_part_gives_the_plan_and_the_result_of_the_whole() {
         whole.save(&Destination::File(result.path("after.ttl")), &SaveOptions::default(), &control).unwrap();
         assert_eq!(store.graph(), result.graph("after.ttl"), "seed {seed}");
     }
-    println!("{compared} plans, {in_part} from a part");
+    println!("{compared} plans, {in_part} from a part, {inconsistent} inconsistent stores");
+    assert!(inconsistent > 0);
     assert!(2 * in_part > compared, "only {in_part} of {compared} plans were made from a part");
 }

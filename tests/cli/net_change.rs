@@ -41,27 +41,34 @@ fn a_deleted_fact_that_the_insertion_entails_forgets_nobody() {
 }
 
 #[test]
-fn deferring_judges_two_operations_as_one() {
+fn two_operations_are_judged_as_one() {
     let before = ":acme a :Firm . :p1 :worksFor :acme .";
     let update = "DELETE DATA { :acme a :Firm } ; INSERT DATA { :acme a :Bank }";
-    leads_to(before, "", update, ":acme a :Bank .");
+    leads_to(before, "--stepwise", update, ":acme a :Bank .");
+    leads_to(before, "", update, ":acme a :Bank . :p1 :worksFor :acme .");
     leads_to(before, "--deferred", update, ":acme a :Bank . :p1 :worksFor :acme .");
 }
 
 #[test]
-fn a_note_names_deferring_if_reasoning_took_a_later_match() {
+fn a_stepwise_plan_says_if_reasoning_took_a_later_match() {
     let update = "DELETE DATA { :acme a :Firm } ;
         DELETE { ?x :worksFor :acme } INSERT { ?x :worksFor :beta } WHERE { ?x :worksFor :acme }";
-    leads_to(":acme a :Firm . :p1 :worksFor :acme .", "", update, "").prints("--deferred");
+    leads_to(":acme a :Firm . :p1 :worksFor :acme .", "--stepwise", update, "").prints("without --stepwise");
 }
 
 #[test]
-fn a_note_names_deferring_if_an_insertion_comes_after_the_cascade() {
+fn a_stepwise_plan_says_if_an_insertion_comes_after_the_cascade() {
     let before = ":has ua:owns true . :c1 :has :w . :w :name 'Wheel' .";
     let update = "DELETE DATA { :c1 :has :w } ; INSERT DATA { :c2 :has :w }";
-    leads_to(before, "", update, ":has ua:owns true . :c2 :has :w .").prints("about w").prints("--deferred");
+    leads_to(before, "--stepwise", update, ":has ua:owns true . :c2 :has :w .")
+        .prints("about w")
+        .prints("without --stepwise");
     let update = "DELETE DATA { :c1 :has :w } ; INSERT DATA { :c2 :has :v }";
-    assert!(!leads_to(before, "", update, ":has ua:owns true . :c2 :has :v .").out.contains("--deferred"));
+    assert!(
+        !leads_to(before, "--stepwise", update, ":has ua:owns true . :c2 :has :v .")
+            .out
+            .contains("without --stepwise")
+    );
 }
 
 #[test]
@@ -170,4 +177,18 @@ fn the_shell_updates_plans_and_undoes() {
     kb.script(0, "shell kb.ttl", script);
     kb.write("expected.ttl", &format!("{SCHEMA} :ann a :Boss . :bob a :Boss ."));
     assert_eq!(kb.graph("kb.ttl"), kb.graph("expected.ttl"));
+}
+
+#[test]
+fn a_note_counts_the_inferred_triples_that_an_update_inserts_from() {
+    let before = ":a a :Bank ; :name 'A' . :b a :Bank . :c a :Firm ; :name 'C' .";
+    let update = "INSERT { ?x a :Payer ; :alias ?n } WHERE { ?x a :Firm ; :name ?n }";
+    leads_to(before, "", update, &format!("{before} :a a :Payer ; :alias 'A' . :c a :Payer ; :alias 'C' ."))
+        .prints("matched 1 inferred triple, and the update states 2 triples from that; --told");
+    for (options, update) in
+        [("--told", update), ("", "INSERT { :c a :Payer ; :alias 'C' } WHERE { ?x a :Firm }")]
+    {
+        let out = leads_to(before, options, update, &format!("{before} :c a :Payer ; :alias 'C' .")).out;
+        assert!(!out.contains("inferred triple"), "{out}");
+    }
 }

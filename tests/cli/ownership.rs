@@ -65,7 +65,8 @@ fn a_part_that_an_operation_moves_stays() {
     };
     assert_eq!(forgotten("DELETE { :car :hasPart :engine } INSERT { :van :hasPart :engine } WHERE {}"), 0);
     assert_eq!(forgotten("DELETE DATA { :car :hasPart :engine }"), 2);
-    assert_eq!(forgotten("INSERT DATA { :van :hasPart :seat } ; DELETE DATA { :van :hasPart :seat }"), 1);
+    assert_eq!(forgotten("INSERT DATA { :van :hasPart :seat } ; DELETE DATA { :van :hasPart :seat }"), 0);
+    assert_eq!(forgotten("DELETE DATA { :car :hasPart :engine } ; INSERT DATA { :van :hasPart :engine }"), 0);
 }
 
 #[test]
@@ -79,4 +80,74 @@ fn what_a_renamed_individual_hands_on_is_not_swept_away() {
     );
     kb.write("expected.ttl", &format!(":Firm ua:rigid true . :new {held}"));
     assert_eq!(kb.graph("kb.ttl"), kb.graph("expected.ttl"));
+}
+
+/// Runs a command with `:has` as ownership, and compares the file with what is expected.
+#[track_caller]
+fn leaves(before: &str, line: &str, update: &str, after: &str) {
+    let prefix = "@prefix rdf: <http://www.w3.org/1999/02/22-rdf-syntax-ns#> . :has ua:owns true .";
+    let kb = Folder::new(&format!("{prefix} {before}"));
+    kb.write("expected.ttl", &format!("{prefix} {after}"));
+    let out = kb.script(0, &format!("{line} --in-place"), update).out;
+    assert_eq!(kb.graph("kb.ttl"), kb.graph("expected.ttl"), "{out}");
+}
+
+#[test]
+fn nobody_owns_itself() {
+    let car = ":car :has :wheel . :wheel :has :nut . :nut :mass 1 .";
+    for schema in [
+        ":has a owl:ReflexiveProperty .",
+        ":has a owl:ReflexiveProperty, owl:TransitiveProperty .",
+        ":has a owl:SymmetricProperty .",
+    ] {
+        leaves(&format!("{schema} {car}"), "delete kb.ttl --individual car", "", schema);
+    }
+    leaves(":a :has :a ; :mass 1 .", "delete kb.ttl has(a,a)", "", ":a :mass 1 .");
+    leaves(
+        ":car :has :a . :a owl:sameAs :b . :b :has :a ; :mass 1 .",
+        "delete kb.ttl --individual car",
+        "",
+        "",
+    );
+    leaves(":a :has (:a) ; :mass 1 .", "update kb.ttl -", "DELETE WHERE { :a :has ?list }", ":a :mass 1 .");
+}
+
+#[test]
+fn whoever_owns_a_list_or_a_container_owns_its_members() {
+    let (parts, forget) =
+        (":a :mass 1 ; :has :nut . :nut :mass 0 . :b rdfs:label 'b' .", "delete kb.ttl --individual car");
+    for holder in
+        ["(:a :b)", "((:a) (:b))", "[ a rdf:Seq ; rdf:_1 :a ; rdf:_7 :b ]", ":bag . :bag rdfs:member :a, :b"]
+    {
+        leaves(&format!("{parts} :car :has {holder} ."), forget, "", "");
+        let van = ":van :has (:b) . :b rdfs:label 'b' .";
+        leaves(&format!("{parts} :car :has {holder} . {van}"), forget, "", van);
+    }
+    // A list that nobody owns owns nothing, and keeps nothing.
+    leaves(&format!("{parts} :car :likes (:a :b) ."), forget, "", parts);
+    leaves(":car :has :a . :a :mass 1 . :van :likes (:a :z) .", forget, "", ":van :likes (:z) .");
+    leaves(":car :has :a . :a :mass 1 . :van :has (:a) .", forget, "", ":a :mass 1 . :van :has (:a) .");
+    leaves(":car :has () . :van :likes (:a), () .", forget, "", ":van :likes (:a), () .");
+}
+
+#[test]
+fn a_member_goes_with_its_place_unless_it_gets_another() {
+    let (before, leaving) =
+        (":car :has :bag . :bag rdf:_1 :a . :a :mass 1 .", "DELETE DATA { :bag rdf:_1 :a }");
+    leaves(before, "update kb.ttl -", leaving, ":car :has :bag .");
+    for place in [":bag rdf:_2 :a", ":van :has :a", ":van :has (:a)"] {
+        let after = format!(":car :has :bag . :a :mass 1 . {place} .");
+        leaves(before, "update kb.ttl -", &format!("{leaving} ; INSERT DATA {{ {place} }}"), &after);
+    }
+    let update = "DELETE DATA { :car :has :a } ; INSERT DATA { :car :has (:a) }";
+    leaves(":car :has :a . :a :mass 1 .", "update kb.ttl -", update, ":car :has (:a) . :a :mass 1 .");
+}
+
+#[test]
+fn ownership_makes_an_annotation_property_logical() {
+    let schema = ":has a owl:AnnotationProperty . :holds a owl:AnnotationProperty ; rdfs:subPropertyOf :has .
+        :van :has 'spare parts' .";
+    let before = format!("{schema} :car :has :a ; :holds :b . :a :mass 1 . :b :mass 2 .");
+    leaves(&before, "delete kb.ttl --individual car", "", schema);
+    assert_eq!(Folder::new(&before).removals("--individual car --owns has")[0].matches("mass").count(), 2);
 }

@@ -145,8 +145,11 @@ fn an_update_is_reviewed_with_what_it_adds() {
 fn a_conflict_with_an_insertion_is_not_called_old() {
     let kb = Folder::new(":Seal owl:disjointWith :Pump . :x a :Seal .");
     for format in ["text", "html", "markdown"] {
-        let answer =
-            kb.script(0, &format!("update kb.ttl - --format {format}"), "INSERT DATA { :x a :Pump }");
+        let answer = kb.script(
+            0,
+            &format!("update kb.ttl - --on-conflict replace --format {format}"),
+            "INSERT DATA { :x a :Pump }",
+        );
         assert!(!answer.prints("the inserted facts contradict").out.contains("there before"));
     }
 }

@@ -51,28 +51,28 @@ fn the_strictest_of_several_counts_decides() {
 fn too_many_neighbours_are_repaired_by_counting() {
     let limit = ":Trike rdfs:subClassOf [ a owl:Restriction ; owl:onProperty :has ; owl:maxCardinality 3 ] . :c a :Trike . :x a :X .";
     let kb = Folder::new(&(wheels(40) + limit));
-    assert_optimal(&kb.plan("X(x)"), 2);
-    assert_optimal(&kb.plan("X(x) --keep Trike(c)"), 38);
+    assert_optimal(&kb.plan("X(x) --repair"), 2);
+    assert_optimal(&kb.plan("X(x) --repair --keep Trike(c)"), 38);
 }
 
 #[test]
 fn one_of_many_values_of_a_functional_property_stays() {
     let values = repeat(600, |i| format!(":s :reading {i} ."));
     let kb = Folder::new(&format!(":reading a owl:FunctionalProperty . :x a :X . {values}"));
-    assert_optimal(&kb.plan("X(x) --keep reading(s,7)"), 600);
+    assert_optimal(&kb.plan("X(x) --repair --keep reading(s,7)"), 600);
 }
 
 #[test]
 fn records_that_share_a_key_by_mistake_are_parted_but_for_the_most_that_agree() {
     let records = repeat(80, |i| format!(":p{i} :mail '' ; :born {} .", i.max(4)));
     let schema = ":mail a owl:InverseFunctionalProperty . :born a owl:FunctionalProperty . :x a :X .";
-    assert_optimal(&Folder::new(&(records + schema)).plan("X(x) --no-lost"), 76);
+    assert_optimal(&Folder::new(&(records + schema)).plan("X(x) --repair --no-lost"), 76);
 }
 
 #[test]
 fn one_of_many_different_neighbours_along_a_functional_property_stays() {
     let kb = Folder::new(&(wheels(300) + ":has a owl:FunctionalProperty . :x a :X ."));
-    assert_optimal(&kb.plan("X(x) --no-lost"), 300);
+    assert_optimal(&kb.plan("X(x) --repair --no-lost"), 300);
 }
 
 #[test]
@@ -80,7 +80,7 @@ fn a_chain_of_equalities_is_cut_once_between_names_that_differ() {
     let links = repeat(900, |i| format!(":p{i} owl:sameAs :p{} .", i + 1));
     let names = repeat(300, |i| format!(":p{}", 3 * i));
     let kb = Folder::new(&format!("{links} [] a owl:AllDifferent ; owl:members ( {names} ) . :x a :X ."));
-    assert_optimal(&kb.plan("X(x) --no-lost"), 300);
+    assert_optimal(&kb.plan("X(x) --repair --no-lost"), 300);
 }
 
 #[test]
@@ -141,7 +141,7 @@ fn each_of_many_conflicts_takes_the_repair_with_the_smaller_cascade() {
     let schema =
         ":Pump owl:disjointWith :Valve . :x a :X . ".to_owned() + &depends(":Seal", ":Pump", "ua:via :fits");
     let pumps = repeat(60, |i| format!(":p{i} a :Pump, :Valve . :s{i} a :Seal ; :fits :p{i} ."));
-    let plan = Folder::new(&(schema + &pumps)).plan("X(x)");
+    let plan = Folder::new(&(schema + &pumps)).plan("X(x) --repair");
     assert_optimal(&plan, 61);
     let removed =
         Value::from_iter(each(&plan["alternatives"][0]["removed"]).map(|entry| entry["assertion"].clone()));

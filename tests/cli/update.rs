@@ -14,9 +14,14 @@ const PUMPS: &str = "
 /// Applies an update, and checks the written graph against the expected facts.
 #[track_caller]
 fn leads_to(schema: &str, before: &str, update: &str, after: &str) -> Value {
+    leads_with("", schema, before, update, after)
+}
+
+#[track_caller]
+fn leads_with(options: &str, schema: &str, before: &str, update: &str, after: &str) -> Value {
     let kb = Folder::new(&format!("{schema} {before}"));
     kb.write("expected.ttl", &format!("{schema} {after}"));
-    let plan = kb.script(0, "update kb.ttl - --in-place --format json", update).json();
+    let plan = kb.script(0, &format!("update kb.ttl - --in-place --format json {options}"), update).json();
     assert_eq!(kb.graph("kb.ttl"), kb.graph("expected.ttl"));
     plan
 }
@@ -41,7 +46,7 @@ fn inferred_matches_are_deleted_at_their_source() {
 }
 
 #[test]
-fn replacing_a_witness_keeps_its_dependants_only_within_one_operation() {
+fn replacing_a_witness_keeps_its_dependants_unless_each_operation_is_planned_by_itself() {
     let facts = ":s a :Seal ; :fits :p . :p a :Pump .";
     let (delete, insert) = ("{ :p a :Pump }", "{ :q a :Pump . :s :fits :q }");
     leads_to(
@@ -50,7 +55,8 @@ fn replacing_a_witness_keeps_its_dependants_only_within_one_operation() {
         &format!("DELETE {delete} INSERT {insert} WHERE {{}}"),
         ":s a :Seal ; :fits :q . :q a :Pump .",
     );
-    let plan = leads_to(
+    let plan = leads_with(
+        "--stepwise",
         &needy(),
         facts,
         &format!("DELETE DATA {delete} ; INSERT DATA {insert}"),
@@ -69,10 +75,37 @@ fn what_is_deleted_or_forgotten_and_also_inserted_is_there_afterwards() {
 }
 
 #[test]
-fn an_insertion_wins_a_conflict_but_not_against_itself() {
-    let plan = leads_to(PUMPS, ":x a :Pump ; :mass 4 .", "INSERT DATA { :x a :Seal }", ":x a :Seal .");
+fn an_insertion_wins_a_conflict_only_on_request_and_never_against_itself() {
+    let (before, update) = (":x a :Pump ; :mass 4 .", "INSERT DATA { :x a :Seal }");
+    let kb = Folder::new(&format!("{PUMPS} {before}"));
+    kb.script(3, "update kb.ttl -", update)
+        .says("inserting Seal(x) would contradict Pump(x); --on-conflict replace");
+    let plan = leads_with("--on-conflict replace", PUMPS, before, update, ":x a :Seal .");
     assert_eq!(each(&plan["alternatives"][0]["forgotten"]).count(), 1);
-    Folder::new(PUMPS).script(3, "update kb.ttl -", "INSERT DATA { :x a :Seal, :Pump }").says("inserted");
+    let update = "INSERT DATA { :x a :Seal, :Pump }";
+    Folder::new(PUMPS).script(3, "update kb.ttl -", update).says("would contradict the schema");
+    Folder::new(PUMPS).script(3, "update kb.ttl - --on-conflict replace", update).says("inserted");
+}
+
+#[test]
+fn an_insertion_may_contradict_what_the_cascade_takes() {
+    let schema = ":has ua:owns true . :slot a owl:InverseFunctionalProperty . :Old owl:disjointWith :New .";
+    let before = ":car :has :w1 . :w1 a :Old ; :slot :front .";
+    let new = ":car :has :w2 . :w2 a :New ; :slot :front .";
+    leads_to(schema, before, &format!("DELETE DATA {{ :car :has :w1 }} ; INSERT DATA {{ {new} }}"), new);
+    let kb = Folder::new(&format!("{schema} {before} :car :has :jack ."));
+    kb.script(3, "update kb.ttl -", &format!("DELETE DATA {{ :car :has :jack }} ; INSERT DATA {{ {new} }}"))
+        .says("would contradict Old(w1)");
+}
+
+#[test]
+fn an_insertion_is_judged_beside_each_side_of_an_old_conflict() {
+    let kb = Folder::new(
+        ":A owl:disjointWith :B . :A1 rdfs:subClassOf :A . :B1 rdfs:subClassOf :B . :x a :A, :B .",
+    );
+    kb.script(3, "update kb.ttl -", "INSERT DATA { :x a :A1 }").says("contradict B(x)");
+    kb.script(3, "update kb.ttl -", "INSERT DATA { :x a :B1 }").says("contradict A(x)");
+    kb.script(0, "update kb.ttl -", "INSERT DATA { :x a :A, :C }").prints("1 triple inserted");
 }
 
 #[test]
@@ -106,7 +139,13 @@ fn annotations_and_trivia_go_as_in_plain_sparql() {
 fn assertions_with_blank_structure_are_deleted_and_inserted_whole() {
     let denial = "[] a owl:NegativePropertyAssertion ; owl:sourceIndividual :s ; owl:assertionProperty :fits ; owl:targetIndividual :p .";
     leads_to(PUMPS, denial, "DELETE WHERE { ?n owl:sourceIndividual :s }", "");
-    leads_to(PUMPS, ":s :fits :p .", &format!("INSERT DATA {{ {denial} }}"), denial);
+    leads_with(
+        "--on-conflict replace",
+        PUMPS,
+        ":s :fits :p .",
+        &format!("INSERT DATA {{ {denial} }}"),
+        denial,
+    );
     leads_to(PUMPS, ":s a [ owl:complementOf :Pump ] .", "DELETE WHERE { ?c owl:complementOf :Pump }", "");
     let update = "INSERT { ?x :fits [ a :Pump ] } WHERE { ?x a :Part }";
     leads_to(
@@ -123,7 +162,7 @@ fn a_failure_in_any_operation_leaves_the_file_as_it_was() {
     kb.write("more.ttl", ":t a :Seal .");
     let before = kb.read("kb.ttl");
     for (code, second, message) in [
-        (3, "DELETE DATA { :Seal rdfs:subClassOf :Part }", "operation 2: deleting"),
+        (3, "DELETE DATA { :Seal rdfs:subClassOf :Part }", "deleting"),
         (3, "DELETE WHERE { ?r owl:someValuesFrom ?c }", "would change the schema"),
         (3, "INSERT DATA { :Pump rdfs:subClassOf :Machine }", "would change the schema"),
         (3, "INSERT DATA { <urn:o> owl:imports <urn:other> }", "would change the schema"),
@@ -136,8 +175,15 @@ fn a_failure_in_any_operation_leaves_the_file_as_it_was() {
         (2, "DELETE DATA { :s a }", "line 2, column"),
     ] {
         let update = format!("DELETE DATA {{ :s a :Seal }} ;\n{second}");
-        kb.script(code, "update kb.ttl - --with more.ttl --in-place --undo undo.ru", &update).says(message);
-        assert_eq!((kb.read("kb.ttl"), kb.files().len()), (before.clone(), 2));
+        for mode in ["", "--stepwise"] {
+            kb.script(
+                code,
+                &format!("update kb.ttl - --with more.ttl --in-place --undo undo.ru {mode}"),
+                &update,
+            )
+            .says(message);
+            assert_eq!((kb.read("kb.ttl"), kb.files().len()), (before.clone(), 2));
+        }
     }
 }
 
@@ -181,10 +227,10 @@ fn a_dependency_can_be_revised_but_not_left_malformed() {
 }
 
 #[test]
-fn an_inconsistent_knowledge_base_is_matched_only_as_told() {
-    let (kb, update) = (Folder::new(&format!("{PUMPS} :x a :Seal, :Pump .")), "DELETE WHERE { ?x a :Seal }");
-    kb.script(2, "update kb.ttl -", update).says("--told");
-    assert_eq!(removed(&kb.script(0, "update kb.ttl - --told --format json", update).json()), "Seal(x)");
+fn an_old_conflict_matches_nothing_more() {
+    let kb = Folder::new(&format!("{PUMPS} :x a :Seal, :Pump . :y a :Pump ."));
+    let plan = kb.script(0, "update kb.ttl - --format json", "DELETE WHERE { ?x a :Part }").json();
+    assert_eq!(removed(&plan), "Seal(x)");
 }
 
 #[test]
@@ -235,24 +281,26 @@ fn what_is_not_there_is_remarked_on() {
 fn choices_and_limits_count_through_the_operations() {
     let kb = Folder::new("[ owl:intersectionOf (:A :B) ] rdfs:subClassOf :C . :x a :A, :B . :y a :A, :B .");
     let update = "DELETE DATA { :x a :C } ; DELETE DATA { :y a :C }";
-    let plan =
-        |options: &str| kb.script(0, &format!("update kb.ttl - --format json {options}"), update).json();
+    let plan = |options: &str| {
+        kb.script(0, &format!("update kb.ttl - --stepwise --format json {options}"), update).json()
+    };
     assert_eq!(removed(&plan("")), "A(x) A(y)");
     assert_eq!(removed(&plan("--choose 2=2")), "A(x) B(y)");
     assert_eq!(removed(&plan("--keep A(x)")), "A(y) B(x)");
     assert_eq!(removed(&plan("--operator meet")), "A(x) A(y) B(x) B(y)");
-    kb.script(2, "update kb.ttl - --choose 3=1", update).says("no choice 3");
-    kb.script(3, "update kb.ttl - --max-removed 1", update).says("operation 2");
-    kb.script(2, "update kb.ttl - --all", update).says("last operation");
-    let all = kb.script(0, "update kb.ttl - --all --format json", "DELETE WHERE { ?x a :C }").json();
+    kb.script(2, "update kb.ttl - --stepwise --choose 3=1", update).says("no choice 3");
+    kb.script(3, "update kb.ttl - --stepwise --max-removed 1", update).says("operation 2");
+    kb.script(2, "update kb.ttl - --stepwise --all", update).says("last operation");
+    let all =
+        kb.script(0, "update kb.ttl - --stepwise --all --format json", "DELETE WHERE { ?x a :C }").json();
     assert_eq!(each(&all["alternatives"]).count(), 4);
     let update = format!("{update} ; INSERT DATA {{ :z a :A }}");
     for format in ["html", "markdown"] {
-        kb.script(0, &format!("update kb.ttl - --format {format}"), &update)
+        kb.script(0, &format!("update kb.ttl - --stepwise --format {format}"), &update)
             .prints("--choose 2=2")
             .prints("z a A");
     }
-    kb.script(0, "update kb.ttl - --format dot", &update).prints("digraph");
+    kb.script(0, "update kb.ttl - --stepwise --format dot", &update).prints("digraph");
 }
 
 #[test]
@@ -331,14 +379,15 @@ fn the_shipped_updates_do_what_they_say() {
 fn only_the_faults_that_were_there_before_are_shown_apart() {
     let kb = Folder::new(&format!("{} :both a :Pump, :Part . :loose a :Seal . :x a :Part .", needy()));
     let update = "INSERT DATA { :x a :Pump }";
-    let plan = kb.script(0, "update kb.ttl - --format json", update).json();
+    let plan = kb.script(0, "update kb.ttl - --repair --on-conflict replace --format json", update).json();
     let chosen = &plan["alternatives"][0];
     let is_old =
         |removal: &&Value| chosen["steps"][removal["step"].as_u64().unwrap() as usize]["existing"] == true;
     let (old, new): (Vec<_>, Vec<_>) = each(&chosen["removed"]).partition(is_old);
     assert_eq!([short(&json!(old)), short(&json!(new))], ["Part(both) Seal(loose)", "Part(x)"]);
-    let answer =
-        kb.script(0, "update kb.ttl - --stats", update).prints("the inserted facts contradict older ones");
+    let answer = kb
+        .script(0, "update kb.ttl - --repair --on-conflict replace --stats", update)
+        .prints("the inserted facts contradict older ones");
     assert!(answer.err.lines().any(|line| line.starts_with("told facts") && !line.ends_with(" 0")));
 }
 
@@ -358,11 +407,13 @@ fn each_pick_refers_to_the_plan_that_the_picks_before_it_give() {
         ("1=1,3=2", "B(x) C(y) E(d)"),
         ("1=1,1=2,2=2", "C(x) C(y)"),
     ] {
-        let plan = kb.script(0, &format!("update kb.ttl - --format json --choose {picks}"), update).json();
+        let plan = kb
+            .script(0, &format!("update kb.ttl - --stepwise --format json --choose {picks}"), update)
+            .json();
         assert_eq!(removed(&plan), expected, "{picks}");
     }
-    kb.script(2, "update kb.ttl - --choose 2=5", update).says("choice 2 has no option 5");
-    kb.script(2, "update kb.ttl - --choose 3=1,1=1", update).says("no choice 3: the plan has 2");
+    kb.script(2, "update kb.ttl - --stepwise --choose 2=5", update).says("choice 2 has no option 5");
+    kb.script(2, "update kb.ttl - --stepwise --choose 3=1,1=1", update).says("no choice 3: the plan has 2");
 }
 
 #[test]
@@ -371,10 +422,15 @@ fn a_limit_is_reported_as_given_and_narrows_the_list_of_alternatives() {
         "[ owl:intersectionOf (:A :B) ] rdfs:subClassOf :C . :D rdfs:subClassOf :B . :x a :A, :B, :D . :y a :A .",
     );
     let update = "DELETE DATA { :y a :A } ; DELETE DATA { :x a :C }";
-    kb.script(3, "update kb.ttl - --max-removed 0", update).says("1 assertion up to here, and at most 0");
-    kb.script(3, "update kb.ttl - --max-removed 1", update).says("2 assertions, and at most 1");
+    kb.script(3, "update kb.ttl - --stepwise --max-removed 0", update)
+        .says("1 assertion up to here, and at most 0");
+    kb.script(3, "update kb.ttl - --stepwise --max-removed 1", update).says("2 assertions, and at most 1");
     for (most, alternatives) in [(2, 1), (3, 2)] {
-        let plan = kb.script(0, &format!("update kb.ttl - --all --format json --max-removed {most}"), update);
+        let plan = kb.script(
+            0,
+            &format!("update kb.ttl - --stepwise --all --format json --max-removed {most}"),
+            update,
+        );
         assert_eq!(each(&plan.json()["alternatives"]).count(), alternatives);
     }
 }
@@ -406,7 +462,7 @@ fn the_notes_on_a_target_are_true_of_the_result() {
         ("DELETE { :p a :Pump } INSERT { :p a :Pump } WHERE {}", None),
         ("DELETE DATA { :p a :Pump } ; INSERT DATA { :p a :Vane }", None),
     ] {
-        let out = kb.script(0, "update kb.ttl -", update).out;
+        let out = kb.script(0, "update kb.ttl - --stepwise", update).out;
         let notes: Vec<_> = [lost, again].into_iter().filter(|note| out.contains(note)).collect();
         assert_eq!(notes, Vec::from_iter(expected), "{update}\n{out}");
     }
@@ -427,8 +483,11 @@ fn a_review_says_that_it_justifies_only_the_first_operation() {
         for (second, is_partial) in
             [("DELETE DATA { :q a :Pump }", true), ("INSERT DATA { :r a :Pump }", false)]
         {
-            let review =
-                kb.script(0, &format!("update kb.ttl - --format {format}"), &format!("{first} ; {second}"));
+            let review = kb.script(
+                0,
+                &format!("update kb.ttl - --stepwise --format {format}"),
+                &format!("{first} ; {second}"),
+            );
             assert_eq!(review.out.contains("after the first are left out"), is_partial, "{format} {second}");
         }
     }

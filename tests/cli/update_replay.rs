@@ -47,9 +47,8 @@ proptest! {
         let kb = Folder::new("");
         let facts: String = facts.iter().map(|(fact, graph)| format!("{graph} {{ {fact} }}\n")).collect();
         kb.write("kb.trig", &format!("{SCHEMA} {} {facts}", depends(":D", ":B", "ua:via :s")));
-        // An operation that deletes nothing repairs the random facts, so that patterns can be matched.
-        let update = format!("DELETE DATA {{}} ; {}", operations.join(" ; "));
-        let emitted = kb.script(0, "update kb.trig - --format sparql --output after.trig --undo undo.ru", &update).out;
+        let update = operations.join(" ; ");
+        let emitted = kb.script(0, "update kb.trig - --stepwise --on-conflict replace --format sparql --output after.trig --undo undo.ru", &update).out;
 
         let store = Store::new().unwrap();
         store.extend(kb.quads("kb.trig")).unwrap();

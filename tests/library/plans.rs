@@ -102,18 +102,18 @@ fn a_cancellation_ends_its_own_call_and_no_other() {
 
 #[test]
 fn failures_differ_in_type_and_name_no_flag() {
-    let mut clash = open(":A owl:disjointWith :B . owl:Thing rdfs:subClassOf :C . :x a :A, :B .");
+    let mut clash = open(":A owl:disjointWith :B . owl:Thing rdfs:subClassOf :C . :x a :A, :B . :y a :A .");
     let existing = Destination::File(concat!(env!("CARGO_MANIFEST_DIR"), "/Cargo.toml").into());
     let errors = [
         clash.infer(&free()).unwrap_err(),
-        clash.plan(&Request::update("DELETE WHERE { ?x a :A }"), &free()).unwrap_err(),
+        clash.plan(&Request::update("INSERT DATA { :y a :B }"), &free()).unwrap_err(),
         clash.plan(&Request::update("LOAD <urn:x>"), &free()).unwrap_err(),
         clash.plan(&Request::delete(["C(x)"]), &free()).unwrap_err(),
         clash.save(&existing, &SaveOptions::default(), &free()).unwrap_err(),
     ];
     use Error::*;
     assert!(
-        matches!(errors, [Inconsistent(_), Inconsistent(_), Input(_), Impossible(_), Exists(_)]),
+        matches!(errors, [Inconsistent(_), Contradiction(_), Input(_), Impossible(_), Exists(_)]),
         "{errors:?}"
     );
     assert!(errors.iter().all(|error| !error.to_string().contains("--")), "{errors:?}");

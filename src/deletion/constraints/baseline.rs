@@ -1,25 +1,21 @@
 //! The state of all constraint instances before a request. They are all checked once, and after a change
 //! to the knowledge base only those that it touches.
 
-use std::sync::Arc;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::constraint::{Breach, Constraint, Instance};
-use super::dependency::DependencyConstraint;
+use super::constraint::{Breach, Instance};
 use super::monitor::Monitor;
-use super::ownership::OwnershipConstraint;
-use crate::deletion::metaproperties::{Dependency, Metaproperties, Violation};
+use crate::deletion::metaproperties::{Metaproperties, Violation};
 use crate::error::Result;
-use crate::model::{AssertionId, Ontology, Property, Terms};
+use crate::model::{AssertionId, Ontology, Terms};
 use crate::reasoner::{FactId, Loss, Node, Reasoner};
 
 pub(crate) type Violations = FxHashMap<Instance, Violation>;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Baseline {
-    dependencies: Vec<Dependency>,
-    ownership: Vec<Property>,
+    /// The `Reasoner::aside_version` for which it was made.
+    aside: Option<u64>,
     pub monitor: Monitor,
     /// As of the last `refresh`. None if there was none, or the knowledge base was inconsistent.
     pub violations: Option<Violations>,
@@ -31,28 +27,25 @@ pub(crate) struct Baseline {
 
 impl Baseline {
     pub fn new(reasoner: &Reasoner, ontology: &Ontology, metaproperties: &Metaproperties) -> Result<Self> {
-        let Metaproperties { dependencies, ownership, .. } = metaproperties;
-        let mut constraints: Vec<Arc<dyn Constraint>> = Vec::new();
-        for &dependency in dependencies {
-            if let Some(constraint) = DependencyConstraint::new(reasoner, &ontology.symbols, dependency)? {
-                constraints.push(Arc::new(constraint));
-            }
-        }
-        if let Some(constraint) = OwnershipConstraint::new(reasoner, ownership) {
-            constraints.push(Arc::new(constraint));
-        }
         Ok(Self {
-            dependencies: dependencies.clone(),
-            ownership: ownership.clone(),
-            monitor: Monitor::new(constraints),
+            aside: reasoner.aside_version(),
+            monitor: Monitor::new(reasoner, &ontology.symbols, metaproperties)?,
             violations: None,
             stale: FxHashSet::default(),
             has_grown: false,
         })
     }
 
-    pub fn is_for(&self, metaproperties: &Metaproperties) -> bool {
-        self.dependencies == metaproperties.dependencies && self.ownership == metaproperties.ownership
+    /// No trigger covers the assertions that are aside, so it serves only while they stay the same.
+    pub fn is_for(
+        &self,
+        reasoner: &Reasoner,
+        Metaproperties { dependencies, ownership, .. }: &Metaproperties,
+    ) -> bool {
+        let own = self.monitor.enforced();
+        self.aside == reasoner.aside_version()
+            && own.dependencies == *dependencies
+            && own.ownership == *ownership
     }
 
     /// Records what a change that the reasoner has just made may have touched. `named` has the
@@ -79,8 +72,7 @@ impl Baseline {
         let (known, stale) = (self.violations.take(), std::mem::take(&mut self.stale));
         let has_grown = std::mem::take(&mut self.has_grown);
         if !reasoner.is_consistent()? {
-            self.monitor.observe_cache(reasoner, terms);
-            return Ok(());
+            return self.monitor.observe_despite_conflicts(reasoner, terms);
         }
         let instances = match known {
             None => self.monitor.all_instances(reasoner)?,
@@ -88,7 +80,7 @@ impl Baseline {
             Some(known) => {
                 let mut instances =
                     if has_grown { self.monitor.inexact_instances(reasoner)? } else { Vec::new() };
-                instances.extend(stale.into_iter().chain(known.into_keys()));
+                instances.extend(stale.into_iter().chain(known.into_keys()).chain(self.monitor.undecided()));
                 instances.sort_unstable();
                 instances.dedup();
                 instances

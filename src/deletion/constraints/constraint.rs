@@ -20,8 +20,18 @@ pub(crate) trait Constraint: Debug + Send + Sync {
 
     fn check(&self, reasoner: &mut Reasoner, terms: &Terms, individual: Node) -> Result<Verdict>;
 
-    /// All that makes an individual meet it. None if it does not apply to the individual.
-    fn support(&self, reasoner: &mut Reasoner, terms: &Terms, individual: Node) -> Result<Option<Support>>;
+    /// What makes an individual meet it: the witnesses that it needs, and further ones up to `most` in all.
+    /// None if it does not apply to the individual.
+    fn support(
+        &self,
+        reasoner: &mut Reasoner,
+        terms: &Terms,
+        individual: Node,
+        most: usize,
+    ) -> Result<Option<Support>>;
+
+    /// Goals that together rest on all that bears on an individual's verdict.
+    fn goals(&self, reasoner: &Reasoner, individual: Node) -> Vec<Goal>;
 
     /// The cached facts whose loss can break it.
     fn on_loss(&self) -> Vec<Trigger>;
@@ -38,12 +48,6 @@ pub(crate) trait Constraint: Debug + Send + Sync {
     /// Whether it applies only to the individuals that met it before the request, as ownership does.
     fn is_relative(&self) -> bool {
         false
-    }
-
-    /// The individuals that the cache shows to meet a relative constraint. This stands in for `check` before
-    /// a request on an inconsistent knowledge base.
-    fn met_in_cache(&self, _: &mut Reasoner, _: &Terms) -> Vec<Node> {
-        Vec::new()
     }
 }
 

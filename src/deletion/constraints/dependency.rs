@@ -53,9 +53,7 @@ impl DependencyConstraint {
 
 impl Constraint for DependencyConstraint {
     fn candidates(&self, reasoner: &mut Reasoner) -> Result<Vec<Node>> {
-        if self.neighbours.as_ref().is_some_and(|neighbours| !neighbours.is_exact(reasoner)) {
-            reasoner.prepare_model()?;
-        }
+        self.neighbours.iter().try_for_each(|neighbours| neighbours.prepare(reasoner))?;
         reasoner.possible_members(self.dependent)
     }
 
@@ -73,11 +71,18 @@ impl Constraint for DependencyConstraint {
         Ok(Verdict { breach: (violation.witnesses < at_least).then_some(breach), watched })
     }
 
-    fn support(&self, reasoner: &mut Reasoner, terms: &Terms, node: Node) -> Result<Option<Support>> {
+    fn support(
+        &self,
+        reasoner: &mut Reasoner,
+        terms: &Terms,
+        node: Node,
+        most: usize,
+    ) -> Result<Option<Support>> {
         if !self.applies(reasoner, node)? {
             return Ok(None);
         }
-        let Witnesses { found, has_aliases, .. } = self.witnesses(reasoner, terms, node, usize::MAX)?;
+        let most = most.max(self.dependency.at_least as usize);
+        let Witnesses { found, has_aliases, .. } = self.witnesses(reasoner, terms, node, most)?;
         let goals = found.iter().filter_map(|&witness| Some(self.neighbours.as_ref()?.goals(node, witness)));
         Ok(Some(Support {
             witnesses: goals.collect(),
@@ -87,10 +92,15 @@ impl Constraint for DependencyConstraint {
         }))
     }
 
+    fn goals(&self, reasoner: &Reasoner, node: Node) -> Vec<Goal> {
+        let witnesses = self.neighbours.iter().flat_map(|neighbours| neighbours.questions(reasoner, node));
+        witnesses.chain([Goal::Member(self.dependent, node)]).collect()
+    }
+
     fn on_loss(&self) -> Vec<Trigger> {
         match self.neighbours {
             None => Vec::new(),
-            Some(Neighbours { role, filler: Filler::Individual | Filler::Value(_) }) => {
+            Some(Neighbours { role, filler: Filler::Other | Filler::Value(_) }) => {
                 vec![Trigger::Edge(role)]
             }
             Some(Neighbours { role, filler: Filler::Member(concept) }) => {

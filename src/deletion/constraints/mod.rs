@@ -6,6 +6,7 @@ mod dependency;
 mod monitor;
 mod neighbours;
 mod ownership;
+mod stranded;
 mod triggers;
 
 pub(super) use baseline::{Baseline, Violations};
@@ -13,4 +14,5 @@ pub(super) use constraint::{Breach, Constraint, Instance, Remedy};
 pub(super) use dependency::DependencyConstraint;
 pub(super) use monitor::{Monitor, Suspect};
 pub(super) use ownership::OwnershipConstraint;
+pub(super) use stranded::{Doubted, Owners, owners_of};
 pub(super) use triggers::{Followed, Trigger, Triggers};

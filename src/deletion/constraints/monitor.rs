@@ -5,10 +5,13 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::constraint::{Breach, Constraint, Instance, Support};
+use super::dependency::DependencyConstraint;
 use super::neighbours::Filler;
+use super::ownership::OwnershipConstraint;
 use super::triggers::{Followed, Triggers};
+use crate::deletion::metaproperties::Metaproperties;
 use crate::error::Result;
-use crate::model::{AssertionId, Terms};
+use crate::model::{AssertionId, Symbols, Terms};
 use crate::reasoner::{FactId, Loss, Node, Reasoner};
 
 /// A constraint instance to check again, and the removed assertion that put it in doubt, if any did.
@@ -17,7 +20,10 @@ pub(crate) type Suspect = (Instance, Option<AssertionId>);
 /// Every method that takes `&mut Reasoner` needs a consistent knowledge base.
 #[derive(Debug, Clone)]
 pub(crate) struct Monitor {
+    enforced: Metaproperties,
     constraints: Vec<Arc<dyn Constraint>>,
+    /// It is among the constraints too.
+    ownership: Option<Arc<OwnershipConstraint>>,
     on_loss: Triggers,
     on_gain: Triggers,
     /// The instances whose witnesses only the tableau found, by the assertions under them.
@@ -25,17 +31,39 @@ pub(crate) struct Monitor {
     watchers: FxHashMap<AssertionId, FxHashSet<Instance>>,
     /// The instances of relative constraints that held before the request.
     met: FxHashSet<Instance>,
+    /// The instances whose state before the request a conflict leaves undecided. They are not in force.
+    undecided: FxHashSet<Instance>,
 }
 
 impl Monitor {
-    pub(super) fn new(constraints: Vec<Arc<dyn Constraint>>) -> Self {
-        Self {
+    pub(super) fn new(reasoner: &Reasoner, symbols: &Symbols, enforced: &Metaproperties) -> Result<Self> {
+        let mut constraints: Vec<Arc<dyn Constraint>> = Vec::new();
+        for &dependency in &enforced.dependencies {
+            if let Some(constraint) = DependencyConstraint::new(reasoner, symbols, dependency)? {
+                constraints.push(Arc::new(constraint));
+            }
+        }
+        let ownership = OwnershipConstraint::new(reasoner, &enforced.ownership).map(Arc::new);
+        constraints.extend(ownership.clone().map(|own| own as Arc<dyn Constraint>));
+        Ok(Self {
+            enforced: enforced.clone(),
             on_loss: Triggers::new(constraints.iter().map(|constraint| constraint.on_loss())),
             on_gain: Triggers::new(constraints.iter().map(|constraint| constraint.on_gain())),
             constraints,
+            ownership,
             watchers: FxHashMap::default(),
             met: FxHashSet::default(),
-        }
+            undecided: FxHashSet::default(),
+        })
+    }
+
+    pub fn enforced(&self) -> &Metaproperties {
+        &self.enforced
+    }
+
+    /// None unless some property of the knowledge base leads to owners.
+    pub fn ownership(&self) -> Option<&OwnershipConstraint> {
+        self.ownership.as_deref()
     }
 
     pub fn is_empty(&self) -> bool {
@@ -79,8 +107,12 @@ impl Monitor {
         self.constraints[instance.constraint as usize].is_relative()
     }
 
-    fn is_in_force(&self, instance: Instance) -> bool {
-        !self.is_relative(instance) || self.met.contains(&instance)
+    pub fn is_in_force(&self, instance: Instance) -> bool {
+        if self.is_relative(instance) {
+            self.met.contains(&instance)
+        } else {
+            !self.undecided.contains(&instance)
+        }
     }
 
     pub fn check(
@@ -99,7 +131,12 @@ impl Monitor {
         terms: &Terms,
         instance: Instance,
     ) -> Result<Option<Breach>> {
-        let breach = self.evaluate(reasoner, terms, instance)?;
+        self.undecided.remove(&instance);
+        let Some(breach) = Reasoner::if_decided(self.evaluate(reasoner, terms, instance))? else {
+            self.undecided.insert(instance);
+            self.met.remove(&instance);
+            return Ok(None);
+        };
         if !self.is_relative(instance) {
             return Ok(breach);
         } else if breach.is_none() && reasoner.term(instance.individual).is_some() {
@@ -110,16 +147,28 @@ impl Monitor {
         Ok(None)
     }
 
-    /// Settles which relative instances are in force from the cache alone.
-    pub(super) fn observe_cache(&mut self, reasoner: &mut Reasoner, terms: &Terms) {
+    /// Settles which relative instances are in force from the consistent sets of an inconsistent knowledge base.
+    pub(super) fn observe_despite_conflicts(&mut self, reasoner: &Reasoner, terms: &Terms) -> Result<()> {
         self.met.clear();
-        for (constraint, own) in (0..).zip(&self.constraints) {
-            self.met.extend(
-                own.met_in_cache(reasoner, terms)
-                    .into_iter()
-                    .map(|individual| Instance { individual, constraint }),
-            );
+        if self.ownership.is_some() {
+            let reasoner = &mut reasoner.with_conflicts_aside()?;
+            for instance in self.instances(reasoner, |constraint, _| constraint.is_relative())? {
+                self.observe(reasoner, terms, instance)?;
+            }
         }
+        Ok(())
+    }
+
+    pub(super) fn undecided(&self) -> impl Iterator<Item = Instance> + '_ {
+        self.undecided.iter().copied()
+    }
+
+    /// The assertions whose removal might change the verdict on an instance that is undecided.
+    pub fn bearing_on_undecided(&self, reasoner: &mut Reasoner) -> Result<FxHashSet<AssertionId>> {
+        let goals =
+            |own: &Instance| self.constraints[own.constraint as usize].goals(reasoner, own.individual);
+        let goals = Vec::from_iter(self.undecided.iter().flat_map(goals));
+        Ok(if goals.is_empty() { Vec::new() } else { reasoner.module(&goals)? }.into_iter().collect())
     }
 
     fn evaluate(
@@ -145,7 +194,30 @@ impl Monitor {
         if !self.is_in_force(instance) {
             return Ok(None);
         }
-        self.constraints[instance.constraint as usize].support(reasoner, terms, instance.individual)
+        self.constraints[instance.constraint as usize].support(
+            reasoner,
+            terms,
+            instance.individual,
+            usize::MAX,
+        )
+    }
+
+    /// Some assertions from which the witnesses that an instance needs follow, as far as it has them.
+    pub fn reason(
+        &self,
+        reasoner: &mut Reasoner,
+        terms: &Terms,
+        instance: Instance,
+    ) -> Result<Vec<AssertionId>> {
+        let (constraint, mut reason) = (&self.constraints[instance.constraint as usize], Vec::new());
+        if self.is_in_force(instance)
+            && let Some(support) = constraint.support(reasoner, terms, instance.individual, 0)?
+        {
+            for goal in support.witnesses.into_iter().flatten() {
+                reason.extend(reasoner.reason(goal)?.into_iter().flatten());
+            }
+        }
+        Ok(reason)
     }
 
     /// Adds the instances that may have had a witness through a fact.
@@ -182,7 +254,7 @@ impl Monitor {
             // of a cascade down a long chain would check the whole rest of it.
             let is_witness =
                 |constraint: u32, role, node| match self.constraints[constraint as usize].met_by_one() {
-                    Some(Filler::Individual) => reasoner.is_neighbour_of_all_upstream(role, node, None),
+                    Some(Filler::Other) => reasoner.is_neighbour_of_all_upstream(role, node, None),
                     Some(Filler::Member(concept)) => {
                         reasoner.is_neighbour_of_all_upstream(role, node, Some(concept.atom))
                     }

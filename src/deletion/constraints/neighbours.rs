@@ -9,7 +9,8 @@ use crate::reasoner::{Concept, Goal, Node, Reasoner, Role, ValueSet};
 
 #[derive(Debug, Clone)]
 pub(crate) enum Filler {
-    Individual,
+    /// Any individual but the one itself.
+    Other,
     Member(Concept),
     /// None stands for any literal.
     Value(Option<ValueSet>),
@@ -47,14 +48,30 @@ impl Neighbours {
     fn membership(&self, witness: Node) -> Option<Goal> {
         match self.filler {
             Filler::Member(concept) => Some(Goal::Member(concept, witness)),
-            Filler::Individual | Filler::Value(_) => None,
+            Filler::Other | Filler::Value(_) => None,
         }
     }
 
-    /// Whether the node is a named individual or a fitting value, as the filler asks.
-    fn fits(&self, reasoner: &Reasoner, terms: &Terms, node: Node) -> bool {
+    /// Builds now what the checks will need.
+    pub fn prepare(&self, reasoner: &mut Reasoner) -> Result<()> {
+        let class = if let Filler::Member(concept) = self.filler { Some(concept) } else { None };
+        reasoner.prepare_model(self.role, class)
+    }
+
+    /// Goals that together rest on all that can make someone a witness of an individual.
+    pub fn questions(&self, reasoner: &Reasoner, individual: Node) -> Vec<Goal> {
+        let others = reasoner.cached_neighbours(self.role, individual).chain([individual]);
+        others.flat_map(|other| self.goals(individual, other)).collect()
+    }
+
+    /// Whether an individual's neighbour is named or is a fitting value, as the filler asks.
+    pub fn fits(&self, reasoner: &Reasoner, terms: &Terms, [individual, node]: [Node; 2]) -> bool {
         match &self.filler {
-            Filler::Individual | Filler::Member(_) => reasoner.term(node).is_some(),
+            Filler::Other => {
+                reasoner.term(node).is_some()
+                    && reasoner.representative(node) != reasoner.representative(individual)
+            }
+            Filler::Member(_) => reasoner.term(node).is_some(),
             Filler::Value(values) => {
                 values.as_ref().is_none_or(|own| reasoner.has_value_in(terms, node, own))
             }
@@ -64,13 +81,20 @@ impl Neighbours {
     /// Whether the cache shows one witness at least. Most checks end here.
     pub fn any_cached(&self, reasoner: &mut Reasoner, terms: &Terms, individual: Node) -> bool {
         match self.filler {
-            Filler::Individual => reasoner.has_cached_neighbour(self.role, individual, None),
+            Filler::Other => {
+                // Listing the neighbours along a path costs its length, so that comes last.
+                let has_any = reasoner.has_cached_neighbour(self.role, individual, None);
+                let fits = |other| self.fits(reasoner, terms, [individual, other]);
+                has_any
+                    && (reasoner.stored_neighbours(self.role, individual).any(fits)
+                        || reasoner.cached_neighbours(self.role, individual).any(fits))
+            }
             Filler::Member(concept) => {
                 reasoner.has_cached_neighbour(self.role, individual, Some(concept.atom))
             }
             Filler::Value(_) => reasoner
                 .cached_neighbours(self.role, individual)
-                .any(|other| self.fits(reasoner, terms, other)),
+                .any(|other| self.fits(reasoner, terms, [individual, other])),
         }
     }
 
@@ -100,7 +124,7 @@ impl Neighbours {
             'candidates: for &other in &candidates {
                 if witnesses.found.len() == enough {
                     break;
-                } else if tried.contains(&other) || !self.fits(reasoner, terms, other) {
+                } else if tried.contains(&other) || !self.fits(reasoner, terms, [individual, other]) {
                     continue;
                 }
                 let (goals, mut watched) = (self.goals(individual, other), Vec::new());
@@ -112,7 +136,12 @@ impl Neighbours {
                         watched.extend(reason);
                     }
                 }
-                if names.insert(reasoner.representative(other))
+                if matches!(self.filler, Filler::Other)
+                    && self.is_same_as_any(reasoner, other, &[individual])?
+                {
+                    // It becomes an owner if the equality goes.
+                    witnesses.has_aliases = true;
+                } else if names.insert(reasoner.representative(other))
                     && !self.is_same_as_any(reasoner, other, &witnesses.found)?
                 {
                     witnesses.found.push(other);

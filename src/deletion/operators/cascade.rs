@@ -36,7 +36,8 @@ pub(crate) fn cascade(
         let mut next = state.remove(&round, &removed)?; // Sₙ₊₁
         if round.then == Then::Insert {
             state.insert(&round, &mut next)?;
-            next.components = deletions(state, &[])?; // The repairs of the conflicts that came
+            let hidden = state.hidden_contradictions();
+            next.components = deletions(state, hidden.as_slice())?; // The repairs of the conflicts that came
         } else {
             let violated = state.violations(&round, &mut next, trace)?; // ViolatedDep, Def. 6
             if !violated.is_empty() {

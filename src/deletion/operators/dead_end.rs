@@ -3,10 +3,13 @@
 use crate::deletion::plan::Cause;
 use crate::deletion::show::show;
 use crate::error::Error;
+use crate::justify::Set;
 use crate::model::{Assertion, AssertionId, Ontology};
 
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone)]
 pub(crate) enum DeadEnd {
+    /// These assertions are inconsistent, and would not be without the inserted ones.
+    Contradicts(Set),
     /// No assertion of some justification may be removed. `example` is one of them.
     Unremovable {
         cause: Cause,
@@ -66,6 +69,7 @@ impl DeadEnd {
                 };
                 format!("{} follows from {kind} alone, such as {}", subject(ontology, cause), told(example))
             }
+            Self::Contradicts(_) => "an insertion contradicts what stays".into(),
             Self::NoOption => {
                 "every way to do it forgets an individual that has a protected assertion".into()
             }

@@ -79,6 +79,9 @@ fn list(state: &mut State<'_>, goals: &[(Goal, Reason)], effort: Effort) -> Resu
     let mut problem = Problem::default();
     for ((goal, reason), list) in repair.into_iter().chain(goals.iter().copied().zip(lists)) {
         let (tag, is_fixed) = (problem.goals.len(), |set: &Set| set.iter().all(|&id| policy.is_fixed(id)));
+        let is_target = matches!(reason.cause, Cause::Request(_));
+        let stating = policy.stating(goal).iter().filter(|&&id| is_target && reasoner.is_present(id));
+        problem.listed.extend(stating.map(|&id| (Set::from_slice(&[id]), tag)));
         match list {
             // A violation stays if the schema, shapes and inserted assertions alone entail it.
             Some(sets) if matches!(reason.cause, Cause::Violation(_)) && sets.iter().any(is_fixed) => {

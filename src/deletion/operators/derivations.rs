@@ -181,7 +181,7 @@ impl<'a> Derivations<'a> {
             }
         }
         for (premises, tag) in &found {
-            if premises.facts.iter().any(|fact| self.large.clashes.contains(fact)) {
+            if premises.is_aside || premises.facts.iter().any(|fact| self.large.clashes.contains(fact)) {
                 graph.forbid_assertions(&premises.assertions, *tag, weigh);
                 continue;
             }

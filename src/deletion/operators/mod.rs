@@ -7,6 +7,7 @@ mod dead_end;
 mod deletions;
 mod derivations;
 mod forgetting;
+mod orphans;
 mod policy;
 mod removable;
 mod round;

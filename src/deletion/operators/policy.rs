@@ -2,19 +2,21 @@
 
 use std::sync::OnceLock;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::dead_end::Restriction;
 use crate::control::Control;
 use crate::deletion::aliases::Aliases;
-use crate::deletion::constraints::{Instance, Violations};
+use crate::deletion::constraints::{Instance, Monitor, Owners, Violations};
+use crate::deletion::holdings::{Holdings, Regrouping};
 use crate::deletion::mentions::Mentions;
 use crate::deletion::metaproperties::Metaproperties;
 use crate::deletion::plan::Cause;
-use crate::deletion::request::Request;
+use crate::deletion::request::{OnConflict, Request};
 use crate::document::{Document, Remains};
 use crate::error::Result;
 use crate::justify::{Cost, Set};
+use crate::model::vocab::RDF_NIL;
 use crate::model::{Assertion, AssertionId, ClassId, Ontology, Term};
 use crate::reasoner::{Goal, Reasoner};
 
@@ -26,6 +28,9 @@ pub(crate) struct Policy<'a> {
     /// The violations before the request. None if the knowledge base is inconsistent then.
     pub existing: Option<&'a Violations>,
     pub remains: Remains<'a>,
+    pub regrouping: Regrouping,
+    /// Whether the search refuses an insertion that contradicts what is there when it enters.
+    pub checks_insertions: bool,
     /// The names that are forgotten together. There are none unless the request asks for it.
     pub(in crate::deletion) aliases: Aliases,
     mentions: &'a OnceLock<Mentions>,
@@ -38,6 +43,8 @@ pub(crate) struct Policy<'a> {
     /// The blank individuals of the inserted assertions.
     inserted_blanks: FxHashSet<Term>,
     targets: FxHashSet<Assertion>,
+    /// The assertions aside that state a target. It goes even if it is inconsistent by itself.
+    stating: FxHashMap<Goal, Vec<AssertionId>>,
 }
 
 impl<'a> Policy<'a> {
@@ -47,7 +54,7 @@ impl<'a> Policy<'a> {
         ontology: &'a Ontology,
         metaproperties: &Metaproperties,
         request: &'a Request,
-        reasoner: &Reasoner,
+        reasoner: &mut Reasoner,
         mentions: &'a OnceLock<Mentions>,
         goals: &[(Goal, Assertion)],
     ) -> Self {
@@ -64,7 +71,22 @@ impl<'a> Policy<'a> {
             let mut add = |term| inserted_blanks.extend(symbols.terms.is_blank(term).then_some(term));
             ontology.told[id as usize].individuals(symbols, &mut add);
         }
+        let mut stating: FxHashMap<Goal, Vec<AssertionId>> = FxHashMap::default();
+        for id in Vec::from_iter(reasoner.aside().filter(|_| !request.targets.is_empty())) {
+            let goal = reasoner.goal(&symbols.terms, ontology.told[id as usize]);
+            goal.into_iter().for_each(|goal| stating.entry(goal).or_default().push(id));
+        }
+        let regrouping = match &request.regrouping {
+            _ if metaproperties.ownership.is_empty() || !request.operator.follows_dependencies() => {
+                Regrouping::default()
+            }
+            Some(regrouping) => regrouping.clone(),
+            None => Regrouping::unchanged(Holdings::new(document.table(), ontology)),
+        };
         Self {
+            stating,
+            regrouping,
+            checks_insertions: request.on_conflict == OnConflict::Refuse,
             ontology,
             request,
             control: reasoner.control().clone(),
@@ -106,6 +128,27 @@ impl<'a> Policy<'a> {
         let Assertion::Class(class, individual) = self.told(id) else { return None };
         (self.request.operator.forgets() && self.is_rigid_class(class) && !self.remains.is_shape(individual))
             .then_some(individual)
+    }
+
+    /// Whether the loss of its last owner forgets an individual. All empty lists are one name, and nobody's part.
+    pub fn may_orphan(&self, individual: Term) -> bool {
+        individual != RDF_NIL && !self.remains.is_shape(individual)
+    }
+
+    /// None unless some property of the knowledge base leads to owners.
+    pub fn owners<'s>(&'s self, reasoner: &Reasoner, monitor: &'s Monitor) -> Option<Owners<'s>> {
+        let was_consistent = self.existing.is_some() && reasoner.aside_version().is_none();
+        Some(Owners {
+            constraint: monitor.ownership()?,
+            ontology: self.ontology,
+            regrouping: &self.regrouping,
+            was_consistent,
+        })
+    }
+
+    /// The assertions that state a target and that the reasoner has set aside.
+    pub fn stating(&self, target: Goal) -> &[AssertionId] {
+        self.stating.get(&target).map_or(&[], Vec::as_slice)
     }
 
     pub fn has_protected(&self) -> bool {
@@ -178,7 +221,7 @@ impl<'a> Policy<'a> {
     /// Whether the request asks to leave this instance as it is, should it be violated.
     /// `is_blamed` says that a removal has put it in doubt.
     pub fn leaves(&self, instance: Instance, is_blamed: bool) -> bool {
-        self.request.keep_existing_violations
+        self.request.leaves_violations()
             && self.existing.map_or(!is_blamed, |existing| existing.contains_key(&instance))
     }
 

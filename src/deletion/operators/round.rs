@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 use crate::deletion::constraints::{Instance, Suspect};
 use crate::deletion::plan::Cause;
 use crate::justify::{Cost, Set};
-use crate::model::AssertionId;
+use crate::model::{AssertionId, Term};
 
 /// Why an entailment has to end, or an individual has to be forgotten.
 #[derive(Debug, Clone, Copy)]
@@ -58,6 +58,8 @@ pub(crate) struct Round {
     pub forget: Vec<Reason>,
     /// Withdrawn rigid assertions, whose individuals are forgotten unless they are still entailed afterwards.
     pub withdrawn_rigid: Vec<AssertionId>,
+    /// The members that the request takes out of lists and containers, whose owners are checked afterwards.
+    pub released: Vec<Term>,
     /// Constraint instances to check afterwards, beside those that the round itself puts in doubt.
     pub suspects: Vec<Suspect>,
     pub then: Then,
@@ -73,7 +75,7 @@ pub(crate) struct Round {
 pub(crate) enum Then {
     #[default]
     Nothing,
-    /// The request's new assertions enter, and the next round repairs the conflicts with them.
+    /// The request's new assertions enter, and the next round repairs the conflicts with them, if it may.
     Insert,
     /// The new assertions have entered. These constraint instances are checked, and all inexact ones.
     CheckInserted(Vec<Instance>),
@@ -86,6 +88,7 @@ impl Round {
         self.components.is_empty()
             && self.forget.is_empty()
             && self.withdrawn_rigid.is_empty()
+            && self.released.is_empty()
             && self.suspects.is_empty()
             && self.then == Then::Nothing
     }

@@ -11,10 +11,11 @@ use super::round::{Reason, Round, Then};
 use super::trace::{Decision, Removal, Trace};
 use crate::deletion::constraints::{Breach, Instance, Monitor, Suspect};
 use crate::deletion::plan::Cause;
+use crate::deletion::request::OnConflict;
 use crate::document::TermSet;
 use crate::error::Result;
 use crate::justify::Set;
-use crate::model::AssertionId;
+use crate::model::{AssertionId, Term};
 use crate::reasoner::{Checkpoint, Goal, Reasoner};
 
 /// The set S of Def. 10: the assertions that are present in the reasoner.
@@ -69,15 +70,16 @@ impl<'a> State<'a> {
             None => Then::CheckAll,
             Some(_) => Then::Nothing,
         };
-        let mut suspects: Vec<Suspect> =
-            policy.existing.into_iter().flatten().map(|(&old, _)| (old, None)).collect();
+        let (old, released) =
+            (policy.existing.filter(|_| !policy.request.leaves_violations()), policy.regrouping.released());
+        let mut suspects: Vec<Suspect> = old.into_iter().flatten().map(|(&old, _)| (old, None)).collect();
         suspects.sort_unstable();
         let mut removed = Set::from_slice(&policy.request.withdrawn);
         removed.retain(|id| self.reasoner.is_present(*id) && !policy.is_inserted(*id));
         removed.sort_unstable();
         removed.dedup();
         if removed.is_empty() {
-            return Ok(Round { suspects, then, ..Round::default() });
+            return Ok(Round { released, suspects, then, ..Round::default() });
         } else if let Some(&id) = removed.iter().find(|&&id| policy.is_protected(id)) {
             return Err(DeadEnd::WithdrawsProtected(id).into());
         }
@@ -85,13 +87,15 @@ impl<'a> State<'a> {
         if then == Then::Nothing {
             // A split hands each suspect to one part and hides it from later rounds, which is right
             // only for those that are violated already.
-            suspects = self.breaches(suspects)?.into_iter().map(|(suspect, _)| suspect).collect();
+            let owned = Vec::from_iter(suspects.extract_if(.., |own| self.monitor.is_relative(own.0)));
+            suspects =
+                self.breaches(suspects)?.into_iter().map(|(suspect, _)| suspect).chain(owned).collect();
         }
         let withdrawn_rigid = removed.iter().copied().filter(|&id| policy.forgets(id).is_some()).collect();
         trace.cost = policy.cost(&removed);
         let reason = Reason { cause: Cause::Withdrawn, blame: None };
         trace.removals.push(Removal { round: 0, wave: 0, reason, removed, anchor: None });
-        Ok(Round { withdrawn_rigid, suspects, then, ..Round::default() })
+        Ok(Round { withdrawn_rigid, released, suspects, then, ..Round::default() })
     }
 
     /// `Del ∪ RigidDel` of Def. 7, for the deletion that takes the given option of each component.
@@ -139,7 +143,12 @@ impl<'a> State<'a> {
         Some(Reason { cause, blame: Some(id) })
     }
 
-    fn forgetting(&mut self, round: &Round, wave: u32, recorded: FxHashSet<AssertionId>) -> Forgetting<'_> {
+    pub(super) fn forgetting(
+        &mut self,
+        round: &Round,
+        wave: u32,
+        recorded: FxHashSet<AssertionId>,
+    ) -> Forgetting<'_> {
         let Self { policy, reasoner, forgotten, .. } = self;
         Forgetting { policy, reasoner, forgotten, recorded, round: round.number, wave }
     }
@@ -157,7 +166,7 @@ impl<'a> State<'a> {
     }
 
     /// Returns the constraint instances that it puts in doubt.
-    fn retract(&mut self, round: &Round, removed: &[AssertionId]) -> Result<Vec<Suspect>> {
+    pub(super) fn retract(&mut self, round: &Round, removed: &[AssertionId]) -> Result<Vec<Suspect>> {
         let losses = self.reasoner.retract(removed)?;
         let mut doubted = self.monitor.after_retraction(self.reasoner, removed, &losses);
         doubted.retain(|suspect| !round.shared_out.iter().any(|split| split.contains(&suspect.0)));
@@ -165,14 +174,27 @@ impl<'a> State<'a> {
     }
 
     /// Adds the request's new assertions. All checks wait until the next round has repaired their conflicts.
-    pub(super) fn insert(&mut self, round: &Round, next: &mut Round) -> Result<()> {
+    pub(super) fn insert(&mut self, round: &Round, next: &mut Round) -> Attempt<()> {
         let gains = self.reasoner.insert(&self.policy.request.insert)?;
+        if self.policy.checks_insertions
+            && let Some(conflict) = self.reasoner.reason(Goal::Contradiction)?
+        {
+            return Err(DeadEnd::Contradicts(conflict).into());
+        }
         next.then = match self.policy.existing {
             Some(_) => Then::CheckInserted(self.monitor.after_insertion(self.reasoner, &gains)),
             None => Then::CheckAll,
         };
         next.withdrawn_rigid.clone_from(&round.withdrawn_rigid);
+        next.released.clone_from(&round.released);
         Ok(())
+    }
+
+    /// The goal of ending the contradictions that the cache's own conflicts do not show, if they may be ended.
+    pub(super) fn hidden_contradictions(&self) -> Option<(Goal, Reason)> {
+        let may_be =
+            self.policy.request.on_conflict == OnConflict::Replace && self.reasoner.aside_version().is_some();
+        may_be.then_some((Goal::Contradiction, Reason { cause: Cause::Conflict, blame: None }))
     }
 
     /// `ViolatedDep` of Def. 6, as goals. It uses up the suspects of `next`, and first forgets whoever has
@@ -209,40 +231,9 @@ impl<'a> State<'a> {
         Ok(goals)
     }
 
-    /// Forgets the individuals that have lost their last owner, then those that they owned, and so on. This
-    /// leaves no choice, and comes first so that no deletion is spent on an individual that goes anyway.
-    /// It takes the instances of ownership out of both lists, and adds to `suspects` what it puts in doubt.
-    fn forget_orphans(
-        &mut self,
-        round: &Round,
-        suspects: &mut Vec<Suspect>,
-        unblamed: &mut Vec<Suspect>,
-        trace: &mut Trace,
-    ) -> Attempt<()> {
-        let take = |monitor: &Monitor, from: &mut Vec<Suspect>| {
-            Vec::from_iter(from.extract_if(.., |own| monitor.is_relative(own.0)))
-        };
-        let mut owned = [take(self.monitor, suspects), take(self.monitor, unblamed)].concat();
-        for wave in 3.. {
-            let (policy, mut reasons) = (self.policy, Vec::new());
-            for ((_, blame), breach) in self.breaches(owned)? {
-                if let Breach::Orphan(individual) = breach
-                    && !policy.remains.is_shape(individual)
-                {
-                    let link = blame.map(|id| policy.told(id));
-                    reasons.push(Reason { cause: Cause::Orphan { individual, link }, blame });
-                }
-            }
-            if reasons.is_empty() {
-                break;
-            }
-            let removed = self.forgetting(round, wave, FxHashSet::default()).run(reasons, trace)?;
-            self.budget.charge(removed.len());
-            let mut doubted = self.retract(round, &removed)?;
-            owned = take(self.monitor, &mut doubted);
-            suspects.append(&mut doubted);
-        }
-        Ok(())
+    /// Whether it is still there, and would be forgotten without an owner.
+    pub(super) fn may_orphan(&self, individual: Term) -> bool {
+        self.policy.may_orphan(individual) && !self.forgotten.contains(&individual)
     }
 
     /// Forgets the individuals whose withdrawn rigid assertions are no longer entailed.

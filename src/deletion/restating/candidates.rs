@@ -40,7 +40,8 @@ impl Engine {
         let told = |id: &AssertionId| ontology.told[*id as usize];
         let barred = Vec::from_iter(request.targets.iter().copied().chain(removed.iter().map(told)));
         let pending = [&request.insert[..], &required, &optional].concat();
-        let (Warm { reasoner, .. }, barred) = self.warm_up_to_insert(ontology, &barred, &pending)?;
+        let (Warm { reasoner, .. }, barred) =
+            self.warm_up_to_insert(ontology, &barred, &pending, request.conflicts())?;
         reasoner.tentatively(|reasoner| {
             apply(reasoner, request, &removed)?;
             let mut selection = Selection::new(reasoner, ontology, metaproperties, barred)?;
@@ -70,6 +71,7 @@ impl Engine {
                 lost.extend((!holds(reasoner, ontology, assertion)?).then_some(assertion));
             }
             plan.lost = lost;
+            plan.claims.restated.clone_from(&stated);
             Ok(stated.iter().map(told).collect())
         })
     }
@@ -83,7 +85,7 @@ impl Engine {
         removed: &[AssertionId],
     ) -> Result<(Vec<Assertion>, Vec<Assertion>)> {
         let (Warm { reasoner, mentions, .. }, _) =
-            self.warm_up_to_insert(ontology, &request.questions(), &request.insert)?;
+            self.warm_up_to_insert(ontology, &request.questions(), &request.insert, request.conflicts())?;
         let is_wanted = |assertion: &Assertion| match request.keep_inferred {
             KeepInferred::Nothing => false,
             KeepInferred::Classes => matches!(assertion, Assertion::Class(..)),

@@ -156,7 +156,7 @@ impl<'a> Selection<'a> {
         goals: &[(Goal, Assertion)],
         instances: impl FnOnce(&Monitor, &mut Reasoner) -> Result<Vec<Instance>>,
     ) -> Result<Option<Obstacle>> {
-        if !self.reasoner.is_consistent()? {
+        if self.reasoner.entails(Goal::Contradiction)? {
             return Ok(Some(Obstacle::Conflict));
         }
         for &(goal, assertion) in goals {

@@ -25,21 +25,18 @@ pub(crate) struct Found {
 }
 
 /// The cascades that end the targets and forget the given individuals. On success the reasoner is left as it was.
-pub(crate) fn search(state: State<'_>, targets: &[(Goal, Reason)], forget: Vec<Reason>) -> Result<Found> {
+pub(crate) fn search(state: State<'_>, targets: &[(Goal, Reason)], forget: Vec<Reason>) -> Attempt<Found> {
     let mut search = Search { state };
     let start = search.state.reasoner.checkpoint();
     let found = search.run(targets, forget);
     let State { reasoner, policy, budget, .. } = search.state;
     reasoner.roll_back(start);
     found.map_err(|stop| match stop {
-        Stop::Error(error) => error,
-        Stop::DeadEnd(dead_end) if budget.is_cut_short() => Error::Limit(format!(
-            "the search ran out of budget with no plan found: {}",
-            dead_end.describe(policy.ontology)
-        )),
-        Stop::DeadEnd(dead_end) => {
-            Error::Impossible(format!("no plan is possible: {}", dead_end.describe(policy.ontology)))
+        Stop::DeadEnd(dead_end) if budget.is_cut_short() && !matches!(dead_end, DeadEnd::Contradicts(_)) => {
+            let cause = dead_end.describe(policy.ontology);
+            Error::Limit(format!("the search ran out of budget with no plan found: {cause}")).into()
         }
+        stop => stop,
     })
 }
 

@@ -20,7 +20,7 @@ use crate::reasoner::{FactId, Goal};
 
 /// All that has no choice in this round forms one part. Where the analysis cannot tell what might
 /// meet, the round stays whole.
-pub(super) fn independent_parts(state: &mut State<'_>, round: Round) -> Result<Vec<Round>> {
+pub(super) fn independent_parts(state: &mut State<'_>, mut round: Round) -> Result<Vec<Round>> {
     #[cfg(test)]
     if state.policy.request.undivided {
         return Ok(vec![round]);
@@ -31,7 +31,7 @@ pub(super) fn independent_parts(state: &mut State<'_>, round: Round) -> Result<V
         Then::Nothing => false,
         _ => !state.monitor.is_empty(),
     };
-    if is_single || is_unforeseeable || !round.withdrawn_rigid.is_empty() {
+    if is_single || is_unforeseeable || !round.withdrawn_rigid.is_empty() || !round.released.is_empty() {
         return Ok(vec![round]);
     }
     let mut analysis = Analysis { state, reach: Reach::default() };
@@ -45,9 +45,17 @@ pub(super) fn independent_parts(state: &mut State<'_>, round: Round) -> Result<V
         let Cause::Forget { individual, .. } = reason.cause else { continue };
         forgettings.push(analysis.expose_forgetting(individual));
     }
-    if !analysis.follow(round.suspects.clone())? || !analysis.tie_supports()? {
+    if !analysis.follow(round.suspects.clone())?
+        || analysis.has_hidden_owners()?
+        || !analysis.tie_supports()?
+    {
         return Ok(vec![round]);
     }
+    // A split hands each suspect to one part and hides it from later rounds, which is right only for those
+    // that are violated already. The others were kept for the sake of cycles and lists, and there are none.
+    let owned =
+        Vec::from_iter(round.suspects.extract_if(.., |own| analysis.state.monitor.is_relative(own.0)));
+    round.suspects.extend(analysis.state.breaches(owned)?.into_iter().map(|(suspect, _)| suspect));
     Ok(analysis.reach.split(round, components, forgettings))
 }
 
@@ -91,6 +99,8 @@ struct Reach {
     /// The instances that are safe for as long as an assertion is.
     watchers: FxHashMap<AssertionId, Vec<Instance>>,
     justifications: FxHashMap<Goal, Vec<Set>>,
+    /// The individuals that might lose an owner.
+    owned: Vec<Term>,
 }
 
 impl Reach {
@@ -216,6 +226,14 @@ impl Analysis<'_, '_> {
         Ok(true)
     }
 
+    /// Whether someone who might lose an owner is on a cycle of owners, or is a list, a container or a member
+    /// of one. The witnesses of such an individual do not tell whether it stays.
+    fn has_hidden_owners(&mut self) -> Result<bool> {
+        let (State { reasoner, monitor, policy, .. }, owned) = (&mut self.state, &self.reach.owned);
+        let Some(owners) = policy.owners(reasoner, monitor) else { return Ok(false) };
+        Ok(owned.iter().any(|&own| policy.regrouping.concerns(own)) || owners.has_cycle(reasoner, owned)?)
+    }
+
     /// Ties what might take a witness to what then goes, and ties all that might end one protected inference.
     fn tie_supports(&mut self) -> Result<bool> {
         let protected = self.state.policy.protected_inferences().iter().map(|own| (None, vec![own.0]));
@@ -276,6 +294,9 @@ impl Analysis<'_, '_> {
             return Ok(true);
         };
         self.state.budget.charge(support.witnesses.len());
+        if let Remedy::Forget(individual) = support.remedy {
+            self.reach.owned.push(individual);
+        }
         // Removing an equality would turn one witness into two.
         if support.has_aliases || self.state.is_spent() {
             return Ok(false);

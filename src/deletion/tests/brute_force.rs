@@ -54,7 +54,7 @@ proptest! {
         let keep = (author.below(4) == 0).then(|| author.below(ontology.told.len()));
         for operator in [Operator::Minimal, Operator::Rigid, Operator::Dependency, Operator::Cascade, Operator::Meet] {
             let keep = keep.iter().map(|&id| ontology.told[id]).collect();
-            let request = Request { targets: targets.clone(), operator, keep, all: true, ..Request::default() };
+            let request = Request { targets: targets.clone(), operator, keep, all: true, repair: true, ..Request::default() };
             let expected = definitions.alternatives(told, &request);
             let all = match engine.plan(&document, &ontology, metaproperties, &request) {
                 Err(Error::Impossible(_)) if expected.is_empty() => continue,

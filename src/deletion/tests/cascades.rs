@@ -12,7 +12,7 @@ fn plan(axioms: &str, target: &str, all: bool) -> (Ontology, Plan) {
     let (document, mut ontology) = load(axioms);
     let metaproperties = Catalogue::read(&document, &mut ontology).unwrap().select(None).unwrap();
     let targets = vec![parse_assertion(&document, &mut ontology, target).unwrap()];
-    let request = Request { targets, all, ..Request::default() };
+    let request = Request { targets, all, repair: true, ..Request::default() };
     let plan = Engine::new(Settings::default(), Control::default())
         .plan(&document, &ontology, &metaproperties, &request)
         .unwrap();

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use crate::deletion::{Dependency, Metaproperties, Operator, Request, Witness};
+use crate::deletion::{Dependency, Metaproperties, OnConflict, Operator, Request, Witness};
 use crate::model::vocab::XSD_INTEGER;
 use crate::model::{Assertion, DataRange, Ontology, Property, Term};
 use crate::reasoner::Reasoner;
@@ -34,6 +34,8 @@ pub struct Definitions<'a> {
     values: &'a [Term],
     reasoners: HashMap<Mask, Reasoner>,
     answers: HashMap<(Mask, Assertion), bool>,
+    /// The largest consistent subsets of each set.
+    repairs: HashMap<Mask, Vec<Mask>>,
 }
 
 /// One way through a cascade.
@@ -46,7 +48,14 @@ pub struct Run {
 
 impl<'a> Definitions<'a> {
     pub fn new(ontology: &'a Ontology, metaproperties: &'a Metaproperties, values: &'a [Term]) -> Self {
-        Self { ontology, metaproperties, values, reasoners: HashMap::new(), answers: HashMap::new() }
+        Self {
+            ontology,
+            metaproperties,
+            values,
+            reasoners: HashMap::new(),
+            answers: HashMap::new(),
+            repairs: HashMap::new(),
+        }
     }
 
     pub fn select(&self, keep: impl Fn(Assertion) -> bool) -> Mask {
@@ -62,6 +71,21 @@ impl<'a> Definitions<'a> {
             let goal = reasoner.goal_of(ontology, assertion);
             reasoner.plainly_entails(goal)
         })
+    }
+
+    /// Whether a consistent subset entails it.
+    pub fn holds(&mut self, abox: Mask, assertion: Assertion) -> bool {
+        if !self.repairs.contains_key(&abox) {
+            let dropped = Self::least(abox, |dropped| !self.is_inconsistent(abox & !dropped));
+            self.repairs.insert(abox, dropped.into_iter().map(|dropped| abox & !dropped).collect());
+        }
+        self.repairs[&abox].clone().into_iter().any(|repair| self.entails(repair, assertion))
+    }
+
+    /// The minimal inconsistent subsets that have one of some assertions.
+    pub fn conflicts_with(&mut self, abox: Mask, new: Mask) -> Vec<Mask> {
+        let all = Self::least(abox, |subset| self.is_inconsistent(subset));
+        all.into_iter().filter(|conflict| conflict & new != 0).collect()
     }
 
     fn subsets(abox: Mask) -> Vec<Mask> {
@@ -90,20 +114,28 @@ impl<'a> Definitions<'a> {
         self.entails(abox, Assertion::Different(anyone, anyone))
     }
 
-    /// Defs. 2 to 4: the minimal hitting sets of the root justifications, conflicts among them.
-    /// `confined` has what may be removed for a target.
+    /// Defs. 2 to 4: the minimal hitting sets of the root justifications. Those are consistent, or state a target,
+    /// or are conflicts with one of the `conflicting` assertions. `confined` has what may be removed for a target.
     fn deletions(
         &mut self,
-        abox: Mask,
-        goals: &[Assertion],
-        removable: Mask,
+        (abox, removable, conflicting): (Mask, Mask, Mask),
+        [goals, targets]: [&[Assertion]; 2],
         confined: &HashMap<Assertion, Mask>,
     ) -> BTreeSet<Mask> {
+        let (conflicts, stating) =
+            (self.conflicts_with(abox, conflicting), self.select(|told| targets.contains(&told)));
         let roots = Self::least(abox, |subset| {
-            self.is_inconsistent(subset) || goals.iter().any(|&goal| self.entails(subset, goal))
+            conflicts.contains(&subset)
+                || subset & stating != 0
+                || !self.is_inconsistent(subset) && goals.iter().any(|&goal| self.entails(subset, goal))
+                || subset == 0 && self.is_inconsistent(0)
         });
         let narrow = |root: Mask| {
-            let goal = goals.iter().find(|&&goal| !self.is_inconsistent(root) && self.entails(root, goal));
+            let is_for = |goal: &&Assertion| match self.is_inconsistent(root) {
+                true => !conflicts.contains(&root) && root == self.select(|told| told == **goal),
+                false => self.entails(root, **goal),
+            };
+            let goal = goals.iter().find(is_for);
             root & removable & goal.and_then(|goal| confined.get(goal)).unwrap_or(&Mask::MAX)
         };
         let roots: Vec<Mask> = roots.into_iter().map(narrow).collect();
@@ -128,18 +160,16 @@ impl<'a> Definitions<'a> {
         deletion | abox & self.select(|told| individuals(told).iter().any(|term| forgotten.contains(term)))
     }
 
-    /// Def. 6, with counting, but for what the schema and the `fixed` assertions alone entail.
-    pub fn violations(&mut self, abox: Mask, fixed: Mask) -> Vec<Assertion> {
+    /// Def. 6, with counting.
+    pub fn violations(&mut self, abox: Mask) -> Vec<(Dependency, Term)> {
         let (mut violations, individuals) = (Vec::new(), &self.ontology.signature.individuals);
-        for (dependency, &c) in
+        for (&dependency, &c) in
             self.metaproperties.dependencies.iter().flat_map(|d| individuals.iter().map(move |c| (d, c)))
         {
-            let member = Assertion::Class(dependency.dependent, c);
-            if self.entails(abox, member)
-                && !self.entails(fixed, member)
+            if self.holds(abox, Assertion::Class(dependency.dependent, c))
                 && self.witnesses(abox, dependency.witness, c) < dependency.at_least as usize
             {
-                violations.push(member);
+                violations.push((dependency, c));
             }
         }
         violations
@@ -150,14 +180,14 @@ impl<'a> Definitions<'a> {
             Witness::Value(along, _) => self
                 .values
                 .iter()
-                .filter(|&&value| self.entails(abox, Assertion::Data(along, c, value)))
+                .filter(|&&value| self.holds(abox, Assertion::Data(along, c, value)))
                 .count(),
             Witness::Individual(along, class) => {
                 let mut found: Vec<Term> = Vec::new();
                 for &d in &self.ontology.signature.individuals {
-                    if self.entails(abox, Assertion::object(along, c, d))
-                        && self.entails(abox, Assertion::Class(class, d))
-                        && !found.iter().any(|&known| self.entails(abox, Assertion::same(known, d)))
+                    if self.holds(abox, Assertion::object(along, c, d))
+                        && self.holds(abox, Assertion::Class(class, d))
+                        && !found.iter().any(|&known| self.holds(abox, Assertion::same(known, d)))
                     {
                         found.push(d);
                     }
@@ -167,35 +197,50 @@ impl<'a> Definitions<'a> {
         }
     }
 
-    fn has_owner(&mut self, abox: Mask, individual: Term) -> bool {
-        self.links_to_owners(individual).into_iter().any(|link| self.entails(abox, link))
-    }
-
-    fn links_to_owners(&self, individual: Term) -> Vec<Assertion> {
-        let owners = &self.ontology.signature.individuals;
-        let links = |&along| owners.iter().map(move |&owner| Assertion::object(along, individual, owner));
-        self.metaproperties.ownership.iter().flat_map(links).collect()
-    }
-
-    /// An inconsistent knowledge base entails every owner, so there only its Horn part counts.
-    fn owned_before(&mut self, stated: Mask) -> Vec<Term> {
-        let mut owned = self.ontology.signature.individuals.clone();
-        if !self.is_inconsistent(stated) {
-            owned.retain(|&individual| self.has_owner(stated, individual));
-            return owned;
+    /// Nobody owns itself, under any name.
+    fn owners(&mut self, abox: Mask, individual: Term) -> BTreeSet<Term> {
+        let (ontology, metaproperties, mut owners) = (self.ontology, self.metaproperties, BTreeSet::new());
+        for (&along, &owner) in metaproperties
+            .ownership
+            .iter()
+            .flat_map(|along| ontology.signature.individuals.iter().map(move |own| (along, own)))
+        {
+            if self.holds(abox, Assertion::object(along, individual, owner))
+                && !self.holds(abox, Assertion::same(individual, owner))
+            {
+                owners.insert(owner);
+            }
         }
-        let mut horn = reasoner(self.ontology, &self.ontology.told);
-        horn.retract(&Vec::from_iter(
-            (0..self.ontology.told.len() as u32).filter(|id| stated >> id & 1 == 0),
-        ))
-        .unwrap();
-        owned.retain(|&individual| {
-            self.links_to_owners(individual).into_iter().any(|link| {
-                let goal = horn.goal_of(self.ontology, link);
-                horn.cached(goal).is_some()
-            })
+        owners
+    }
+
+    /// An individual under all its names, their owners, theirs, and so on.
+    fn ancestors(&mut self, abox: Mask, individual: Term) -> BTreeSet<Term> {
+        let (mut all, mut pending) = (BTreeSet::new(), vec![individual]);
+        while let Some(next) = pending.pop() {
+            if all.insert(next) {
+                pending.extend(self.owners(abox, next));
+                let names = self.ontology.signature.individuals.iter().copied();
+                pending.extend(names.filter(|&name| self.holds(abox, Assertion::same(next, name))));
+            }
+        }
+        all
+    }
+
+    /// Those that had an owner and have none, and those whose owners all lie on a cycle with them, which had an
+    /// owner outside.
+    fn orphans(&mut self, [before, now]: [Mask; 2], waits_for_cycles: bool) -> Vec<Term> {
+        let mut orphans = self.ontology.signature.individuals.clone();
+        orphans.retain(|&individual| {
+            if self.owners(now, individual).is_empty() {
+                return !self.owners(before, individual).is_empty();
+            }
+            let group = self.ancestors(now, individual);
+            !waits_for_cycles
+                && group.iter().all(|&other| self.ancestors(now, other).contains(&individual))
+                && group.iter().any(|&member| !self.owners(before, member).is_subset(&group))
         });
-        owned
+        orphans
     }
 
     /// Each way to extend a run by one round, in which `abox` loses the goals and its conflicts.
@@ -203,7 +248,14 @@ impl<'a> Definitions<'a> {
         let protected = self.select(|told| request.keep.contains(&told));
         let confined = request.confined.iter().filter(|_| run.deletions.is_empty());
         let confined = confined.map(|(&target, own)| (target, mask(own.iter().copied()))).collect();
-        let mut deletions = self.deletions(abox, goals, !(inserted(request) | protected), &confined);
+        let conflicting = match (run.deletions.len(), request.repair) {
+            (_, true) => Mask::MAX,
+            (1, false) if goals.is_empty() => mask(request.insert.iter().copied()),
+            _ => 0,
+        };
+        let targets = if run.deletions.is_empty() { goals } else { &[] };
+        let sets = (abox, !(inserted(request) | protected), conflicting);
+        let mut deletions = self.deletions(sets, [goals, targets], &confined);
         match request.operator {
             Operator::Meet => deletions = BTreeSet::from_iter(deletions.into_iter().reduce(|a, b| a | b)),
             Operator::Rigid => {
@@ -228,7 +280,11 @@ impl<'a> Definitions<'a> {
         let all = stated | fixed;
         let start = Run { deletions: Vec::new(), removed: withdrawn };
         let mut pending = self.round(request, &start, stated & !withdrawn, &request.targets);
-        if !request.insert.is_empty() {
+        if request.on_conflict == OnConflict::Refuse {
+            pending.retain(|run| {
+                self.conflicts_with(all & !run.removed, mask(request.insert.iter().copied())).is_empty()
+            });
+        } else if !request.insert.is_empty() {
             pending =
                 pending.iter().flat_map(|run| self.round(request, run, all & !run.removed, &[])).collect();
         }
@@ -236,16 +292,17 @@ impl<'a> Definitions<'a> {
             let (abox, told) = (all & !run.removed, &self.ontology.told);
             let rigid = self.rigid();
             let rigid = request.withdrawn.iter().copied().filter(|id| rigid >> id & 1 == 1);
-            let lost = mask(rigid.filter(|&id| !self.entails(abox, told[id as usize])));
+            let lost = mask(rigid.filter(|&id| !self.holds(abox, told[id as usize])));
             run.removed |= self.widened(abox & !fixed, lost);
         }
         let (protected, mut finished) = (self.select(|told| request.keep.contains(&told)), Vec::new());
-        let owned =
-            if request.operator.follows_dependencies() { self.owned_before(stated) } else { Vec::new() };
+        let old = if request.repair { Vec::new() } else { self.violations(stated) };
         while let Some(mut run) = pending.pop() {
-            loop {
+            // Cycles are looked at once the other orphans have run out.
+            let mut waits_for_cycles = true;
+            while request.operator.follows_dependencies() {
                 let (abox, symbols) = (all & !run.removed, &self.ontology.symbols);
-                let orphans = Vec::from_iter(owned.iter().copied().filter(|&own| !self.has_owner(abox, own)));
+                let orphans = self.orphans([stated, abox], waits_for_cycles);
                 let theirs = abox
                     & !fixed
                     & self.select(|told| {
@@ -254,15 +311,19 @@ impl<'a> Definitions<'a> {
                         mentions
                     });
                 run.removed |= theirs;
-                if theirs == 0 {
+                if theirs == 0 && !waits_for_cycles {
                     break;
                 }
+                waits_for_cycles = theirs != 0;
             }
             let abox = all & !run.removed;
             if run.removed & protected != 0 {
                 continue;
             }
-            match &self.violations(abox, fixed)[..] {
+            let new = self.violations(abox).into_iter().filter(|own| !old.contains(own));
+            let mut violations = Vec::from_iter(new.map(|(own, c)| Assertion::Class(own.dependent, c)));
+            violations.retain(|&own| !self.holds(fixed, own));
+            match &violations[..] {
                 violations @ [_, ..] if request.operator.follows_dependencies() => {
                     pending.extend(self.round(request, &run, abox, violations));
                 }

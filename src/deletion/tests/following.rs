@@ -2,11 +2,12 @@
 
 use proptest::prelude::*;
 
+use super::is_consistent;
 use crate::control::Control;
 use crate::deletion::Engine;
 use crate::deletion::mentions::Mentions;
 use crate::model::{Assertion, AssertionId, Ontology, Signature};
-use crate::reasoner::{Goal, Settings};
+use crate::reasoner::{Conflicts, Goal, Settings};
 use crate::testing::{Author, Recipe, all_questions, load, seeded};
 
 /// An ontology whose assertions come and go, and whose signature has only the names in use.
@@ -70,8 +71,9 @@ impl Scene {
         let story =
             format!("{text}\n{:?}\n{:?}\n{pending:?}", self.settings, Vec::from_iter(ontology.stated()));
         let mut cold = self.engine.cold();
-        let (fresh, plain) = cold.warm_up_to_insert(ontology, questions, pending).unwrap();
-        let (warm, goals) = self.engine.warm_up_to_insert(ontology, questions, pending).unwrap();
+        let (fresh, plain) = cold.warm_up_to_insert(ontology, questions, pending, Conflicts::Count).unwrap();
+        let (warm, goals) =
+            self.engine.warm_up_to_insert(ontology, questions, pending, Conflicts::Count).unwrap();
         prop_assert_eq!(warm.reasoner.gaps(), fresh.reasoner.gaps(), "{}", story);
         let (mentions, all) =
             (warm.mentions.get_or_init(|| Mentions::new(ontology)), Mentions::new(ontology));
@@ -164,7 +166,7 @@ fn an_individual_that_has_gone_satisfies_no_rule_and_no_universal_axiom() {
     let mut scene = Scene::new(text, Settings { unique_names: true, ..Settings::default() });
     for consistent in [false, true, false] {
         scene.toggle(0, true);
-        assert_eq!(scene.engine.consistent_reasoner(&scene.ontology).is_ok(), consistent);
+        assert_eq!(is_consistent(&mut scene.engine, &scene.ontology), consistent);
     }
     assert_eq!(scene.engine.builds, 1);
 }
@@ -173,7 +175,7 @@ fn an_individual_that_has_gone_satisfies_no_rule_and_no_universal_axiom() {
 fn the_domain_stays_inhabited_when_the_last_individual_goes() {
     let text = "SubClassOf(owl:Thing :B) DisjointClasses(:A :B) SubClassOf(:B :A) ClassAssertion(:A :a)";
     let mut scene = Scene::walk(text, &[0, 0], &[]);
-    assert!(scene.engine.consistent_reasoner(&scene.ontology).is_err());
+    assert!(!is_consistent(&mut scene.engine, &scene.ontology));
 }
 
 #[test]
@@ -207,7 +209,7 @@ fn a_gap_goes_with_its_cause() {
 fn a_new_schema_or_the_first_use_of_the_top_property_takes_a_new_reasoner() {
     let text = "SubClassOf(:A :B) ClassAssertion(:A :a) NegativeObjectPropertyAssertion(owl:topObjectProperty :a :b)";
     let mut scene = Scene::walk(text, &[0, 1], &[]);
-    assert!(scene.engine.consistent_reasoner(&scene.ontology).is_err());
+    assert!(!is_consistent(&mut scene.engine, &scene.ontology));
     scene.toggle(1, false);
     scene.ontology.schema.clear();
     scene.ontology.schema_version += 1;

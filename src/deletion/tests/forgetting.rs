@@ -244,9 +244,11 @@ fn a_part_goes_with_its_last_owner() {
         &["has(car, engine)", "of(jack, van)"],
         &format!("{schema} :car :has :jack . :spare :n 1 ."),
     );
-    // Each part of a cycle still has an owner.
+    // Parts that own each other go with their last owner outside the cycle.
     let cycle = format!("{schema} :a :has :b . :b :has :a .");
-    assert_leaves(&format!("{cycle} :car :has :a ."), &["car"], &cycle);
+    assert_leaves(&format!("{cycle} :car :has :a ."), &["car"], schema);
+    let van = format!("{cycle} :van :has :b .");
+    assert_leaves(&format!("{van} :car :has :a ."), &["car"], &van);
     assert_leaves(&cycle, &["has(a, b)"], schema);
 }
 

@@ -84,7 +84,7 @@ proptest! {
         let withdrawn = Vec::from_iter((0..ontology.told.len() as u32).filter(|_| author.below(30) == 0));
         let common = Request { targets, withdrawn, aliases: author.below(2) == 0, keep, individuals, forget_targets: author.below(4) == 0, ..Request::default() };
         for (operator, all) in [(Operator::Dependency, true), (Operator::Cascade, true), (Operator::Cascade, false)] {
-            let request = Request { operator, all, keep_existing_violations: author.below(4) == 0, ..common.clone() };
+            let request = Request { operator, all, repair: author.below(4) > 0, ..common.clone() };
             let mut alternatives = |undivided| {
                 let plan = engine.plan(&document, &ontology, &metaproperties, &Request { undivided, ..request.clone() });
                 let plan = plan.map_err(|error| std::mem::discriminant(&error))?;
@@ -105,7 +105,7 @@ proptest! {
         let mut engine = Engine::new(Settings::default(), Control::default());
         for _ in 0..4 {
             let (mut insert, mut targets) = (Vec::new(), Vec::new());
-            let request = Request { keep_existing_violations: author.below(2) == 0, ..Request::default() };
+            let request = Request { repair: author.below(2) == 0, ..Request::default() };
             engine.plan(&document, &ontology, &metaproperties, &request).unwrap();
             for id in 0..ontology.told.len() as u32 {
                 let draw = author.below(12);

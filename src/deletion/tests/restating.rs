@@ -29,8 +29,8 @@ fn judge(
 ) -> Option<(BTreeSet<Assertion>, BTreeSet<String>)> {
     let ontology = Ontology { told: told.to_vec(), ..base.clone() };
     let mut engine = Engine::new(Settings::default(), Control::default());
+    super::is_consistent(&mut engine, &ontology).then_some(())?;
     let holding = engine.holding_without(&ontology, &[], questions).unwrap();
-    engine.consistent_reasoner(&ontology).ok()?;
     let violations = engine.check(&ontology, metaproperties).unwrap().violations;
     let violations = violations.iter().map(|own| format!("{:?} {:?}", own.dependency, own.individual));
     Some((holding.into_iter().collect(), violations.collect()))

@@ -140,8 +140,13 @@ fn check_targets(author: &mut Author, text: &str, operators: &[Operator]) -> Res
         Vec::from_iter((author.below(4) == 0).then(|| ontology.told[author.below(ontology.told.len())]));
     let mut engine = Engine::new(Settings::default(), Control::default());
     for &operator in operators {
-        let request =
-            Request { targets: targets.clone(), operator, keep: keep.clone(), ..Request::default() };
+        let request = Request {
+            targets: targets.clone(),
+            operator,
+            keep: keep.clone(),
+            repair: true,
+            ..Request::default()
+        };
         let context = format!("{text}\n{metaproperties:?}\n{:?}", ontology.told);
         check(
             &mut engine,

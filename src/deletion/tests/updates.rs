@@ -8,23 +8,29 @@ use proptest::prelude::*;
 
 use super::definitions::{Definitions, Mask, RECIPE, mask, metaproperties};
 use crate::control::Control;
-use crate::deletion::{Cause, Engine, Operator, Request};
+use crate::deletion::{Cause, Engine, OnConflict, Operator, Request};
 use crate::error::Error;
 use crate::model::{Assertion, AssertionId};
 use crate::reasoner::Settings;
 use crate::testing::{Author, all_assertions, all_values, load, seeded};
 
-const OPERATORS: [Operator; 5] =
+pub(super) const OPERATORS: [Operator; 5] =
     [Operator::Minimal, Operator::Rigid, Operator::Dependency, Operator::Cascade, Operator::Meet];
 
 /// Each member with a chance of one in `odds`.
-fn some_of(author: &mut Author, members: Mask, odds: usize) -> Vec<AssertionId> {
+pub(super) fn some_of(author: &mut Author, members: Mask, odds: usize) -> Vec<AssertionId> {
     (0..Mask::BITS).filter(|id| members >> id & 1 == 1 && author.below(odds) == 0).collect()
 }
 
-fn request(author: &mut Author, told: &[Assertion], stated: Mask, entailed: &[Assertion]) -> Request {
+pub(super) fn request(
+    author: &mut Author,
+    told: &[Assertion],
+    stated: Mask,
+    entailed: &[Assertion],
+) -> Request {
     let all = mask(0..told.len() as u32);
-    let mut request = Request { all: true, ..Request::default() };
+    let mut request =
+        Request { all: true, repair: true, on_conflict: OnConflict::Replace, ..Request::default() };
     for _ in 0..author.below(3).min(entailed.len()) {
         let target = entailed[author.below(entailed.len())];
         request.targets.push(target);

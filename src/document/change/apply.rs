@@ -9,7 +9,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::Change;
 use crate::control::Control;
-use crate::document::map::{self, Difference, Role};
+use crate::document::map::{self, Difference, Role, is_reserved};
 use crate::document::names::{Kind, resolve, terms_named};
 use crate::document::{Document, File};
 use crate::error::Result;
@@ -70,7 +70,7 @@ impl Document {
     }
 
     /// Finds the object property for a metaproperty that no file states. Like one in a file, it makes an
-    /// undeclared property of SKOS, Dublin Core and their like logical.
+    /// annotation property logical.
     pub fn constrained_property(
         &mut self,
         ontology: &mut Ontology,
@@ -82,12 +82,13 @@ impl Document {
             Err(unknown) => unknown,
         };
         let kinds = &self.provenance.kinds;
-        let is_open = |term| kinds.has(term, Role::Annotation) && !kinds.has(term, Role::Declared);
+        let is_open =
+            |term| kinds.has(term, Role::Annotation) && !is_reserved(ontology.symbols.terms.text(term));
         let (candidates, context) =
             (terms_named(self, ontology, name, is_open), Arc::get_mut(&mut self.context));
         let Some(context) = context.filter(|_| !candidates.is_empty()) else { return Err(unknown) };
         for property in candidates {
-            context.kinds.add(property, Role::Constrained);
+            context.kinds.add(property, Role::Ruling);
         }
         self.map_again(ontology, control)?;
         resolve(self, ontology, name, Kind::ObjectProperty)

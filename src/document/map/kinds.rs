@@ -19,6 +19,8 @@ pub(in crate::document) enum Role {
     Declared,
     /// A property that an axiom or a metaproperty names, and so is logical unless it is declared otherwise.
     Constrained,
+    /// A property that cascades are to follow, and so is logical even if it is declared for annotations.
+    Ruling,
     /// The subject of an ontology header.
     Header,
     /// A node that stands for an axiom. Its other triples annotate that axiom.

@@ -37,6 +37,9 @@ impl<'a> Uses<'a> {
     /// Marks the properties that the triple needs to be logical, of whichever kind.
     fn constrain(&mut self, table: &Table, [subject, predicate, object]: Triple) {
         match (predicate, object) {
+            (UA_OWNS | UA_OWNED_BY, _) if !matches!(self.terms.text(object).trim(), "false" | "0") => {
+                self.kinds.add(subject, Role::Ruling);
+            }
             (RDFS_DOMAIN | RDFS_RANGE | UA_OWNS | UA_OWNED_BY, _)
             | (RDF_TYPE, OWL_FUNCTIONAL_PROPERTY | OWL_INVERSE_FUNCTIONAL_PROPERTY) => {
                 self.mark_constrained(subject)
@@ -171,8 +174,30 @@ impl<'a> Uses<'a> {
         }
     }
 
+    /// Takes back the declarations that would keep a cascade from following a property, also those of the
+    /// properties that an axiom says are of its kind.
+    fn make_ruling_logical(&mut self) {
+        let mut pending = Vec::from_iter(self.kinds.with(Role::Ruling));
+        let mut seen = FxHashSet::from_iter(pending.iter().copied());
+        while let Some(property) = pending.pop() {
+            let iri = self.terms.text(property);
+            if self.kinds.is_only_annotation(property) && !is_reserved(iri) && !iri.starts_with(UA) {
+                self.kinds.remove(property, Role::Annotation);
+                self.kinds.remove(property, Role::Declared);
+                self.kinds.add(property, Role::Ruling);
+                self.suggest(property, Role::Object);
+            }
+            if self.kinds.has(property, Role::Ruling) {
+                self.mark_constrained(property);
+            }
+            pending
+                .extend(self.links.get(&property).into_iter().flatten().filter(|&&other| seen.insert(other)));
+        }
+    }
+
     pub fn settle(mut self) {
         let seen = std::mem::take(&mut self.seen);
+        self.make_ruling_logical();
         // A descriptive name is logical only if the schema makes it so, which the first round settles.
         for descriptive_too in [false, true] {
             if descriptive_too {

@@ -1,11 +1,14 @@
 //! Forward chaining: everything that one new fact gives together with those that hold.
 
+use indexmap::IndexSet;
+use rustc_hash::FxBuildHasher;
 use smallvec::SmallVec;
 
 use super::index::Socket;
 use super::merging::Group;
 use super::{Cache, FactId, Origin};
 use crate::error::{Error, Result};
+use crate::model::AssertionId;
 use crate::reasoner::datatypes::Value;
 use crate::reasoner::join::{Binding, JoinRule, Layer, Match, Pattern, Start};
 use crate::reasoner::normalise::{Atom, Fact, Meaning, Node, Program, Role};
@@ -80,6 +83,25 @@ impl Cache {
             return Err(Error::Limit(format!("the rules compute more than {MAX_COMPUTED_VALUES} values")));
         }
         Ok(node)
+    }
+
+    /// The facts of some assertions, and those that any inference draws from them while `is_wanted` holds.
+    pub fn following_from(
+        &self,
+        assertions: &[AssertionId],
+        is_wanted: impl Fn(Fact) -> bool,
+    ) -> Result<Vec<Fact>> {
+        let told = assertions.iter().flat_map(|&id| self.told_facts(id));
+        let mut facts: IndexSet<Fact, FxBuildHasher> = told.filter(|&fact| is_wanted(fact)).collect();
+        let (mut inferences, mut next) = (Vec::new(), 0);
+        while let Some(&fact) = facts.get_index(next) {
+            self.control.check()?;
+            self.facts.find(fact).map(|id| self.consequences(id, &mut inferences)).transpose()?;
+            let known = inferences.drain(..).filter(|own| own.object.is_none()).map(|own| own.fact);
+            facts.extend(known.filter(|&fact| is_wanted(fact)));
+            next += 1;
+        }
+        Ok(facts.into_iter().collect())
     }
 
     fn consequences(&self, id: FactId, out: &mut Vec<Inference>) -> Result<()> {

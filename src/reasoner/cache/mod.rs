@@ -73,6 +73,7 @@ enum Undo {
     Toggle(FactId),
     Support(FactId, State, Support),
     Present(AssertionId),
+    Withheld(AssertionId),
     Absent(Node),
 }
 
@@ -92,6 +93,8 @@ pub(crate) struct Cache {
     index: Arc<Index>,
     depends_on: DependsOn,
     told: Told,
+    /// The assertions that the knowledge base has now, and that it is not told because they are in conflicts.
+    withheld: FixedBitSet,
     /// The individuals that have a node but are not in the knowledge base now.
     absent: FxHashSet<Node>,
     /// The nodes from here on are not the schema's.
@@ -103,6 +106,7 @@ pub(crate) struct Cache {
     queue: VecDeque<FactId>,
     /// None while the cache is first built.
     trail: Option<Vec<Undo>>,
+    committed: Checkpoint,
     computed_values: usize,
     control: Control,
 }
@@ -115,10 +119,35 @@ impl Cache {
         told: impl Iterator<Item = (AssertionId, Assertion)>,
         control: Control,
     ) -> Result<Self> {
-        let program = Arc::new(program);
+        let mut cache = Self::of_schema(Arc::new(program), nodes, Default::default(), control)?;
+        for (position, assertion) in told {
+            cache.control.check()?;
+            cache.learn(terms, position, assertion, true);
+        }
+        cache.saturate()?;
+        cache.queue.shrink_to_fit();
+        cache.commit();
+        Ok(cache)
+    }
+
+    /// A cache with the same program and individuals, and no assertions.
+    pub fn emptied(&self) -> Result<Self> {
+        let others = (self.absent.clone(), self.skolem_terms.clone());
+        let mut cache =
+            Self::of_schema(Arc::clone(&self.program), self.nodes.clone(), others, self.control.clone())?;
+        cache.commit();
+        Ok(cache)
+    }
+
+    fn of_schema(
+        program: Arc<Program>,
+        nodes: Nodes,
+        (absent, skolem_terms): (FxHashSet<Node>, IndexMap<Group, Node, FxBuildHasher>),
+        control: Control,
+    ) -> Result<Self> {
         let mut cache = Self {
             facts: Facts::default(),
-            absent: FxHashSet::default(),
+            absent,
             schema_nodes: nodes.len(),
             respelt: FxHashSet::default(),
             index: Arc::new(Index::new(&program)),
@@ -127,10 +156,12 @@ impl Cache {
             stats: Stats::default(),
             depends_on: DependsOn::default(),
             told: Told::default(),
-            skolem_terms: IndexMap::default(),
+            withheld: FixedBitSet::new(),
+            skolem_terms,
             states: Vec::new(),
             queue: VecDeque::new(),
             trail: None,
+            committed: Checkpoint::default(),
             computed_values: 0,
             control,
         };
@@ -147,14 +178,18 @@ impl Cache {
         }
         inferences.into_iter().try_for_each(|inference| cache.derive(inference))?;
         cache.saturate()?;
-        for (position, assertion) in told {
-            cache.control.check()?;
-            cache.learn(terms, position, assertion, true);
-        }
-        cache.saturate()?;
-        cache.queue.shrink_to_fit();
-        cache.commit();
         Ok(cache)
+    }
+
+    /// Makes facts hold that no assertion tells, for a trial. Returns the facts that are new.
+    pub fn assume(&mut self, facts: &[Fact]) -> Result<Vec<FactId>> {
+        let before = self.checkpoint();
+        for &fact in facts {
+            let id = self.intern(fact);
+            self.give(id, Origin::Told);
+        }
+        self.saturate()?;
+        Ok(self.gained_since(before))
     }
 
     /// Tells assertions that are known but absent. Returns the facts that are new.
@@ -178,6 +213,21 @@ impl Cache {
     pub fn commit(&mut self) {
         self.trail = Some(Vec::new());
         self.depends_on.compact(|id| self.facts.holds(id));
+        self.committed = self.checkpoint();
+    }
+
+    /// The state of the last commit.
+    pub fn committed(&self) -> Checkpoint {
+        self.committed
+    }
+
+    /// The assertions that have come or gone since the last commit, withheld or not.
+    pub fn changed_assertions(&self) -> Vec<AssertionId> {
+        let own =
+            |undo: &Undo| if let Undo::Present(id) | Undo::Withheld(id) = *undo { Some(id) } else { None };
+        let mut toggled = Vec::from_iter(self.trail.iter().flatten().filter_map(own));
+        toggled.sort_unstable();
+        toggled.chunk_by(PartialEq::eq).filter(|run| run.len() % 2 == 1).map(|run| run[0]).collect()
     }
 
     pub fn checkpoint(&self) -> Checkpoint {
@@ -190,6 +240,7 @@ impl Cache {
             match undo {
                 Undo::Toggle(id) => self.facts.toggle(id),
                 Undo::Present(assertion) => self.told.present.toggle(assertion as usize),
+                Undo::Withheld(assertion) => self.withheld.toggle(assertion as usize),
                 Undo::Absent(node) => _ = self.absent.remove(&node) || self.absent.insert(node),
                 Undo::Support(id, state, support) => {
                     self.states[id.index()] = state;
@@ -206,6 +257,32 @@ impl Cache {
 
     pub fn present(&self) -> &FixedBitSet {
         &self.told.present
+    }
+
+    pub fn withheld(&self) -> &FixedBitSet {
+        &self.withheld
+    }
+
+    pub fn set_withheld(&mut self, assertion: AssertionId, is_withheld: bool) {
+        if self.withheld.contains(assertion as usize) != is_withheld {
+            self.withheld.grow(assertion as usize + 1);
+            self.withheld.toggle(assertion as usize);
+            self.record(Undo::Withheld(assertion));
+        }
+    }
+
+    /// No roll back takes this back, so it is for a committed state.
+    pub fn release_withheld(&mut self) {
+        self.withheld = FixedBitSet::new();
+    }
+
+    /// The facts that a known assertion states.
+    pub fn told_facts(&self, assertion: AssertionId) -> impl Iterator<Item = Fact> + '_ {
+        self.told.facts(assertion).into_iter().map(|id| self.facts.get(id))
+    }
+
+    pub fn is_clash(&self, id: FactId) -> bool {
+        matches!(self.facts.get(id), Fact::Atom(Atom::BOTTOM, _))
     }
 
     /// Whether it is an individual that the knowledge base does not mention now.

@@ -56,6 +56,15 @@ impl Relevance<'_> {
         facts
     }
 
+    /// Asks for all that inserted assertions can contradict. `vary` misses what they derive though it holds
+    /// anyway, which can be in an old conflict. Gives the facts that it has followed.
+    pub fn follow_to_conflicts(&mut self, inserted: &[AssertionId]) -> Result<Vec<Fact>> {
+        let mut facts = self.reasoner.facts_towards_conflicts(inserted)?;
+        facts.retain(|fact| !matches!(fact, Fact::Edge(Role::SAME, ..)));
+        facts.iter().for_each(|&fact| self.follow(fact));
+        Ok(facts)
+    }
+
     /// The conflicts that the insertions can bring, as the assertions that those can have.
     pub fn justify_conflicts(&mut self, varying: &[Fact]) -> Result<Vec<AssertionId>> {
         if !self.has_insertions {

@@ -170,7 +170,7 @@ impl<'a> Relevance<'a> {
             Goal::NoEdge(..) | Goal::Different(..) => {
                 self.give_up("any triple can bear on a negative assertion or a difference")
             }
-            Goal::Always | Goal::Conflict => {}
+            Goal::Always | Goal::Conflict | Goal::Contradiction => {}
         }
         let open = self.open_node(goal);
         open.into_iter().for_each(|node| drop(self.region(node)));

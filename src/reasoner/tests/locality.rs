@@ -14,7 +14,7 @@ fn repeat(count: usize, line: impl Fn(usize) -> String) -> String {
 fn steps_to_classify(text: &str) -> u64 {
     let (_, ontology) = load(text);
     let mut reasoner = reasoner(&ontology, &ontology.told);
-    reasoner.prepare_model().unwrap();
+    reasoner.model().unwrap();
     let before = reasoner.stats().tableau_steps;
     assert!(Taxonomy::new(&ontology, &Control::default(), || Ok(&mut reasoner)).unwrap().consistent);
     reasoner.stats().tableau_steps - before
@@ -58,7 +58,7 @@ fn recognising_a_defined_class_builds_no_successors() {
     let asked = parse_assertion(&document, &mut ontology, "Fitted(x0)").unwrap();
     let mut reasoner = reasoner(&ontology, &ontology.told);
     let goal = reasoner.goal_of(&ontology, asked);
-    reasoner.prepare_model().unwrap();
+    reasoner.model().unwrap();
     assert!(reasoner.entails(goal).unwrap());
     assert_eq!(reasoner.stats().tableau_steps, 0);
 }

@@ -268,7 +268,8 @@ fn check(warm: &mut Reasoner, ontology: &mut Ontology, random: &mut Rng, text: &
         Assertion::Same(a, b) => vec![[a, OWL_SAME_AS, b], [b, OWL_SAME_AS, a]],
         other => panic!("{other:?}"),
     });
-    let (triples, view) = (BTreeSet::from_iter(triples), View::new(warm, &ontology.symbols, None));
+    let none = Default::default();
+    let (triples, view) = (BTreeSet::from_iter(triples), View::new(warm, &ontology.symbols, &none));
     for (given, sample) in (0..8).filter_map(|given| Some((given, *random.choice(&triples)?))) {
         let pattern = [0, 1, 2].map(|place| Some(sample[place]).filter(|_| given >> place & 1 == 1));
         let fits =
@@ -320,7 +321,7 @@ proptest! {
                 prop_assert!(is_signalled(&mut warm, &ontology, &changed, assertion), "{}\n{:?}", text, assertion);
             }
             let (since, earlier) = &history[random.usize(..history.len())];
-            prop_assert_eq!(warm.lost_since(*since).unwrap(), Vec::from_iter(earlier.difference(&now).copied()), "{}", text);
+            prop_assert_eq!(warm.lost_since(*since, Vec::new()).unwrap(), Vec::from_iter(earlier.difference(&now).copied()), "{}", text);
             history.push((warm.checkpoint(), now));
         }
     }
@@ -339,7 +340,7 @@ fn sizes(schema: &str, line: impl Fn(usize) -> String, count: usize) -> [usize; 
         (reasoner.cache.facts.len(), reasoner.checkpoint(), reasoner.goal_of(&ontology, asked));
     let steps = proof_graph(&reasoner, reasoner.cached(goal).unwrap().unwrap()).values().map(Vec::len).sum();
     reasoner.retract(&[0]).unwrap();
-    [stored, steps, reasoner.lost_since(start).unwrap().len()]
+    [stored, steps, reasoner.lost_since(start, Vec::new()).unwrap().len()]
 }
 
 #[test]

@@ -60,7 +60,7 @@ pub struct Inference {
 pub struct Diagnosis {
     /// Minimal inconsistent sets of stated assertions. Empty exactly if it is consistent.
     pub conflicts: Vec<Vec<Assertion>>,
-    /// Empty if it is inconsistent.
+    /// Those that consistent sets of the assertions show.
     pub violations: Vec<Violation>,
     /// All SHACL results of the stated triples. None if the workspace has no shapes.
     pub shape_violations: Option<Vec<ShapeViolation>>,

@@ -52,8 +52,12 @@ pub(crate) enum Notice {
     RigidClassLost(Assertion),
     /// The schema alone entails the violating assertion.
     Unremovable(Violation),
-    /// It predates the request, which asked to leave such violations.
+    /// It predates the request, and so stays.
     Existing(Violation),
+    /// So do these conflicts, and so many more that the request meets.
+    OldConflicts { conflicts: Vec<Vec<Assertion>>, more: usize },
+    /// A `WHERE` clause matched so many inferred triples, and so many inserted ones come from inferred matches.
+    InsertsInferred { matched: usize, inserted: usize },
     /// It follows from the inserted assertions, so it stays until a witness is added.
     NeedsWitness(Violation),
 }

@@ -102,6 +102,7 @@ impl Growth<'_> {
             Some(Work::Plan(Request { action: Action::Verbatim(_), .. })) => {
                 "a verbatim update is run on all of it"
             }
+            Some(Work::Plan(request)) if request.options.repair => "a fault to repair can be anywhere",
             Some(work) => match self.grow(work)? {
                 Ok(()) => return Ok(()),
                 Err(cause) => cause,

@@ -4,7 +4,7 @@ use oxrdf::NamedNode;
 use rustc_hash::FxHashSet;
 
 use super::Work;
-use crate::deletion::{Missing, Seeds};
+use crate::deletion::{Holdings, Missing, Seeds};
 use crate::document::{Change, Quad, TripleKind};
 use crate::error::{Error, Result};
 use crate::model::vocab::*;
@@ -136,6 +136,7 @@ impl State {
             applied => applied?,
         }
         seeds.varying.extend(self.ontology.stated().map(|(id, _)| id).filter(|id| !before.contains(id)));
+        seeds.inserted.clone_from(&seeds.varying);
         seeds.has_insertions = !seeds.varying.is_empty();
         let missing = self.missing(named, seeds, part);
         self.revert(&insertions);
@@ -152,12 +153,7 @@ impl State {
         if let Some(needs) = unread(part, terms, patterns).or_else(|| unread(part, terms, self.labels())) {
             return Ok(needs);
         }
-        Ok(match self.engine.consistent_reasoner(&self.ontology) {
-            Err(Error::Inconsistent(_)) => Needs::Everything("the store is inconsistent"),
-            Err(error) => return Err(error),
-            Ok(_) if matches!(rehearsed, Err(Error::Input(_))) => Needs::Names,
-            Ok(_) => Needs::Nothing,
-        })
+        Ok(if matches!(rehearsed, Err(Error::Input(_))) { Needs::Names } else { Needs::Nothing })
     }
 
     /// What cannot be judged with all insertions made and no deletion.
@@ -191,6 +187,9 @@ impl State {
                 targets.extend(own);
             }
         }
+        let listing = deleted.iter().filter(|quad| Holdings::reads(&self.ontology, quad.triple[1]));
+        seeds.released.extend(listing.flat_map(|quad| [quad.triple[0], quad.triple[2]]));
+        seeds.released.retain(|&own| own != RDF_NIL && !self.ontology.symbols.terms.is_literal(own));
         targets.retain(|&target| self.has_names_of(target));
         let Self { document, ontology, engine, metaproperties, .. } = self;
         seeds.varying.extend(targets.iter().filter_map(|&target| document.stated_id(ontology, target)));

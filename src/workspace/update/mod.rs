@@ -1,11 +1,11 @@
-//! Updates: each operation is planned on the knowledge base that the ones before it leave.
+//! Updates: their net change is planned as one operation, or else each operation on what those before it leave.
 //!
 //! The operations are applied to the workspace's own state and taken back at the end, so the
 //! reasoner stays warm throughout.
 
-mod deferred;
 mod deletions;
 mod insertions;
+mod net_change;
 mod operation;
 mod picks;
 mod rehearsal;
@@ -13,6 +13,7 @@ mod renaming;
 mod replacement;
 mod targets;
 mod verbatim;
+mod verification;
 mod witnesses;
 
 use rustc_hash::FxHashSet;
@@ -35,13 +36,13 @@ impl State {
         &mut self,
         request: &Request,
         text: &Sparql,
-        is_deferred: bool,
+        is_stepwise: bool,
     ) -> Result<Planned> {
         let update = Update::parse(text.text(), &self.document)?;
         let subject = Subject::Update { name: text.name.clone(), is_verbatim: false };
         Run::plan(self, request, |run| {
             let count = update.operations().len();
-            if is_deferred || count == 0 {
+            if !is_stepwise || count == 0 {
                 let (edit, remarks) = run.state.net_edit(&update, text)?;
                 run.draft.notices.extend(remarks.into_iter().map(Notice::Idle));
                 run.operate(&edit, Vec::new(), Position::ONLY).map_err(|error| error.at(&text.name))?;

@@ -6,12 +6,13 @@ use super::deletions::{Deletions, show};
 use super::insertions::{Insertions, place};
 use super::picks::Picks;
 use super::targets::Targets;
+use super::verification::Unverified;
 use super::witnesses::suggest;
-use crate::deletion::{self, Violation};
+use crate::deletion::{self, Dependency, Holdings, Regrouping, Violation};
 use crate::document::{Change, Document, Quad, QuadSet, Triple};
 use crate::error::{Error, Result};
 use crate::model::{Assertion, AssertionId, Ontology, Term};
-use crate::sparql::Edit;
+use crate::sparql::{Edit, Inferred};
 use crate::workspace::data::{Notice, Subject};
 use crate::workspace::delete::removed_and_forgotten;
 use crate::workspace::draft::{Draft, Planned};
@@ -42,12 +43,14 @@ pub(in crate::workspace) struct Run<'a> {
     picks: Picks,
     /// What has been applied to the state, and must be taken back.
     applied: Change,
-    /// The rest of the last operation, which is applied only if something needs its result.
-    pending: Change,
+    /// The rest of the last operation. It is applied as late as possible, since the plan names what goes.
+    pending: Option<Unverified>,
     /// The quads that reasoning has removed, and that no operation named.
     pub(super) unrequested: QuadSet,
     /// The violations that the insertions have left.
     lacking: Vec<Violation>,
+    /// Those that any operation so far has left and named.
+    noted: FxHashSet<(Dependency, Term)>,
     /// Whether something was inserted after an inferred fact had been lost.
     may_regain: bool,
 }
@@ -73,14 +76,51 @@ impl Run<'_> {
             pending,
             unrequested,
             lacking,
+            noted: FxHashSet::default(),
             may_regain: false,
         };
         let subject = operations(&mut run).and_then(|subject| run.conclude().map(|()| subject));
-        let Run { state, draft, applied, .. } = run;
-        let planned =
+        let Run { state, draft, applied, pending, .. } = run;
+        let mut planned =
             subject.and_then(|subject| draft.finish(state, request, subject, !request.options.no_lost));
+        if let Some(last) = pending.filter(|_| planned.is_ok()) {
+            let mut is_applied = false;
+            planned = last.apply(state, |_| is_applied = true).and(planned);
+            if is_applied {
+                state.revert(&last.change);
+            }
+        }
         state.revert(&applied);
         planned
+    }
+
+    /// Makes the rest of an operation's change, and verifies its result.
+    fn complete(&mut self, operation: &Unverified) -> Result<()> {
+        // A name is exported while the knowledge base still has it.
+        self.draft.export(self.state, |exporter, _| {
+            operation.change.removed().iter().for_each(|&quad| drop(exporter.quad(quad)))
+        });
+        let Self { state, draft, applied, .. } = self;
+        operation.apply(state, |change| applied.then(&draft.base, change))?.map_err(unreadable)
+    }
+
+    /// The lists and containers before an operation, and with its plain deletions and its insertions.
+    /// None unless they differ and someone may own them.
+    fn regrouping(&mut self, placed: &QuadSet, plain: &[Quad]) -> Option<Regrouping> {
+        let State { document, ontology, metaproperties, .. } = &*self.state;
+        let is_read = |quad: &&Quad| Holdings::reads(ontology, quad.triple[1]);
+        if metaproperties.ownership.is_empty() || !placed.iter().chain(plain).any(|quad| is_read(&quad)) {
+            return None;
+        }
+        let (mut table, mut change) = (document.table().clone(), Change::default());
+        plain.iter().for_each(|&quad| change.delete(&table, quad));
+        placed.iter().for_each(|&quad| change.insert(&table, quad));
+        change.edit(&mut table);
+        // A new list may be an individual only by an inserted assertion.
+        let linked = placed.iter().flat_map(|quad| [quad.triple[0], quad.triple[2]]).collect();
+        let [before, after] = [(document.table(), &FxHashSet::default()), (&table, &linked)]
+            .map(|(table, further)| Holdings::with_further(table, ontology, further).into());
+        Some(Regrouping { before, after })
     }
 
     pub(super) fn apply(&mut self, change: &Change) -> Result<()> {
@@ -94,6 +134,9 @@ impl Run<'_> {
         let placed = place(self.state, edit);
         let mut deletions = Deletions::new(self.state, edit, &placed)?;
         deletions.add_named(self.state, named);
+        let regrouping = self.regrouping(&placed, &deletions.plain);
+        let Inferred { matched, inserted } = edit.inferred;
+        self.draft.notices.extend((inserted > 0).then_some(Notice::InsertsInferred { matched, inserted }));
 
         // The plan is made with the new triples in place, and the engine holds their assertions back.
         let (early, before) = Insertions::prepare(self.state, &placed, &deletions.plain);
@@ -107,7 +150,7 @@ impl Run<'_> {
             |document: &Document, ontology: &Ontology, removed: &[AssertionId], forgotten: &[Term]| {
                 document.change_in_files(ontology, removed, forgotten, &reifications, &mut placement)
             };
-        let (targets, removed, forgotten, restated, swept) =
+        let (targets, removed, forgotten, restated, swept, claims) =
             insertions.keeping_replaced(self.state, |state| {
                 let targets = Targets::new(state, &deletions, &insertions)?;
                 let mut request = deletion::Request {
@@ -122,7 +165,8 @@ impl Run<'_> {
                         Vec::new()
                     },
                     // The first operation deals with old faults. What stands after it must stay, as insertions do.
-                    keep_existing_violations: self.request.keep_existing_violations || !position.is_first,
+                    repair: self.request.repair && position.is_first,
+                    regrouping,
                     ..self.request.clone()
                 };
                 let earlier = self.draft.chosen().removed().count();
@@ -143,6 +187,12 @@ impl Run<'_> {
                     self.draft.others = effects.collect();
                 }
                 let regained = targets.regained(state, &insertions, &removed, &mut plan)?;
+                let is_noted = |own: &&Violation| self.noted.contains(&(own.dependency, own.individual));
+                plan.notices
+                    .extend(plan.elsewhere.iter().filter(is_noted).copied().map(deletion::Notice::Existing));
+                let left = plan.notices.iter().filter_map(deletion::Notice::violation);
+                self.noted.extend(left.map(|own| (own.dependency, own.individual)));
+                let claims = std::mem::take(&mut plan.claims);
                 note_lacking(&mut self.lacking, &plan.notices);
                 targets.note(state, &mut self.draft, regained);
                 removed.retain(|id| !targets.unswept.contains(id));
@@ -150,7 +200,7 @@ impl Run<'_> {
                 let swept = self.draft.append(state, plan, |document, ontology| {
                     placed.is_empty().then(|| sweep(document, ontology, &removed, &forgotten))
                 })?;
-                Ok((targets, removed, forgotten, restated, swept))
+                Ok((targets, removed, forgotten, restated, swept, claims))
             })?;
         let all_targets = deletions.targets.keys().copied();
         match position.is_first {
@@ -186,15 +236,12 @@ impl Run<'_> {
                 plain().chain(deletions.targets.values().flat_map(|target| target.quads.clone())).collect();
             self.unrequested.extend(change.removed().iter().filter(|quad| !named.contains(quad)));
         }
+        let operation = Unverified { change, claims, named: plain().map(|quad| quad.triple).collect() };
         if position.is_last && !is_unchecked {
-            self.pending = change;
+            self.pending = Some(operation);
             return Ok(());
         }
-        // A name is exported while the knowledge base still has it.
-        self.draft.export(self.state, |exporter, _| {
-            change.removed().iter().for_each(|&quad| drop(exporter.quad(quad)))
-        });
-        self.apply(&change).map_err(unreadable)
+        self.complete(&operation)
     }
 
     /// On the triples that are not there, and on those that go while a reification still states them.
@@ -225,11 +272,7 @@ impl Run<'_> {
         if self.lacking.is_empty() && !self.may_regain {
             return Ok(());
         }
-        let pending = std::mem::take(&mut self.pending);
-        self.draft.export(self.state, |exporter, _| {
-            pending.removed().iter().for_each(|&quad| drop(exporter.quad(quad)))
-        });
-        self.apply(&pending).map_err(unreadable)?;
+        self.pending.take().map(|last| self.complete(&last)).transpose()?;
         let state = &mut *self.state;
         let asked = Vec::from_iter(
             self.draft.lost.iter().copied().filter(|&lost| self.may_regain && state.has_names_of(lost)),

@@ -6,7 +6,7 @@ use crate::deletion::{Violation, Witness};
 use crate::error::Result;
 use crate::model::vocab::RDF_TYPE;
 use crate::model::{Assertion, Term};
-use crate::reasoner::View;
+use crate::reasoner::{Depth, View};
 use crate::workspace::data::Addition;
 use crate::workspace::{Exporter, State};
 
@@ -38,9 +38,9 @@ pub(super) fn suggest(
     if violations.is_empty() {
         return Ok(Vec::new());
     }
-    let (reasoner, symbols) = (engine.consistent_reasoner(ontology)?, &mut ontology.symbols);
-    let uncached = reasoner.uncached(symbols)?;
-    let view = View::new(reasoner, symbols, Some(&uncached));
+    let (reasoner, symbols) = (engine.reasoner(ontology)?, &mut ontology.symbols);
+    let uncached = reasoner.uncached(symbols, Depth::Tableau)?;
+    let view = View::new(reasoner, symbols, &uncached);
     let suggestion = |&violation: &Violation| {
         let (individual, mut additions) = (violation.individual, Vec::new());
         if let Witness::Individual(property, class) = violation.dependency.witness

@@ -2,12 +2,13 @@
 
 mod generate;
 mod model;
+mod splitting;
 
 use oxigraph::io::{RdfFormat, RdfParser};
 use oxigraph::model::dataset::CanonicalizationAlgorithm;
 use oxigraph::store::Store;
 use unassert::workspace::{Action, Destination, Plan, Request, SaveOptions};
-use unassert::{Error, Workspace};
+use unassert::{Error, OnConflict, Workspace};
 
 use self::generate::Generator;
 use self::model::{Dataset, Operation, block};
@@ -110,7 +111,7 @@ fn without_axioms_an_update_does_what_plain_sparql_does() {
             let mut workspace = open(&block(&data));
             let plan = workspace.plan(&request, &free()).unwrap_or_else(|error| panic!("{case}\n{error}"));
             workspace.commit(&plan, &free()).unwrap();
-            let case = format!("{case}\ndeferred: {}", matches!(request.action, Action::Stepwise(_)));
+            let case = format!("{case}\nstepwise: {}", matches!(request.action, Action::Stepwise(_)));
             assert_same(&canonical(&saved(&mut workspace), RdfFormat::NQuads), &expected, &case);
         }
     }
@@ -159,6 +160,8 @@ fn with_axioms_every_triple_that_leaves_or_comes_is_in_the_plan() {
             0 => Request::new(Action::Stepwise(text.as_str().into())),
             _ => Request::update(text.as_str()),
         };
+        request.options.on_conflict = [OnConflict::Refuse, OnConflict::Replace][seed as usize % 2];
+        request.options.repair = seed % 7 == 0;
         request.options.individuals.extend((seed % 5 == 0).then(|| generator.individual()));
         let case =
             format!("seed {seed}\n{axioms}\n{}\n{text}\n{:?}", block(&data), request.options.individuals);
@@ -166,7 +169,7 @@ fn with_axioms_every_triple_that_leaves_or_comes_is_in_the_plan() {
         let before = saved(&mut workspace);
         let plan = match workspace.plan(&request, &free()) {
             Ok(plan) if is_small(&after) && plan.added_quads().count() < 25 => plan,
-            Ok(_) | Err(Error::Impossible(_) | Error::Input(_) | Error::Inconsistent(_)) => {
+            Ok(_) | Err(Error::Impossible(_) | Error::Input(_) | Error::Contradiction(_)) => {
                 assert_eq!(saved(&mut workspace), before, "{case}");
                 continue;
             }

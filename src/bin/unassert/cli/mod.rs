@@ -108,7 +108,9 @@ enum Status {
 impl From<&Error> for Status {
     fn from(error: &Error) -> Self {
         match error {
-            Error::Impossible(_) | Error::ReadOnly { .. } => Self::Impossible,
+            Error::Impossible(_) | Error::Contradiction(_) | Error::Undecided(_) | Error::ReadOnly { .. } => {
+                Self::Impossible
+            }
             Error::Limit(_) | Error::Timeout(_) | Error::Cancelled => Self::Limit,
             Error::Unconfirmed(_) => Self::Unconfirmed,
             _ => Self::BadInput,
@@ -124,8 +126,12 @@ fn message(error: &Error) -> String {
         Error::Gaps(_) => format!(
             "{error}; --accept-gaps applies it all the same, and --accept-gaps=TEXT accepts only the gaps that name TEXT"
         ),
-        Error::Inconsistent(cause) => format!(
-            "{cause}; `check` shows why, and `query` and `update` take --told to match only what is stated"
+        Error::Inconsistent(cause) => format!("{cause}; `check` shows why"),
+        Error::Contradiction(cause) => {
+            format!("{cause}; --on-conflict replace removes old facts to make room")
+        }
+        Error::Undecided(cause) => format!(
+            "{cause}; `check` lists the conflicts: delete a fact of each, or let `delete --repair` choose"
         ),
         Error::Input(cause) if cause.ends_with("can be sent in parts") => {
             format!("{cause}, with --part-size")

@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::deletions::{by_value, holders};
 use super::insertions::place;
 use crate::document::{Change, Quad, Table, Triple};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::sparql::{Edit, Operation, Scope, Update};
 use crate::workspace::request::Sparql;
 use crate::workspace::state::State;
@@ -14,6 +14,8 @@ use crate::workspace::state::State;
 struct Net {
     edit: Edit,
     remarks: Vec<String>,
+    /// The triples that any operation so far has inserted.
+    inserted: FxHashSet<Triple>,
     /// What has been applied to the state, and must be taken back.
     applied: Change,
 }
@@ -22,8 +24,15 @@ impl State {
     /// One edit with the effect of all operations, and remarks on them. The state stays as it is.
     pub(super) fn net_edit(&mut self, update: &Update, text: &Sparql) -> Result<(Edit, Vec<String>)> {
         let (base, mut net) = (self.document.table().clone(), Net::default());
+        let count = update.operations().len();
         let done = update.operations().try_for_each(|operation| {
-            net.add(self, &base, operation, text.scope()).map_err(|error| operation.locate(error, &text.name))
+            let added = net.add(self, &base, operation, text.scope()).and_then(|change| {
+                match operation.index + 1 < count {
+                    true => net.apply(self, &base, &change),
+                    false => Ok(()),
+                }
+            });
+            added.map_err(|error| operation.locate(error, &text.name))
         });
         self.revert(&net.applied);
         done.map(|()| (net.edit, net.remarks))
@@ -31,18 +40,15 @@ impl State {
 }
 
 impl Net {
-    fn add(&mut self, state: &mut State, base: &Table, operation: Operation<'_>, scope: Scope) -> Result<()> {
-        let matches = match operation.matches(state.base(), scope) {
-            // A state between two operations need not be consistent, which is a reason to defer.
-            Err(Error::Inconsistent(_)) if !self.applied.is_empty() => {
-                let number = operation.index + 1;
-                self.remarks.push(format!(
-                    "operation {number} matches only stated triples, since those before it leave a conflict"
-                ));
-                operation.matches(state.base(), Scope::Told)
-            }
-            matches => matches,
-        }?;
+    /// Returns what the operation would change in the state, which the next operation has to see.
+    fn add(
+        &mut self,
+        state: &mut State,
+        base: &Table,
+        operation: Operation<'_>,
+        scope: Scope,
+    ) -> Result<Change> {
+        let matches = operation.matches(state.base(), scope)?;
         let mut edit = operation.edit(matches, &mut state.ontology.symbols.terms, state.document.table())?;
         self.remarks.extend(edit.remark.take());
         let (deleted, placed) = (by_value(state, &edit.deleted), place(state, &edit));
@@ -58,15 +64,24 @@ impl Net {
         let goes = |quad: &Quad| {
             everywhere.contains(&quad.triple) || deleted.contains(quad) || edit.dropped.contains(quad)
         };
-        self.edit.inserted.retain(|quad| !goes(quad));
+        // Most operations take nothing back, and a pass over all earlier insertions for each would be quadratic.
+        if change.removed().iter().chain(&deleted).any(|quad| self.inserted.contains(&quad.triple)) {
+            self.edit.inserted.retain(|quad| !goes(quad));
+        }
+        self.inserted.extend(placed.iter().map(|quad| quad.triple));
         self.edit.deleted.extend(deleted.iter().filter(is_own));
         self.edit.dropped.extend(edit.dropped.iter().filter(|&&quad| base.holds(quad)));
         self.edit.dropped_graphs.append(&mut edit.dropped_graphs);
         self.edit.inserted.extend(placed);
+        self.edit.inferred.matched += edit.inferred.matched;
+        self.edit.inferred.inserted += edit.inferred.inserted;
+        Ok(change)
+    }
 
-        // Nor need its metaproperties be well formed.
-        let _ = state.apply_unchecked(&change)?;
-        self.applied.then(base, &change);
+    fn apply(&mut self, state: &mut State, base: &Table, change: &Change) -> Result<()> {
+        // Between two operations, a metaproperty need not be well formed.
+        let _ = state.apply_unchecked(change)?;
+        self.applied.then(base, change);
         Ok(())
     }
 }
