@@ -16,7 +16,7 @@ fn each_side_of_a_conflict_is_a_cause_and_both_together_are_none() {
     assert_eq!(kb.removals("Device(x)"), ["Pump(x)"]);
     assert_eq!(kb.removals("Fitting(x)"), ["Valve(x)"]);
     assert_eq!(short(&kb.plan("Valve(x)")["lost"]), "Fitting(x)");
-    kb.run("delete kb.ttl Odd(x)").prints("does not hold");
+    kb.run("delete kb.ttl Odd(x)").says("does not hold");
     kb.run("delete kb.ttl Red(x)").prints("a conflict from before is left").prints("Pump(x), Valve(x)");
     assert!(!kb.run("delete kb.ttl Red(y)").out.contains("conflict"));
 }
@@ -28,7 +28,7 @@ fn a_fact_that_contradicts_the_schema_can_be_deleted_and_shows_nothing() {
     );
     assert_eq!(kb.removals("mass(a,1.5)"), ["mass(a,decimal)"]);
     assert_eq!(kb.removals("--individual a"), ["Red(a) mass(a,decimal)"]);
-    kb.run("delete kb.ttl Part(a)").prints("does not hold");
+    kb.run("delete kb.ttl Part(a)").says("does not hold");
 }
 
 #[test]

@@ -89,7 +89,9 @@ fn an_insertion_wins_a_conflict_only_on_request_and_never_against_itself() {
 
 #[test]
 fn an_insertion_may_contradict_what_the_cascade_takes() {
-    let schema = ":has ua:owns true . :slot a owl:InverseFunctionalProperty . :Old owl:disjointWith :New .";
+    let schema = ":has ua:owns true . :Worn owl:disjointWith :Clean .
+        :Old rdfs:subClassOf [ owl:onProperty :slot ; owl:allValuesFrom :Worn ] .
+        :New rdfs:subClassOf [ owl:onProperty :slot ; owl:allValuesFrom :Clean ] .";
     let before = ":car :has :w1 . :w1 a :Old ; :slot :front .";
     let new = ":car :has :w2 . :w2 a :New ; :slot :front .";
     leads_to(schema, before, &format!("DELETE DATA {{ :car :has :w1 }} ; INSERT DATA {{ {new} }}"), new);

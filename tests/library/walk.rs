@@ -5,7 +5,7 @@ use std::path::Path;
 
 use fastrand::Rng;
 use unassert::workspace::{Action, Destination, Request, SaveOptions};
-use unassert::{Error, LoadOptions, Operator, Workspace};
+use unassert::{Error, LoadOptions, OnConflict, Operator, Workspace};
 
 use crate::support::{PREFIXES, free, strings};
 
@@ -66,6 +66,8 @@ fn request(random: &mut Rng) -> Request {
     };
     request.options.operator =
         random.choice([Operator::Cascade, Operator::Cascade, Operator::Minimal]).unwrap();
+    request.options.on_conflict = random.choice([OnConflict::Refuse, OnConflict::Replace]).unwrap();
+    request.options.repair = random.u8(..4) == 0;
     request
 }
 
@@ -77,7 +79,7 @@ fn alternatives(workspace: &mut Workspace, request: &Request) -> Option<BTreeSet
         Ok(plan) => {
             Some(plan.alternatives().iter().map(|own| strings(own.removed().map(|r| &r.assertion))).collect())
         }
-        Err(Error::Impossible(_)) => Some(BTreeSet::new()),
+        Err(Error::Impossible(_) | Error::Contradiction(_)) => Some(BTreeSet::new()),
         Err(Error::Input(_) | Error::Inconsistent(_)) => None,
         Err(other) => panic!("{other}"),
     }

@@ -32,7 +32,7 @@ pub(crate) struct Policy<'a> {
     /// Whether the search refuses an insertion that contradicts what is there when it enters.
     pub checks_insertions: bool,
     /// The names that are forgotten together. There are none unless the request asks for it.
-    pub(in crate::deletion) aliases: Aliases,
+    pub aliases: Aliases,
     mentions: &'a OnceLock<Mentions>,
     rigid: FxHashSet<ClassId>,
     /// The told assertions among `Request::keep`.

@@ -11,6 +11,8 @@ mod picks;
 mod rehearsal;
 mod renaming;
 mod replacement;
+#[cfg(test)]
+mod sabotage;
 mod targets;
 mod verbatim;
 mod verification;

@@ -44,7 +44,7 @@ pub(in crate::workspace) struct Run<'a> {
     /// What has been applied to the state, and must be taken back.
     applied: Change,
     /// The rest of the last operation. It is applied as late as possible, since the plan names what goes.
-    pending: Option<Unverified>,
+    pub(super) pending: Option<Unverified>,
     /// The quads that reasoning has removed, and that no operation named.
     pub(super) unrequested: QuadSet,
     /// The violations that the insertions have left.

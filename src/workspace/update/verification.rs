@@ -23,22 +23,29 @@ impl Unverified {
     /// Makes the change in the state, and has `applied` note that. The inner error is for a change that leaves a
     /// metaproperty malformed.
     pub fn apply(&self, state: &mut State, applied: impl FnOnce(&Change)) -> Result<Result<()>> {
-        let before = state.ontology.unstated.clone();
+        let (before, known) = (state.ontology.unstated.clone(), state.ontology.told.len());
         let read = state.apply_unchecked(&self.change)?;
         applied(&self.change);
         state.control.begin("verify");
-        let (ontology, planned) = (&state.ontology, &self.claims.removed);
-        let gone = ontology.unstated.difference(&before).map(|id| id as AssertionId);
-        // An assertion about a blank node can go with the structure that it belongs to.
-        let is_unplanned = |triple: &Triple| {
-            !triple.iter().any(|&term| ontology.symbols.terms.is_blank(term))
-                && !self.named.contains(triple)
-                && !state.document.table().contains(*triple)
+        let (ontology, Claims { removed, restated, .. }) = (&state.ontology, &self.claims);
+        // An assertion about a blank node can come and go with the structure that it belongs to.
+        let ground_triple = |id: AssertionId| {
+            single_triple(ontology.told[id as usize], &ontology.symbols)
+                .filter(|triple| !triple.iter().any(|&term| ontology.symbols.terms.is_blank(term)))
         };
-        let unlisted = gone.filter(|id| planned.binary_search(id).is_err());
-        let triples = unlisted.filter_map(|id| single_triple(ontology.told[id as usize], &ontology.symbols));
-        if let Some(triple) = triples.into_iter().find(is_unplanned) {
+        let gone = ontology.unstated.difference(&before).map(|id| id as AssertionId);
+        let mut unlisted = gone.filter(|id| removed.binary_search(id).is_err()).filter_map(ground_triple);
+        if let Some(triple) =
+            unlisted.find(|&triple| !self.named.contains(&triple) && !state.document.table().contains(triple))
+        {
             return fault(&format!("{} would go, though no step removes it", show(ontology, triple)));
+        }
+        let added = FxHashSet::from_iter(self.change.added().iter().map(|quad| quad.triple));
+        let restated = FxHashSet::from_iter(restated.iter().copied());
+        let come = before.difference(&ontology.unstated).chain(known..ontology.told.len());
+        let unlisted = come.map(|id| id as AssertionId).filter(|id| !restated.contains(id));
+        if let Some(triple) = unlisted.filter_map(ground_triple).find(|triple| added.contains(triple)) {
+            return fault(&format!("{} would come, though nothing inserts it", show(ontology, triple)));
         }
         state.engine.verify_afresh(ontology, &self.claims).map(|()| read)
     }
