@@ -140,11 +140,10 @@ impl State {
         }
         control.begin("apply");
         // A metaproperty that has no effect gains it once a fact uses its class or property.
-        let awaited = (!self.catalogue.warnings.is_empty()).then(|| self.classes_and_properties());
+        let names = self.classes_and_properties();
         let applied = self.document.apply(&mut self.ontology, change, self.least_extent, control);
         self.names.invalidate();
-        let is_local = applied == Ok(Extent::Local)
-            && awaited.is_none_or(|names| names == self.classes_and_properties());
+        let is_local = applied == Ok(Extent::Local) && names == self.classes_and_properties();
         let read = if is_local { Ok(()) } else { self.read_metaproperties() };
         applied?;
         self.digest.iter_mut().for_each(|digest| digest.follow(change, &self.ontology.symbols.terms));

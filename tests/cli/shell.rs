@@ -135,3 +135,11 @@ fn forgetting_an_individual_again_is_no_deletion() {
     let answer = Folder::new(ENGINE).script(0, "shell kb.ttl --context pd", script);
     answer.says("ep is forgotten already").prints("ExhaustPipe(ep) holds");
 }
+
+#[test]
+fn a_dependency_comes_back_with_the_last_member_of_an_undeclared_class() {
+    let kb =
+        Folder::new(":Seal rdfs:comment 'dependOn Pump w.r.t. fits' . :s a :Seal ; :fits :p . :p a :Pump .");
+    let answer = kb.script(0, "shell kb.ttl", "plan Pump(p)\ndelete Pump(p)\nundo\nplan Pump(p)");
+    assert_eq!(answer.out.matches("- Seal(s)").count(), 3);
+}

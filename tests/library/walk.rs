@@ -10,7 +10,7 @@ use unassert::{Error, LoadOptions, OnConflict, Operator, Workspace};
 use crate::support::{PREFIXES, free, strings};
 
 /// Each walk takes some of these.
-const AXIOMS: [&str; 15] = [
+const AXIOMS: [&str; 16] = [
     ":A rdfs:subClassOf :B .",
     ":B ua:rigid true .",
     ":C owl:disjointWith :A .",
@@ -25,7 +25,8 @@ const AXIOMS: [&str; 15] = [
     ":D ua:rigid true ; owl:hasKey (:mass) .",
     "[] a owl:AllDifferent ; owl:members (:a :b :c :d) .",
     // These two names are not declared, so they come and go with the facts that use them.
-    ":New ua:rigid true ; rdfs:comment 'dependOn B w.r.t. r' .",
+    ":New ua:rigid true .",
+    ":New rdfs:comment 'dependOn B w.r.t. r' .",
     ":new ua:owns true .",
 ];
 const DECLARATIONS: &str = ":A a owl:Class . :B a owl:Class . :C a owl:Class . :D a owl:Class .

@@ -11,6 +11,7 @@ use crate::deletion::claims::Claims;
 use crate::deletion::constraints::{Baseline, Breach, owners_of};
 use crate::deletion::engine::Engine;
 use crate::deletion::show::show;
+use crate::document::local_name;
 use crate::error::Result;
 use crate::model::{AssertionId, Ontology, Signature};
 use crate::reasoner::{Conflicts, Goal, Reasoner};
@@ -107,7 +108,7 @@ fn broken_constraint(
     }
     for (&individual, ownership) in claims.owned.iter().zip(monitor.ownership().into_iter().cycle()) {
         if owners_of(ownership, reasoner, (terms, &claims.regrouping.after), individual)?.is_empty() {
-            return Ok(Some(format!("{} is left without an owner", terms.text(individual))));
+            return Ok(Some(format!("{} is left without an owner", local_name(terms.text(individual)))));
         }
     }
     Ok(None)

@@ -6,7 +6,8 @@ use super::deletions::show;
 use crate::deletion::{Claims, fault};
 use crate::document::{Change, Triple};
 use crate::error::Result;
-use crate::model::AssertionId;
+use crate::model::vocab::RDF_NIL;
+use crate::model::{AssertionId, Term};
 use crate::workspace::delete::single_triple;
 use crate::workspace::state::State;
 
@@ -28,10 +29,11 @@ impl Unverified {
         applied(&self.change);
         state.control.begin("verify");
         let (ontology, Claims { removed, restated, .. }) = (&state.ontology, &self.claims);
-        // An assertion about a blank node can come and go with the structure that it belongs to.
+        // An assertion about a blank node or a list can come and go with the structure that it belongs to.
+        let is_structure = |&term: &Term| ontology.symbols.terms.is_blank(term) || term == RDF_NIL;
         let ground_triple = |id: AssertionId| {
             single_triple(ontology.told[id as usize], &ontology.symbols)
-                .filter(|triple| !triple.iter().any(|&term| ontology.symbols.terms.is_blank(term)))
+                .filter(|triple| !triple.iter().any(is_structure))
         };
         let gone = ontology.unstated.difference(&before).map(|id| id as AssertionId);
         let mut unlisted = gone.filter(|id| removed.binary_search(id).is_err()).filter_map(ground_triple);
