@@ -404,3 +404,30 @@ fn only_the_links_that_really_move_have_to_meet_the_shapes() {
     );
     kb.run("replace kb.ttl old new --shapes shapes.ttl --keep-valid");
 }
+
+#[test]
+fn an_old_conflict_drops_no_link_and_hides_no_new_one() {
+    let schema = format!("{CONFLICT} :fits rdfs:domain :Pump . :a owl:differentFrom :b .");
+    for conflicting in [":kit :holds § .", ":x a :Valve ; :fits § .", ":odd :fits § .", "§ :madeBy :a, :b ."]
+    {
+        let answer = moves(&format!("{schema} {conflicting}"), "");
+        assert!(!answer.out.contains("is not added"), "{}", answer.out);
+    }
+    moves(&format!("{schema} § :fits :y ."), ":old a :Valve .");
+    for new in [":new a :Valve .", ":new a :Valve, :Gauge . :Gauge owl:disjointWith :Valve ."] {
+        moves(&format!("{schema} {new} :kit :holds § ."), ":old :fits :y .").prints("conflicts");
+    }
+}
+
+#[test]
+fn the_members_of_an_owned_list_count_as_parts() {
+    let new = ":new a :Seal ; :mass 1 .";
+    leads_to(&format!("{new} :old :hasPart ( :a :new :b ) . :a :mass 2 . :b :mass 3 ."), "old new", new);
+    leads_to(
+        &format!("{new} :new :hasPart ( :a :old :b ) ."),
+        "old new",
+        &format!("{new} :new :hasPart ( :a :b ) ."),
+    )
+    .prints("close a cycle");
+    moves(":kit :hasPart ( :a § ) . :bag rdf:_1 § . :kit :hasPart :bag .", "");
+}
