@@ -39,19 +39,11 @@ pub(crate) struct Verdict {
 
 impl Engine {
     pub fn are_same(&mut self, ontology: &Ontology, a: Term, b: Term) -> Result<bool> {
-        let reasoner = &mut self.warm_up(ontology, &[], Conflicts::Count)?.0.reasoner;
-        let Some(goal @ Goal::Edge(..)) = reasoner.goal(&ontology.symbols.terms, Assertion::same(a, b))
-        else {
-            return Ok(false);
-        };
-        let mut are_same = reasoner.cached(goal).is_some();
-        if !are_same && !reasoner.is_exact(goal) {
-            in_each_repair(reasoner, <[_]>::to_vec, |reasoner| {
-                are_same |= reasoner.entails(goal)?;
-                Ok(())
-            })?;
+        let reasoner = &mut self.warm_up(ontology, &[], Conflicts::SetAside)?.0.reasoner;
+        match reasoner.goal(&ontology.symbols.terms, Assertion::same(a, b)) {
+            Some(goal @ Goal::Edge(..)) => reasoner.entails(goal),
+            _ => Ok(false),
         }
-        Ok(are_same)
     }
 
     /// Finds the assertions that cannot move. It changes nothing.
@@ -66,55 +58,77 @@ impl Engine {
         // Nothing is known of a name that is no individual yet, so nothing is in its way.
         let is_known = ontology.signature.individuals.binary_search(&successor).is_ok();
         let is_new = |&(_, becomes): &(_, AssertionId)| is_known && !ontology.is_stated(becomes);
-        let mut candidates = Vec::from_iter(moved.iter().map(|(&id, &becomes)| (id, becomes)).filter(is_new));
+        let candidates = Vec::from_iter(moved.iter().map(|(&id, &becomes)| (id, becomes)).filter(is_new));
         let entries = Vec::from_iter(candidates.iter().map(|own| own.1));
-        let reasoner = &mut self.warm_up_to_insert(ontology, &[], &entries, Conflicts::Count)?.0.reasoner;
 
-        let (mut clashes, mut carries_conflict) = (IndexMap::default(), false);
-        let ends = |id: &AssertionId| leaving.binary_search(id).is_ok() && !moved.contains_key(id);
-        // An old conflict is set aside by an assertion that goes anyway, and by one that moves only at need.
-        let choices = |conflict: &[AssertionId]| {
-            if let Some(ending) = conflict.iter().copied().find(ends) {
-                return vec![ending];
+        let mut repair =
+            Repair { leaving: &leaving, moved, turn: 0, most_choices: 1, carries_conflict: false };
+        let (mut clashes, mut conflicts) = (IndexMap::default(), Conflicts::Count);
+        while repair.turn < repair.most_choices.min(REPAIRS) {
+            let reasoner = &mut self.warm_up_to_insert(ontology, &[], &entries, conflicts)?.0.reasoner;
+            let is_consistent = reasoner.tentatively(|reasoner| {
+                if !repair.make(reasoner)? {
+                    return Ok(false);
+                }
+                let is_open = |&(id, _): &Candidate| reasoner.is_present(id) && !clashes.contains_key(&id);
+                let open = Vec::from_iter(candidates.iter().copied().filter(is_open));
+                if !open.is_empty() {
+                    clashes.extend(sift(reasoner, &mut ontology.symbols.terms, &leaving, &open)?);
+                }
+                Ok(true)
+            })?;
+            // No retraction mends a conflict in a file that is only read, but the reasoner can look past it.
+            if is_consistent || std::mem::replace(&mut conflicts, Conflicts::SetAside) != Conflicts::Count {
+                repair.turn += 1;
             }
-            let (moving, staying): (Vec<_>, Vec<_>) = conflict.iter().partition(|&id| moved.contains_key(id));
-            carries_conflict |= !moving.is_empty();
-            if staying.is_empty() { moving } else { staying }
-        };
-        in_each_repair(reasoner, choices, |reasoner| {
-            candidates.retain(|(id, _)| !clashes.contains_key(id));
-            let present = Vec::from_iter(candidates.iter().copied().filter(|own| reasoner.is_present(own.0)));
-            if !present.is_empty() {
-                clashes.extend(sift(reasoner, &mut ontology.symbols.terms, &leaving, &present)?);
-            }
-            Ok(())
-        })?;
-        Ok(Verdict { clashes, carries_conflict })
+        }
+        Ok(Verdict { clashes, carries_conflict: repair.carries_conflict })
     }
 }
 
-/// Runs work on consistent parts of the knowledge base, which is once if all of it is consistent.
-/// `choices` gives the assertions of a conflict that may be set aside.
-fn in_each_repair(
-    reasoner: &mut Reasoner,
-    mut choices: impl FnMut(&[AssertionId]) -> Vec<AssertionId>,
-    mut work: impl FnMut(&mut Reasoner) -> Result<()>,
-) -> Result<()> {
-    let (mut turn, mut most) = (0, 1);
-    while turn < most.min(REPAIRS) {
-        reasoner.tentatively(|reasoner| {
-            while let Some(conflict) = reasoner.reason(Goal::Conflict)? {
-                let choices = choices(&conflict);
-                // Nothing mends a schema that contradicts itself.
-                let Some(at) = turn.checked_rem(choices.len()) else { return Ok(()) };
-                most = most.max(choices.len());
-                reasoner.retract(&[choices[at]])?;
+/// Sets one assertion of each old conflict aside, and another in each turn.
+struct Repair<'a> {
+    /// Sorted.
+    leaving: &'a [AssertionId],
+    moved: &'a IndexMap<AssertionId, AssertionId, FxBuildHasher>,
+    turn: usize,
+    /// The most assertions that any conflict so far had to choose from.
+    most_choices: usize,
+    carries_conflict: bool,
+}
+
+impl Repair<'_> {
+    /// Says whether that has made the reasoner consistent.
+    fn make(&mut self, reasoner: &mut Reasoner) -> Result<bool> {
+        // Those that the reasoner has set aside itself may have an assertion that moves, too.
+        reasoner.aside().filter_map(|id| reasoner.conflict_of(id)).for_each(|own| _ = self.choose(own));
+        let mut cached = 0_usize;
+        while let Some(first) = reasoner.reason(Goal::Conflict)? {
+            cached = cached.checked_sub(1).unwrap_or_else(|| reasoner.clashes().len());
+            // One pass of the tableau finds a conflict in each region that has any.
+            let is_open = cached == 0 && reasoner.clashes().is_empty();
+            let regions = if is_open { reasoner.inconsistent_regions(usize::MAX)? } else { Vec::new() };
+            for conflict in [first].into_iter().chain(regions) {
+                if conflict.iter().all(|&id| reasoner.is_present(id)) {
+                    let Some(id) = self.choose(&conflict) else { return Ok(false) };
+                    reasoner.retract(&[id])?;
+                }
             }
-            work(reasoner)
-        })?;
-        turn += 1;
+        }
+        Ok(true)
     }
-    Ok(())
+
+    /// It prefers an assertion that goes anyway, and takes one that moves only at need.
+    fn choose(&mut self, conflict: &[AssertionId]) -> Option<AssertionId> {
+        let (moving, others): (Vec<_>, Vec<_>) = conflict.iter().partition(|&id| self.moved.contains_key(id));
+        if let Some(&ending) = others.iter().find(|id| self.leaving.binary_search(id).is_ok()) {
+            return Some(ending);
+        }
+        self.carries_conflict |= !moving.is_empty();
+        let choices = if others.is_empty() { moving } else { others };
+        self.most_choices = self.most_choices.max(choices.len());
+        Some(choices[self.turn.checked_rem(choices.len())?])
+    }
 }
 
 /// An assertion that is to move, and what it becomes.

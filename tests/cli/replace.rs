@@ -431,3 +431,13 @@ fn the_members_of_an_owned_list_count_as_parts() {
     .prints("close a cycle");
     moves(":kit :hasPart ( :a § ) . :bag rdf:_1 § . :kit :hasPart :bag .", "");
 }
+
+#[test]
+fn a_conflict_in_a_file_that_is_only_read_hides_no_merge() {
+    let kb = Folder::new(&format!("{SCHEMA} :old :madeBy :a ; :holds :x . :new :madeBy :b ."));
+    kb.write("fixed.ttl", CONFLICT);
+    kb.write("expected.ttl", &format!("{SCHEMA} :new :madeBy :b ; :holds :x ."));
+    kb.run("replace kb.ttl old new --with fixed.ttl --in-place")
+        .prints("would make two individuals the same");
+    assert_eq!(kb.graph("kb.ttl"), kb.graph("expected.ttl"));
+}
