@@ -94,7 +94,6 @@ pub(crate) fn load_apart(
     control: &Control,
 ) -> Result<Apart> {
     let mut loader = Loader::new(catalogs, control)?;
-    loader.identities.insert(imports::key("http://www.w3.org/ns/shacl#").into());
     paths.iter().try_for_each(|path| loader.add_all(path, |_| true))?;
     loader.follow_imports()?;
     let ids = loader.terms.renumbering(|content| match content {

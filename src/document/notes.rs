@@ -7,9 +7,7 @@ use super::fault::printable;
 use super::map::{Role, is_axiomatic};
 use super::table::{Table, Triple};
 use crate::model::vocab::*;
-use crate::model::{Ontology, Term, TermRef, Terms};
-
-const IS_RULE_ENABLED: &str = "http://swrl.stanford.edu/ontologies/3.3/swrla.owl#isRuleEnabled";
+use crate::model::{Ontology, Term, Terms};
 
 /// Vocabularies whose schemas entail something: a name, a namespace and the address of the schema.
 const VOCABULARIES: [(&str, &str, &str); 9] = [
@@ -41,7 +39,6 @@ impl Document {
     pub fn notes(&self, ontology: &Ontology) -> Vec<String> {
         let terms = &ontology.symbols.terms;
         let mut notes = self.missing_schemas(terms);
-        notes.extend(self.disabled_rules(terms));
         if !self.context.missing_imports.is_empty() {
             notes.push(
                 "--with FILE adds the file of an import, and --catalog FILE says where imports lie".into(),
@@ -87,28 +84,5 @@ impl Document {
         let kinds = &self.provenance.kinds;
         let schema = [Role::Header, Role::Axiom, Role::Class, Role::Object, Role::Data, Role::Annotation];
         !terms.is_literal(object) && !schema.iter().any(|&role| kinds.has(subject, role))
-    }
-
-    fn disabled_rules(&self, terms: &Terms) -> Vec<String> {
-        let Some(enabled) = terms.find(TermRef::Iri(IS_RULE_ENABLED)) else { return Vec::new() };
-        let mut notes = Vec::new();
-        for table in self.all_tables() {
-            for [rule, _, value] in table.matching([None, Some(enabled), None]) {
-                if matches!(terms.text(value).trim(), "false" | "0")
-                    && table.contains([rule, RDF_TYPE, SWRL_IMP])
-                {
-                    let name =
-                        table.object(rule, RDFS_LABEL).or(Some(rule).filter(|&rule| terms.is_iri(rule)));
-                    let name = name.map_or("a rule".into(), |name| {
-                        format!("the rule '{}'", printable(terms.text(name)))
-                    });
-                    notes.push(format!(
-                        "{name} is marked swrla:isRuleEnabled false, and is used all the same, since an \
-                         annotation does not change what is entailed; remove it from the file to switch it off"
-                    ));
-                }
-            }
-        }
-        notes
     }
 }

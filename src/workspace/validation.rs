@@ -22,7 +22,7 @@ const LISTED: usize = 3;
 pub(crate) struct ShapeFiles {
     pub shapes: Shapes,
     pub warnings: Vec<String>,
-    /// Its missing imports.
+    /// Its missing imports, and that it has no target.
     pub gaps: Vec<String>,
 }
 
@@ -46,7 +46,7 @@ impl ShapeFiles {
         let (files, data) = (printable(&files), stated(document, document.table()));
         let shapes = Shapes::read(&Graph::new([&table]), terms).map_err(|error| error.at(&files))?;
         if shapes.iter().all(|(_, shape)| shape.targets.is_empty()) {
-            warnings.push(format!("{files}: no shape has a target, so nothing is validated"));
+            gaps.push(format!("{files}: no shape has a target, so nothing is validated"));
         }
         let is_missed = |&[sub, _, sup]: &Triple| {
             terms.is_iri(sup)

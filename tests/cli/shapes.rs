@@ -162,7 +162,13 @@ fn an_ill_formed_shape_is_refused_by_name() {
         kb.exits(2, &format!("{FORGET} --in-place")).says("shapes.ttl: ").says("t#S>").says(cause);
     }
     Folder::new(SEALS).exits(2, FORGET).says("shapes.ttl");
-    folder(SEALS, ":S a sh:NodeShape .").run(FORGET).says("no shape has a target");
+}
+
+#[test]
+fn shapes_without_a_target_cannot_keep_anything_valid() {
+    let kb = folder(SEALS, ":S a sh:NodeShape .");
+    kb.exits(2, &format!("{FORGET} --keep-valid --in-place")).says("no shape has a target");
+    kb.run(&format!("{FORGET} --in-place")).says("no shape has a target");
 }
 
 /// Adopts all that `suggest` offers, and tells what then goes.

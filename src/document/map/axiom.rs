@@ -230,6 +230,12 @@ impl Mapper<'_> {
                     |p| Axiom::Characteristic(characteristic, p[0]),
                     |p| Axiom::HasKey(ClassId::THING, Vec::new(), p),
                 ),
+                // No literal has a property, so these hold of every data property.
+                Characteristic::Asymmetric | Characteristic::Irreflexive
+                    if self.kinds.has(subject, Role::Data) && !self.kinds.has(subject, Role::Object) =>
+                {
+                    Ok(Meaning::Axioms(Vec::new()))
+                }
                 _ => Ok(one(Axiom::Characteristic(characteristic, self.property(subject)?))),
             };
         }

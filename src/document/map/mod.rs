@@ -115,6 +115,7 @@ pub(super) fn map(
     let mut used = Kinds::default();
     for (number, file) in (0..).zip(files) {
         used.absorb(&map_file(file, number, &mut provenance, ontology, control)?, |term| term);
+        ontology.gaps.extend(rule::disabled(file, &ontology.symbols.terms));
     }
     provenance.kinds.absorb(&used, |term| term);
     ontology.signature = provenance.kinds.signature(&ontology.symbols.terms);

@@ -1,14 +1,31 @@
 //! SWRL rules in their RDF form.
 
 use super::{Mapped, Mapper, Role};
+use crate::document::{File, printable};
 use crate::model::vocab::*;
-use crate::model::{Argument, Rule, RuleAtom, Term};
+use crate::model::{Argument, Rule, RuleAtom, Term, TermRef, Terms};
 
 pub(in crate::document) const BUILTINS: &str = "http://www.w3.org/2003/11/swrlb#";
+const IS_RULE_ENABLED: &str = "http://swrl.stanford.edu/ontologies/3.3/swrla.owl#isRuleEnabled";
 
 /// Whether the name is a built-in of SWRL or of its query language, SQWRL.
 pub(super) fn is_builtin(iri: &str) -> bool {
     iri.starts_with(BUILTINS) || iri.starts_with(Rule::SQWRL)
+}
+
+/// A gap for each rule that is switched off. OWL reasoners use it and SWRLTab does not, so it is open what follows.
+pub(super) fn disabled(File { table, source, .. }: &File, terms: &Terms) -> Vec<String> {
+    let Some(enabled) = terms.find(TermRef::Iri(IS_RULE_ENABLED)) else { return Vec::new() };
+    let marks = table.matching([None, Some(enabled), None]).filter(|&[rule, _, value]| {
+        matches!(terms.text(value).trim(), "false" | "0") && table.contains([rule, RDF_TYPE, SWRL_IMP])
+    });
+    let gap = |[rule, ..]: [Term; 3]| {
+        let name = table.object(rule, RDFS_LABEL).or(Some(rule).filter(|&rule| terms.is_iri(rule)));
+        let name = name.map_or("a rule".into(), |name| format!("the rule '{}'", terms.text(name)));
+        let cause = "is marked swrla:isRuleEnabled false, and is used as OWL reasoners do; remove the rule or the mark";
+        printable(&format!("{}: {name} {cause}", source.name)).into()
+    };
+    marks.map(gap).collect()
 }
 
 impl Mapper<'_> {

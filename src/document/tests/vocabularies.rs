@@ -126,13 +126,30 @@ fn a_note_names_a_vocabulary_whose_schema_is_missing() {
     for quiet in [
         ":a skos:broader :b . skos:broader owl:inverseOf skos:narrower .",
         ":a skos:prefLabel 'a' . <urn:o> a owl:Ontology ; dct:license :l . :C a owl:Class ; skos:exactMatch :D .",
-        "[] a swrl:Imp ; swrl:body () ; swrl:head () ; <http://swrl.stanford.edu/ontologies/3.3/swrla.owl#isRuleEnabled> true .",
     ] {
         assert_eq!(notes(quiet), Vec::<String>::new());
     }
-    let found = notes(
-        "[] a swrl:Imp ; rdfs:label 'S1' ; swrl:body () ; swrl:head () ;
-         <http://swrl.stanford.edu/ontologies/3.3/swrla.owl#isRuleEnabled> false .",
+}
+
+#[test]
+fn a_disabled_rule_is_a_gap() {
+    let gaps = |is_enabled| {
+        let mark = "<http://swrl.stanford.edu/ontologies/3.3/swrla.owl#isRuleEnabled>";
+        loaded(&format!(
+            "[] a swrl:Imp ; rdfs:label 'S1' ; swrl:body () ; swrl:head () ; {mark} {is_enabled} ."
+        ))
+        .1
+        .gaps
+    };
+    assert!(gaps(true).is_empty());
+    assert!(matches!(&gaps(false)[..], [gap] if gap.contains("'S1' is marked")));
+}
+
+#[test]
+fn what_holds_anyway_is_no_gap() {
+    let (_, ontology) = loaded(
+        "<urn:o> owl:imports <http://www.w3.org/ns/shacl#> .
+         :mass a owl:DatatypeProperty, owl:AsymmetricProperty, owl:IrreflexiveProperty . :a :mass 1 .",
     );
-    assert!(found.len() == 1 && found[0].contains("'S1' is marked"), "{found:?}");
+    assert_eq!((ontology.gaps, ontology.told.len()), (Vec::new(), 1));
 }
