@@ -317,7 +317,7 @@ class Workspace:
         return Results(self._native.query(query, bool(told), self._timeout), self._reader)
 
     def check(self) -> Diagnosis:
-        """Finds the conflicts, or else the violated dependencies; and validates against the shapes."""
+        """Finds the conflicts and the violated dependencies, and validates against the shapes."""
         return Diagnosis(self._native.check(self._timeout), self._reader)
 
     def infer(self) -> Inferences:
