@@ -151,7 +151,7 @@ def ours(binary: str, file: Path, targets: list[str]) -> Answers:
         explanation = json.loads(call("explain", *targets, "--format", "json"))
         answers["justifications"] = listed(entry["assertions"] for entry in explanation["justifications"])
         for operator in referee.OPERATORS:
-            plan = json.loads(call("delete", *targets, "--operator", operator, "--all", "--format", "json"))
+            plan = json.loads(call("delete", *targets, "--operator", operator, "--all", "--repair", "--format", "json"))
             answers[operator] = listed([step["assertion"] for step in way["removed"]] for way in plan["alternatives"])
     return answers
 

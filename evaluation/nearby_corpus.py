@@ -84,7 +84,7 @@ def commands(case: dict[str, Any], url: str, ontologies: Path) -> Iterator[list[
         common += ["--catalog", str(catalog)]
     yield ["explain", *common]
     for operator in OPERATORS:
-        yield ["delete", *common, "--operator", operator, "--all", "--keep-existing-violations"]
+        yield ["delete", *common, "--operator", operator, "--all"]
 
 
 def main() -> None:
@@ -98,8 +98,7 @@ def main() -> None:
         for suite in ("random", "real"):
             lines = gzip.decompress((options.corpus / f"cases/{suite}.jsonl.gz").read_bytes())
             for case in map(json.loads, lines.splitlines()):
-                is_wanted = case.get("targets") and re.search(options.only, case["name"])
-                if not (is_wanted and case.get("consistent", True)):
+                if not (case.get("targets") and re.search(options.only, case["name"])):
                     continue
                 if "file" in case:
                     file = ontologies / case["file"]

@@ -44,9 +44,10 @@ pub fn growth(setting: &Setting) -> Fallible {
         let run = |size, runs| {
             let (file, (target, removed)) = (scale::input(setting, kind, size)?, deletion(size));
             let quadratic = ["modules", "ring", "aliases"].contains(&kind).then_some("--no-lost");
+            let options = quadratic.or((kind == "conflicts").then_some("--repair"));
             scale::planned(
                 runs,
-                &Vec::from_iter(["delete", &file, &target].into_iter().chain(quadratic)),
+                &Vec::from_iter(["delete", &file, &target].into_iter().chain(options)),
                 removed,
             )
         };
