@@ -13,8 +13,9 @@ use crate::reasoner::consistency::Verdict;
 use crate::reasoner::normalise::{Concept, Fact, Node, Role};
 use crate::reasoner::{AssertionSet, Goal, Reasoner};
 
-/// What listing the derivations of one goal may cost.
-const LISTING: Budget = Budget::new(2_000_000);
+/// What listing the derivations of one goal may cost: at first, and once its repairs have proved too many.
+const SHORT_LISTING: Budget = Budget::new(20_000);
+const LONG_LISTING: Budget = Budget::new(2_000_000);
 /// How many repairs are tried for one goal, and how many individuals their models may have in all.
 const MOST_REPAIRS: usize = 256;
 const MOST_IN_MODELS: usize = 25_000_000;
@@ -60,9 +61,17 @@ impl Reasoner {
             return Ok(Some(known.clone()));
         }
         let aside = self.still_present(&self.with_bearing(|bearing| bearing.on_goal(goal))?);
-        let reason = match self.consistent_derivation(goal, &aside)? {
-            Some(found) if found.is_some() || !self.needs_tableau(goal) => found,
-            _ => self.in_repairs(&aside, self.needs_tableau(goal), |reasoner| reasoner.reason(goal))?,
+        let needs_tableau = self.needs_tableau(goal);
+        let is_answer = |found: &Option<AssertionSet>| found.is_some() || !needs_tableau;
+        let reason = match self.consistent_derivation(goal, &aside, SHORT_LISTING)? {
+            Some(found) if is_answer(&found) => found,
+            // Many goals share their repairs, whereas each has derivations of its own.
+            listed => match self.in_repairs(&aside, needs_tableau, |reasoner| reasoner.reason(goal)) {
+                Err(error @ Error::Undecided(_)) if listed.is_none() => {
+                    self.consistent_derivation(goal, &aside, LONG_LISTING)?.filter(is_answer).ok_or(error)?
+                }
+                answer => answer?,
+            },
         };
         if let Some((aside, reason)) = self.aside.as_mut().zip(reason.clone()) {
             aside.findings.reasons.insert(goal, reason);
@@ -76,6 +85,7 @@ impl Reasoner {
         &mut self,
         goal: Goal,
         aside: &[AssertionId],
+        mut budget: Budget,
     ) -> Result<Option<Option<AssertionSet>>> {
         let stored = self.with_aside(aside, |reasoner| {
             Ok(reasoner.cached(goal).flatten().map(|fact| (fact, reasoner.supporting_assertions(fact))))
@@ -85,7 +95,7 @@ impl Reasoner {
             return Ok(Some(Some(stored)));
         }
         let family = self.with_aside(aside, |reasoner| {
-            justify::justifications(reasoner, &[fact], &mut { LISTING }, &reasoner.control)
+            justify::justifications(reasoner, &[fact], &mut budget, &reasoner.control)
         })?;
         for set in family.sets {
             if self.is_consistent_set(&set)? {

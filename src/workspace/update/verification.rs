@@ -7,7 +7,7 @@ use crate::deletion::{Claims, fault};
 use crate::document::{Change, Triple};
 use crate::error::Result;
 use crate::model::vocab::RDF_NIL;
-use crate::model::{AssertionId, Term};
+use crate::model::{Assertion, AssertionId, Term};
 use crate::workspace::delete::single_triple;
 use crate::workspace::state::State;
 
@@ -45,7 +45,11 @@ impl Unverified {
         let added = FxHashSet::from_iter(self.change.added().iter().map(|quad| quad.triple));
         let restated = FxHashSet::from_iter(restated.iter().copied());
         let come = before.difference(&ontology.unstated).chain(known..ontology.told.len());
-        let unlisted = come.map(|id| id as AssertionId).filter(|id| !restated.contains(id));
+        // An `AllDifferent` that forgetting cuts down to two is schema no longer.
+        let is_listed = |id: &AssertionId| {
+            restated.contains(id) || matches!(ontology.told[*id as usize], Assertion::Different(..))
+        };
+        let unlisted = come.map(|id| id as AssertionId).filter(|id| !is_listed(id));
         if let Some(triple) = unlisted.filter_map(ground_triple).find(|triple| added.contains(triple)) {
             return fault(&format!("{} would come, though nothing inserts it", show(ontology, triple)));
         }
