@@ -1,5 +1,6 @@
 //! What a plan says of the conflicts that were there before it, and of those that its insertions would bring.
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use super::engine::Engine;
@@ -64,7 +65,8 @@ impl Engine {
         met: &[Vec<AssertionId>],
     ) -> Result<Option<Notice>> {
         let first = met.iter().take(LISTED).map(|conflict| self.minimal(ontology, conflict));
-        let conflicts = first.collect::<Result<Vec<_>>>()?;
+        // Two inconsistent sets can have the same minimal part.
+        let conflicts = Vec::from_iter(first.collect::<Result<IndexSet<_>>>()?);
         Ok((!met.is_empty())
             .then_some(Notice::OldConflicts { conflicts, more: met.len().saturating_sub(LISTED) }))
     }

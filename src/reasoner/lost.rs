@@ -22,7 +22,7 @@ type Candidate = (Goal, SmallVec<[Assertion; 2]>);
 impl Reasoner {
     /// The facts that hold only by an assertion aside, and that a retraction may end. `lost_since` needs them.
     pub fn at_stake(&mut self, retracted: &[AssertionId]) -> Result<Vec<Fact>> {
-        self.facts_with_aside(Some(retracted)).map(|[holding, _]| holding)
+        self.briefly(|reasoner| reasoner.facts_with_aside(Some(retracted))).map(|[holding, _]| holding)
     }
 
     /// The assertions that the cache gave at a checkpoint, or that were at stake then, and that are no longer
@@ -44,10 +44,9 @@ impl Reasoner {
             }
         }
         // The stored model still satisfies every lost fact, whereas a new one rules most of them out at once.
-        lost.extend(match candidates.len() > 2 && candidates.len() * 200 > self.cache.nodes.len() {
-            true => self.with_new_model(|reasoner| reasoner.not_entailed(candidates)),
-            false => self.not_entailed(candidates),
-        }?);
+        let are_many = candidates.len() > 2 && candidates.len() * 200 > self.cache.nodes.len();
+        let sift = |reasoner: &mut Self| reasoner.briefly(|reasoner| reasoner.not_entailed(candidates));
+        lost.extend(if are_many { self.with_new_model(sift) } else { sift(self) }?);
         lost.sort_unstable();
         lost.dedup();
         Ok(lost)

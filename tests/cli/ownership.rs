@@ -151,3 +151,11 @@ fn ownership_makes_an_annotation_property_logical() {
     leaves(&before, "delete kb.ttl --individual car", "", schema);
     assert_eq!(Folder::new(&before).removals("--individual car --owns has")[0].matches("mass").count(), 2);
 }
+
+#[test]
+fn an_annotation_property_that_owns_is_written_as_it_is_declared() {
+    let kb = Folder::new(":has a owl:AnnotationProperty ; rdfs:range :Part . :car :has :w . :van :has :v .");
+    kb.run("delete kb.ttl --individual car --owns has --output out.ofn").prints("w is forgotten");
+    let text = kb.read("out.ofn");
+    assert!(text.contains("AnnotationAssertion(:has :van :v)") && !text.contains("ObjectProperty"), "{text}");
+}

@@ -21,6 +21,8 @@ pub(in crate::document) enum Role {
     Constrained,
     /// A property that cascades are to follow, and so is logical even if it is declared for annotations.
     Ruling,
+    /// One of those that is so declared.
+    Overruled,
     /// The subject of an ontology header.
     Header,
     /// A node that stands for an axiom. Its other triples annotate that axiom.
@@ -81,6 +83,16 @@ pub(in crate::document) fn is_builtin_datatype(iri: &str) -> bool {
 }
 
 impl Kinds {
+    /// With every declared annotation property as one again. A file is written as it declares them.
+    pub fn as_declared(&self) -> Self {
+        let mut kinds = self.clone();
+        for property in self.with(Role::Overruled) {
+            [Role::Object, Role::Data].into_iter().for_each(|role| kinds.remove(property, role));
+            [Role::Annotation, Role::Declared].into_iter().for_each(|role| _ = kinds.add(property, role));
+        }
+        kinds
+    }
+
     pub fn has(&self, term: Term, role: Role) -> bool {
         self.0.get(term.index()).is_some_and(|roles| roles >> role as u16 & 1 == 1)
     }

@@ -185,6 +185,7 @@ impl<'a> Uses<'a> {
                 self.kinds.remove(property, Role::Annotation);
                 self.kinds.remove(property, Role::Declared);
                 self.kinds.add(property, Role::Ruling);
+                self.kinds.add(property, Role::Overruled);
                 self.suggest(property, Role::Object);
             }
             if self.kinds.has(property, Role::Ruling) {

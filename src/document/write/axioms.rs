@@ -25,7 +25,7 @@ pub(super) struct Axioms {
 
 impl Axioms {
     pub fn new(table: &Table, kinds: &Kinds, symbols: &mut Symbols, prefixes: &[(String, String)]) -> Self {
-        let reifications = Reifications::new(table);
+        let (kinds, reifications) = (&kinds.as_declared(), Reifications::new(table));
         let triples = reifications.stated(table, &symbols.terms);
         let mut mapper = Mapper::new(table, kinds, symbols);
         let meanings: Vec<_> = triples.map(|triple| (triple, mapper.meaning(triple).ok())).collect();

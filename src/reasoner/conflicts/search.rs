@@ -19,6 +19,8 @@ const LONG_LISTING: Budget = Budget::new(2_000_000);
 /// How many repairs are tried for one goal, and how many individuals their models may have in all.
 const MOST_REPAIRS: usize = 256;
 const MOST_IN_MODELS: usize = 25_000_000;
+/// What the search for repairs may cost in all where it only serves to list the inferences that a plan loses.
+const WORK_FOR_LOST: u64 = 2_000_000;
 
 /// A way to end the conflicts that some assertions aside bring. Every consistent set lies within one.
 #[derive(Debug, Clone)]
@@ -46,6 +48,8 @@ pub(super) struct Findings {
     hopeless: FxHashSet<Vec<AssertionId>>,
     /// A reasoner with no assertions, which tests whether a set is consistent.
     probe: Option<Box<Reasoner>>,
+    /// The count of work after which no further repairs are looked for.
+    deadline: Option<u64>,
 }
 
 impl Reasoner {
@@ -193,17 +197,28 @@ impl Reasoner {
             (own.conflicts[&aside[0]].clone(), own.findings.hopeless.contains(aside));
         let most =
             MOST_REPAIRS.min(MOST_IN_MODELS / if have_models { self.cache.nodes.len() } else { 1 }).max(2);
-        let mut search = RepairSearch { aside, have_models, most, ..RepairSearch::default() };
+        let deadline = own.findings.deadline.unwrap_or(u64::MAX);
+        let mut search = RepairSearch { aside, have_models, most, deadline, ..RepairSearch::default() };
         let is_whole = !is_hopeless && self.with_aside(aside, |reasoner| search.branch(reasoner))?;
+        let is_late = self.stats().work() > deadline;
         let (all, present) = (Arc::from(search.found), self.cache.present().clone());
         let Some(own) = &mut self.aside else { return Ok(all) };
         if !is_whole {
-            own.findings.hopeless.insert(aside.into());
+            own.findings.hopeless.extend((!is_late).then(|| aside.into()));
             return Err(self.undecided(example));
         }
         own.findings.repairs =
             Some(Repairs { aside: aside.into(), have_models, present, all: Arc::clone(&all) });
         Ok(all)
+    }
+
+    /// Runs work that lists lost inferences. That decides no removal, so it leaves a goal undecided sooner.
+    pub(in crate::reasoner) fn briefly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let deadline = self.stats().work() + WORK_FOR_LOST;
+        self.aside.iter_mut().for_each(|aside| aside.findings.deadline = Some(deadline));
+        let result = work(self);
+        self.aside.iter_mut().for_each(|aside| aside.findings.deadline = None);
+        result
     }
 
     /// The individuals that may be members of a class only by some assertion aside.
@@ -310,6 +325,7 @@ struct RepairSearch<'a> {
     aside: &'a [AssertionId],
     have_models: bool,
     most: usize,
+    deadline: u64,
     dropped: Vec<AssertionId>,
     /// An earlier branch has tried to drop these.
     kept: FxHashSet<AssertionId>,
@@ -322,6 +338,9 @@ impl RepairSearch<'_> {
     fn branch(&mut self, reasoner: &mut Reasoner) -> Result<bool> {
         let (dropped, mut kept) = (self.dropped.len(), Vec::new());
         let is_whole = 'search: loop {
+            if reasoner.stats().work() > self.deadline {
+                break false;
+            }
             let Some(mut options) = reasoner.conflict()? else { break self.keep(reasoner)? };
             options.retain(|id| !self.kept.contains(id));
             // The last option needs no branch of its own, so a long run of forced ones needs no stack.
