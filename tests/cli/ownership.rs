@@ -159,3 +159,18 @@ fn an_annotation_property_that_owns_is_written_as_it_is_declared() {
     let text = kb.read("out.ofn");
     assert!(text.contains("AnnotationAssertion(:has :van :v)") && !text.contains("ObjectProperty"), "{text}");
 }
+
+#[test]
+fn a_cycle_that_never_had_an_owner_stays_when_a_member_gains_a_name() {
+    for (old, new) in [(":a", ":z"), (":z", ":a")] {
+        let kb = Folder::new(&format!(
+            ":has ua:owns true . :holds rdfs:subPropertyOf :has . :a :mass 1 . :z :mass 2 .
+             {old} :has :b ; :holds :b . :b :has {old} ."
+        ));
+        let update = format!(
+            "DELETE DATA {{ {old} :holds :b }} ; INSERT DATA {{ {old} owl:sameAs {new} }} ;
+             DELETE DATA {{ {old} :has :b }} ; INSERT DATA {{ {new} :has :b }}"
+        );
+        kb.script(0, "update kb.ttl -", &update).prints("0 individuals forgotten");
+    }
+}

@@ -14,7 +14,7 @@ use super::ownership::OwnershipConstraint;
 use crate::deletion::holdings::{Holdings, Regrouping};
 use crate::error::Result;
 use crate::model::{Assertion, AssertionId, Ontology, Term, Terms};
-use crate::reasoner::Reasoner;
+use crate::reasoner::{Reasoner, Role};
 
 /// An individual that may have lost an owner, and the removed assertion that says so, if any does.
 pub(crate) type Doubted = (Term, Option<AssertionId>);
@@ -38,6 +38,13 @@ struct Ancestry {
 fn name(reasoner: &Reasoner, individual: Term) -> Term {
     let node = reasoner.node(individual).map(|node| reasoner.representative(node));
     node.and_then(|node| reasoner.term(node)).unwrap_or(individual)
+}
+
+/// Before the request, these may have been different individuals.
+fn all_names(reasoner: &Reasoner, group: &IndexSet<Term, FxBuildHasher>) -> IndexSet<Term, FxBuildHasher> {
+    let nodes = group.iter().filter_map(|&member| reasoner.node(member));
+    let aliases = nodes.flat_map(|node| reasoner.cached_neighbours(Role::SAME, node));
+    group.iter().copied().chain(aliases.filter_map(|alias| reasoner.term(alias))).collect()
 }
 
 /// The nearest owners of an individual, by itself or as a member. Nobody owns itself.
@@ -111,7 +118,7 @@ impl Owners<'_> {
             };
             match (own_blames.iter().find(was_outside), own_blames.first()) {
                 (Some(&blame), _) => stranded.extend(members.iter().map(|&own| (own, blame))),
-                (None, Some(&blame)) => unsure.push((members, blame)),
+                (None, Some(&blame)) => unsure.push((all_names(reasoner, &members), members, blame)),
                 (None, None) => {}
             }
         }
@@ -121,8 +128,8 @@ impl Owners<'_> {
                 let mut tolerant =
                     (!reasoner.is_consistent()?).then(|| reasoner.with_conflicts_aside()).transpose()?;
                 let reasoner = tolerant.as_mut().unwrap_or(reasoner);
-                for (members, blame) in unsure {
-                    if self.had_owner_outside(reasoner, &members)? {
+                for (names, members, blame) in unsure {
+                    if self.had_owner_outside(reasoner, if members.len() > 1 { &names } else { &members })? {
                         stranded.extend(members.iter().map(|&own| (own, blame)));
                     }
                 }

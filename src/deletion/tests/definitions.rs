@@ -236,9 +236,15 @@ impl<'a> Definitions<'a> {
                 return !self.owners(before, individual).is_empty();
             }
             let group = self.ancestors(now, individual);
+            // A name that a member had before is not outside.
+            let mut earlier: BTreeSet<_> =
+                group.iter().flat_map(|&member| self.owners(before, member)).collect();
+            earlier.retain(|&owner| {
+                !group.iter().any(|&own| own == owner || self.holds(before, Assertion::same(own, owner)))
+            });
             !waits_for_cycles
                 && group.iter().all(|&other| self.ancestors(now, other).contains(&individual))
-                && group.iter().any(|&member| !self.owners(before, member).is_subset(&group))
+                && !earlier.is_empty()
         });
         orphans
     }
