@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Compare `--nearby` with reading the whole store, on the corpus's `random` and `real` cases.
 
-Each consistent case is loaded into Oxigraph's server, with its schema. It is explained, and planned with
+Each case is loaded into Oxigraph's server, with its schema. It is explained, and planned with
 each operator and all alternatives, in both ways. It needs `oxigraph` on the PATH.
 """
 

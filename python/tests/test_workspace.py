@@ -76,8 +76,9 @@ def test_the_options_on_rigidity_and_old_faults():
         PREFIXES + ":B ua:rigid true . :A rdfs:subClassOf :B . :a a :A . :c a :C . :p a owl:ObjectProperty ."
     )
     kb = Workspace(text + ':C rdfs:comment "dependOn B w.r.t. p" .')
-    assert names(kb.plan_delete("B(a)").removed) == ["A(a)", "C(c)"]
-    plan = kb.plan_delete("B(a)", keep_existing_violations=True, forget_targets=True)
+    assert names(kb.plan_delete("B(a)").removed) == ["A(a)"]
+    assert names(kb.plan_delete("B(a)", repair=True).removed) == ["A(a)", "C(c)"]
+    plan = kb.plan_delete("B(a)", repair=True, keep_existing_violations=True, forget_targets=True)
     assert (names(plan.removed), names(plan.forgotten)) == (["A(a)"], ["a"])
     (violation,) = kb.check().violations
     assert (violation.assertion.name, violation.dependency.via, violation.witnesses) == ("C(c)", "urn:t:p", 0)

@@ -201,7 +201,7 @@ fn remaining_names(
     let named = if policy.request.aliases { &[] } else { &policy.request.individuals[..] };
     let others = || alternative.forgotten().filter(|_| !policy.request.aliases);
     // This is only for a note, so a conflict that leaves it undecided refuses nothing.
-    let known = match Reasoner::if_decided(Aliases::new(reasoner, named, others()))? {
+    let known = match Reasoner::if_decided(reasoner.briefly(|own| Aliases::new(own, named, others())))? {
         Some(known) => known,
         None => Reasoner::if_decided(Aliases::new(reasoner, &[], others()))?.unwrap_or_default(),
     };

@@ -19,8 +19,8 @@ const LONG_LISTING: Budget = Budget::new(2_000_000);
 /// How many repairs are tried for one goal, and how many individuals their models may have in all.
 const MOST_REPAIRS: usize = 256;
 const MOST_IN_MODELS: usize = 25_000_000;
-/// What the search for repairs may cost in all where it only serves to list the inferences that a plan loses.
-const WORK_FOR_LOST: u64 = 2_000_000;
+/// What the search for repairs may cost in all where it only serves to describe a plan.
+const BRIEF_WORK: u64 = 2_000_000;
 
 /// A way to end the conflicts that some assertions aside bring. Every consistent set lies within one.
 #[derive(Debug, Clone)]
@@ -212,9 +212,9 @@ impl Reasoner {
         Ok(all)
     }
 
-    /// Runs work that lists lost inferences. That decides no removal, so it leaves a goal undecided sooner.
-    pub(in crate::reasoner) fn briefly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
-        let deadline = self.stats().work() + WORK_FOR_LOST;
+    /// Runs work that only describes a plan. It decides no removal, so it leaves a goal undecided sooner.
+    pub fn briefly<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        let deadline = self.stats().work() + BRIEF_WORK;
         self.aside.iter_mut().for_each(|aside| aside.findings.deadline = Some(deadline));
         let result = work(self);
         self.aside.iter_mut().for_each(|aside| aside.findings.deadline = None);
