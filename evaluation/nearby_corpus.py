@@ -1,8 +1,8 @@
 #!/usr/bin/env python3
 """Compare `--nearby` with reading the whole store, on the corpus's `random` and `real` cases.
 
-Each case is loaded into Oxigraph's server, with its schema. It is explained, and planned with
-each operator and all alternatives, in both ways. It needs `oxigraph` on the PATH.
+Each case is loaded into Oxigraph's server, with its schema. It is planned with each operator and all
+alternatives, and explained if it is consistent, in both ways. It needs `oxigraph` on the PATH.
 """
 
 import argparse
@@ -82,7 +82,9 @@ def commands(case: dict[str, Any], url: str, ontologies: Path) -> Iterator[list[
     common += [word for file in case.get("with", ()) for word in ("--with", str(ontologies / file))]
     if "file" in case and (catalog := (ontologies / case["file"]).with_name("catalog-v001.xml")).exists():
         common += ["--catalog", str(catalog)]
-    yield ["explain", *common]
+    # On the whole store it also lists the conflicts that have nothing to do with the targets.
+    if case.get("consistent", True):
+        yield ["explain", *common]
     for operator in OPERATORS:
         yield ["delete", *common, "--operator", operator, "--all"]
 
