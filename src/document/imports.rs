@@ -35,7 +35,7 @@ pub(super) fn identities<'a>(triples: &'a [Triple], terms: &'a Terms) -> impl It
 
 /// Whether the IRI names a vocabulary that is built in.
 pub(super) fn is_builtin(iri: &str) -> bool {
-    [super::RDF, super::RDFS, super::OWL, super::XSD, super::SWRL, super::UA, super::change::SH]
+    [super::RDF, super::RDFS, super::OWL, super::XSD, super::SWRL, super::UA, super::SH]
         .iter()
         .any(|space| key(space) == key(iri))
 }

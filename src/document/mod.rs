@@ -75,6 +75,7 @@ pub(crate) const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 pub(crate) const RDFS: &str = "http://www.w3.org/2000/01/rdf-schema#";
 const OWL: &str = "http://www.w3.org/2002/07/owl#";
 const XSD: &str = "http://www.w3.org/2001/XMLSchema#";
+pub(crate) const SH: &str = "http://www.w3.org/ns/shacl#";
 const SWRL: &str = "http://www.w3.org/2003/11/swrl#";
 const ITS: &str = "http://www.w3.org/2005/11/its";
 const UA: &str = "urn:unassert:vocab#";

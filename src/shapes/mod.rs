@@ -19,11 +19,11 @@ pub(crate) use self::shape::{Constraint, Shape, ShapeId, Shapes, Target};
 use self::validate::Validator;
 pub(crate) use self::validate::{Failure, ValidationResult};
 use crate::control::Control;
+pub(crate) use crate::document::SH;
 use crate::document::Triple;
 use crate::error::Result;
 use crate::model::{Term, Terms};
 
-pub(crate) const SH: &str = "http://www.w3.org/ns/shacl#";
 const DASH: &str = "http://datashapes.org/dash#";
 
 impl Shapes {

@@ -16,7 +16,7 @@ pub(super) use self::apply::{ToldIndex, schema_version};
 pub(crate) use self::mentions::Mention;
 pub(crate) use self::remains::{Remains, Remnant, TermSet};
 pub(crate) use self::sequences::container_position;
-pub(super) use self::shapes::{SH, shape_terms};
+pub(super) use self::shapes::shape_terms;
 use super::table::{Quad, Table};
 
 pub(crate) type QuadSet = IndexSet<Quad, FxBuildHasher>;

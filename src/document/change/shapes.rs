@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashSet;
 
+use crate::document::SH;
 use crate::document::table::Table;
 use crate::model::vocab::RDF_TYPE;
 use crate::model::{Term, TermRef, Terms};
 
-pub(in crate::document) const SH: &str = "http://www.w3.org/ns/shacl#";
 const CLASSES: [&str; 2] = ["NodeShape", "PropertyShape"];
 /// The targets and parameters that make their subject a shape (SHACL, Sect. 2.1).
 const PREDICATES: &str = "targetClass targetNode targetSubjectsOf targetObjectsOf target path class datatype \

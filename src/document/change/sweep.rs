@@ -6,7 +6,7 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use super::Change;
 use super::remains::{Remains, TermSet};
 use super::sequences::container_position;
-use super::shapes::SH;
+use crate::document::SH;
 use crate::document::map::{
     Role, characteristic, details, is_axiomatic, is_meta_class, is_structural, reified,
 };
