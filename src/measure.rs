@@ -29,8 +29,12 @@ pub struct Retractions {
 /// Retracts told assertions that are scattered over the file, each from the full cache.
 pub fn retractions(main: &Path, with: &[PathBuf], samples: usize) -> Result<Retractions> {
     let control = Control::default();
-    let (_, ontology) =
-        crate::document::load(main, crate::document::Companions { with, ..Default::default() }, &control)?;
+    let (_, ontology) = crate::document::load(
+        main,
+        crate::document::Companions { with, ..Default::default() },
+        &Default::default(),
+        &control,
+    )?;
     let start = Instant::now();
     let mut reasoner = Reasoner::new(&Input::new(&ontology, Settings::default()), &control)?;
     let build = start.elapsed();

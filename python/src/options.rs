@@ -36,6 +36,8 @@ pub struct Loading {
     schema: Vec<PathBuf>,
     catalogs: Vec<PathBuf>,
     shapes: Vec<PathBuf>,
+    base: Option<String>,
+    encoding: Option<String>,
     context: Option<String>,
     owns: Vec<String>,
     owned_by: Vec<String>,
@@ -50,6 +52,7 @@ impl From<Loading> for LoadOptions {
         let mut options = Self::default();
         (options.edit, options.with) = (given.edit, given.schema);
         (options.catalogs, options.shapes) = (given.catalogs, given.shapes);
+        (options.base, options.encoding) = (given.base, given.encoding);
         (options.context, options.labels) = (given.context, given.labels);
         (options.owns, options.owned_by) = (given.owns, given.owned_by);
         (options.unique_names, options.no_rules) = (given.unique_names, !given.rules);

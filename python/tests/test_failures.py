@@ -73,8 +73,12 @@ def test_a_gap_is_never_silent():
     assert all("incomplete" in shown for shown in [str(plan), repr(plan), plan.format("svg")])
     with pytest.raises(unassert.IncompleteError):
         Workspace(text, strict=True)
-    with pytest.warns(unassert.InputWarning, match="1252"):
-        Workspace(PREFIXES.encode() + b':a :b "\xe9" .')
+    with pytest.warns(unassert.InputWarning, match="en_US"):
+        Workspace(PREFIXES + ':a :b "x"@en_US .')
+    latin = PREFIXES.encode() + b'<#a> :b "\xe9" .'
+    with pytest.raises(unassert.InputError, match="0xE9"):
+        Workspace(latin)
+    assert Workspace(latin, encoding="latin-1", base="urn:kb").query('ASK { <urn:kb#a> :b "\xe9" }')
     Path("found.ttl").write_text(PREFIXES + ":b a :B .")
     Path("map.xml").write_text('<catalog><uri name="urn:missing" uri="found.ttl"/></catalog>')
     assert Workspace(text, catalogs="map.xml", strict=True).query("ASK { :b a :B }")

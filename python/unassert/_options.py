@@ -64,6 +64,8 @@ class Loading:
     schema: list[Path]
     catalogs: list[Path]
     shapes: list[Path]
+    base: str | None
+    encoding: str | None
     context: str | None
     owns: list[str]
     owned_by: list[str]

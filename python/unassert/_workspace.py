@@ -40,6 +40,8 @@ class Workspace:
         edit: Further files and folders that plans may change.
         shapes: Files of SHACL shapes, against which checks and plans validate.
         catalogs: XML catalogs that map imports and JSON-LD contexts to local files.
+        base: The base IRI of every file that declares none, in the place of its location.
+        encoding: The encoding of the files that are not UTF-8, such as "windows-1252".
         owns: Properties whose subject owns their object.
         owned_by: Properties whose object owns their subject.
         unique_names: Takes individuals with different IRIs to be different.
@@ -61,6 +63,8 @@ class Workspace:
         edit: Paths = (),
         shapes: Paths = (),
         catalogs: Paths = (),
+        base: str | None = None,
+        encoding: str | None = None,
         owns: Names = (),
         owned_by: Names = (),
         unique_names: bool = False,
@@ -80,6 +84,8 @@ class Workspace:
             _options.paths(schema),
             _options.paths(catalogs),
             _options.paths(shapes),
+            None if base is None else str(base),
+            encoding,
             context,
             _options.names(owns, self._labels),
             _options.names(owned_by, self._labels),

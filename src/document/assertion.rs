@@ -185,7 +185,7 @@ impl Parser<'_> {
 
     fn iri(&self, atom: &Atom<'_>) -> Option<String> {
         match atom {
-            Atom::Iri(iri) => Some((*iri).into()),
+            Atom::Iri(iri) => Some(self.names().document.absolute(iri)),
             Atom::Word(word) => self.names().expand(word),
             _ => None,
         }

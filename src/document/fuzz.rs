@@ -49,7 +49,8 @@ pub fn edit(bytes: &[u8]) {
     for update in
         [&change, &change.inverse()].into_iter().flat_map(|change| document.sparql(&ontology, change))
     {
-        let parsed = spargebra::SparqlParser::new().parse_update(&update);
+        let parser = spargebra::SparqlParser::new().with_base_iri("http://example.org/").expect("an IRI");
+        let parsed = parser.parse_update(&update);
         // SPARQL's grammar and most stores take an IRI with two `#`, say, but this parser does not.
         let is_invalid = |term| terms.is_iri(term) && oxiri::Iri::parse(terms.text(term)).is_err();
         // Nor does it know SPARQL 1.2.

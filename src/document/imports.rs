@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use encoding_rs::Encoding;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::catalog::{self, Catalogs};
@@ -42,6 +43,8 @@ pub(super) fn is_builtin(iri: &str) -> bool {
 
 #[derive(Default)]
 pub(super) struct Finder {
+    /// That of the files which are not UTF-8.
+    pub encoding: Option<&'static Encoding>,
     pub catalogs: Catalogs,
     identities: FxHashMap<PathBuf, Vec<String>>,
     pub warnings: Vec<String>,
@@ -112,7 +115,7 @@ impl Finder {
         let Some((&first, others)) = candidates.split_first() else { return Ok(None) };
         for other in others {
             let both = format!("both {} and {} hold the import <{iri}>", first.display(), other.display());
-            match (parse(first, control), parse(other, control)) {
+            match (parse(first, self.encoding, control), parse(other, self.encoding, control)) {
                 (Ok(one), Ok(other)) if same_graph(&one.quads, &one.terms, &other) => {
                     self.warnings.push(format!("{both}, with the same triples"));
                 }
@@ -128,7 +131,9 @@ impl Finder {
     fn identifies(&mut self, path: &Path, iri: &str, control: &Control) -> bool {
         let read = || {
             let is_small = head(path)?.1;
-            let parsed = (is_small || mentions(path, "Ontology")?).then(|| parse(path, control))?.ok()?;
+            let parsed = (is_small || mentions(path, "Ontology")?)
+                .then(|| parse(path, self.encoding, control))?
+                .ok()?;
             Some(identities(parsed.quads.triples(), &parsed.terms).collect())
         };
         let known = self.identities.entry(path.into()).or_insert_with(|| read().unwrap_or_default());
@@ -136,8 +141,10 @@ impl Finder {
     }
 }
 
-fn parse(path: &Path, control: &Control) -> FileResult<Parsed> {
-    Ok(read::read(&Source::open(path)?, control)?.1)
+fn parse(path: &Path, encoding: Option<&'static Encoding>, control: &Control) -> FileResult<Parsed> {
+    let mut source = Source::open(path)?;
+    source.encoding = encoding;
+    Ok(read::read(&source, control)?.1)
 }
 
 /// The start of a file without the zero bytes of wide encodings, and whether that is all of it.

@@ -3,15 +3,18 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use encoding_rs::Encoding;
 use indexmap::IndexSet;
 use rustc_hash::FxHashSet;
 
 use super::editable::knowledge_base_files;
 use super::fault::{input, printable};
+use super::file_url::file_url;
 use super::imports::{self, Finder, Places};
 use super::source::Source;
+use super::syntax::{Syntax, extension};
 use super::table::Table;
-use super::{Context, Document, File, Prefixes, Remote, catalog, map, read, write};
+use super::{Bases, Context, Document, File, Prefixes, References, Remote, catalog, map, read, text, write};
 use crate::control::Control;
 use crate::error::Result;
 use crate::model::{Ontology, Symbols, Term, TermRef, Terms, vocab};
@@ -27,29 +30,54 @@ pub(crate) struct Companions<'a> {
     pub catalogs: &'a [PathBuf],
 }
 
+/// What holds for each file that does not say otherwise.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Defaults {
+    base: Option<String>,
+    encoding: Option<&'static Encoding>,
+}
+
+impl Defaults {
+    pub fn new(base: Option<&str>, encoding: Option<&str>) -> Result<Self> {
+        let base = base.map(|base| base.trim().trim_start_matches('<').trim_end_matches('>'));
+        if let Some((base, Err(cause))) = base.map(|base| (base, oxiri::Iri::parse(base))) {
+            return Err(input(format!(
+                "the base {base} is no absolute IRI, such as http://example.org/kb: {cause}"
+            )));
+        }
+        Ok(Self { base: base.map(String::from), encoding: text::named(encoding)? })
+    }
+}
+
 /// A folder stands for the knowledge-base files under it, but for those that are named as schema.
 pub(crate) fn load(
     main: &Path,
     companions: Companions<'_>,
+    defaults: &Defaults,
     control: &Control,
 ) -> Result<(Document, Ontology)> {
-    let mut loader = Loader::new(companions.catalogs, control)?;
+    let mut loader = Loader::new(companions.catalogs, defaults, control)?;
     let schema = Vec::from_iter(companions.with.iter().filter_map(|path| path.canonicalize().ok()));
+    let mut with = companions.with.to_vec();
     for path in [main].into_iter().chain(companions.edit.iter().map(PathBuf::as_path)) {
         // Of two folders, the inner one decides.
         let own = path.canonicalize().unwrap_or_default();
         let is_schema =
             |file: &Path| schema.iter().any(|named| file.starts_with(named) && !own.starts_with(named));
-        loader.add_all(path, |file| !file.canonicalize().is_ok_and(|file| is_schema(&file)))?;
+        loader.add_all(path, |file| {
+            let is_obo = Syntax::of_extension(&extension(file).0) == Some(Syntax::Obo);
+            with.extend(is_obo.then(|| file.into()));
+            !is_obo && !file.canonicalize().is_ok_and(|file| is_schema(&file))
+        })?;
     }
     loader.root = main.is_dir().then(|| main.into());
-    loader.finish(companions.with)
+    loader.finish(&with)
 }
 
 /// Loads text in any syntax. The name stands in messages; no import is sought.
 #[cfg(any(test, fuzzing))]
 pub(crate) fn load_text(name: &str, text: &(impl AsRef<[u8]> + ?Sized)) -> Result<(Document, Ontology)> {
-    load_bytes(name, text.as_ref().into(), Companions::default(), &Control::default())
+    load_bytes(name, text.as_ref().into(), Companions::default(), &Defaults::default(), &Control::default())
 }
 
 /// Loads bytes in any syntax together with files. The name's extension is a hint of the syntax.
@@ -57,9 +85,10 @@ pub(crate) fn load_bytes(
     name: &str,
     bytes: Vec<u8>,
     companions: Companions<'_>,
+    defaults: &Defaults,
     control: &Control,
 ) -> Result<(Document, Ontology)> {
-    Loader::new(companions.catalogs, control)?.alone(Source::of_bytes(name, bytes), companions.with)
+    Loader::new(companions.catalogs, defaults, control)?.alone(Source::of_bytes(name, bytes), companions.with)
 }
 
 /// Loads a store's content, given as N-Quads, together with files. `gaps` say how it may be wrong.
@@ -72,7 +101,7 @@ pub(crate) fn load_remote(
     catalogs: &[PathBuf],
     control: &Control,
 ) -> Result<(Document, Ontology)> {
-    let mut loader = Loader::new(catalogs, control)?;
+    let mut loader = Loader::new(catalogs, &remote.defaults, control)?;
     loader.context.remote = Some(remote);
     loader.context.missing_imports = gaps;
     loader.alone(Source::of_bytes(name, quads), with)
@@ -90,10 +119,11 @@ pub(crate) struct Apart {
 pub(crate) fn load_apart(
     paths: &[PathBuf],
     catalogs: &[PathBuf],
+    defaults: &Defaults,
     terms: &mut Terms,
     control: &Control,
 ) -> Result<Apart> {
-    let mut loader = Loader::new(catalogs, control)?;
+    let mut loader = Loader::new(catalogs, defaults, control)?;
     paths.iter().try_for_each(|path| loader.add_all(path, |_| true))?;
     loader.follow_imports()?;
     let ids = loader.terms.renumbering(|content| match content {
@@ -105,11 +135,11 @@ pub(crate) fn load_apart(
     Ok(Apart { table, warnings: loader.context.warnings, gaps: loader.context.missing_imports })
 }
 
-/// The text of an update or a query in any encoding, and a warning if that had to be guessed.
-pub(crate) fn decode_text(name: &str, bytes: Vec<u8>) -> Result<(String, Option<String>)> {
-    let decoded =
-        Source::of_bytes(name, bytes).text(&Control::default()).map_err(|fault| fault.in_file(name))?;
-    Ok((decoded.text, decoded.warning.map(|warning| format!("{name}: {warning}"))))
+/// The text of a request or a table. `encoding` is for one that is not UTF-8.
+pub(crate) fn decode_text(name: &str, bytes: Vec<u8>, encoding: Option<&str>) -> Result<String> {
+    let mut source = Source::of_bytes(name, bytes);
+    source.encoding = text::named(encoding)?;
+    Ok(source.text(&Control::default()).map_err(|fault| fault.in_file(name))?.text)
 }
 
 #[derive(Default)]
@@ -128,11 +158,18 @@ struct Loader {
     /// The ontologies that the files so far hold.
     identities: FxHashSet<String>,
     kept_bytes: u64,
+    defaults: Defaults,
+    references: References,
+    /// Whether the files that are read now count as schema.
+    is_past_editable: bool,
 }
 
 impl Loader {
-    fn new(catalogs: &[PathBuf], control: &Control) -> Result<Self> {
-        let mut loader = Self { catalogs: catalogs.into(), ..Self::default() };
+    fn new(catalogs: &[PathBuf], defaults: &Defaults, control: &Control) -> Result<Self> {
+        let references = References::new(defaults.base.clone(), control);
+        let mut loader =
+            Self { catalogs: catalogs.into(), defaults: defaults.clone(), references, ..Self::default() };
+        loader.finder.encoding = defaults.encoding;
         loader.context.control = control.clone();
         for path in catalogs {
             loader
@@ -157,7 +194,7 @@ impl Loader {
     }
 
     /// A file, or the wanted files under a folder.
-    fn add_all(&mut self, path: &Path, is_wanted: impl Fn(&Path) -> bool) -> Result<()> {
+    fn add_all(&mut self, path: &Path, mut is_wanted: impl FnMut(&Path) -> bool) -> Result<()> {
         if !path.is_dir() {
             return self.add_path(path);
         }
@@ -187,13 +224,23 @@ impl Loader {
     fn add(&mut self, mut source: Source) -> Result<()> {
         source.catalogs =
             self.catalogs.iter().cloned().chain(catalog::around(&self.folders(&source))).collect();
+        source.base = self.defaults.base.clone().unwrap_or(source.base);
+        source.encoding = self.defaults.encoding;
         let (syntax, mut parsed) =
             read::read(&source, &self.context.control).map_err(|fault| fault.in_file(&source.name))?;
         self.identities.extend(imports::identities(parsed.quads.triples(), &parsed.terms));
         if parsed.quads.len() == 0 {
             parsed.warnings.push("is empty: it states nothing".into());
         }
+        let may_float = self.references.add_file(&source, &parsed.terms, !self.is_past_editable);
         let context = &mut self.context;
+        if self.files.is_empty() && (context.remote.is_none() || self.defaults.base.is_some()) {
+            // From a declared base on another host, no reference leads to what depends on the location.
+            let reaches_all =
+                |base: &String| !may_float || self.defaults.base.is_some() || base.starts_with("file:");
+            let request = parsed.base.take().filter(reaches_all).or(Some(source.base.clone()));
+            context.bases = Bases { request, outer: Some(source.base.clone()) };
+        }
         let named = |warning| printable(&format!("{}: {warning}", source.name)).into();
         context.warnings.extend(parsed.warnings.iter().map(named));
         if self.files.is_empty() {
@@ -260,11 +307,18 @@ impl Loader {
     /// The files so far are the editable ones.
     fn finish(mut self, with: &[PathBuf]) -> Result<(Document, Ontology)> {
         let editable = self.files.len();
+        self.is_past_editable = true;
+        if let Some(root) = self.root.as_ref().and_then(|root| root.canonicalize().ok()) {
+            let folder = || format!("{}/", file_url(&root).trim_end_matches('/'));
+            let base = Some(self.defaults.base.clone().unwrap_or_else(folder));
+            self.context.bases = Bases { request: base.clone(), outer: base };
+        }
         with.iter().try_for_each(|path| self.add_all(path, |_| true))?;
         let named = self.files.len();
         self.follow_imports()?;
         let groups = [0..editable, editable..named, named..self.files.len()].map(|range| &self.files[range]);
         self.context.prefixes = Prefixes::new(groups, &self.terms);
+        self.context.references = Arc::new(self.references);
         self.context.others = self.files.split_off(editable);
         let main = match (editable, &self.root) {
             (1, None) => self.files.swap_remove(0),

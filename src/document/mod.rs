@@ -6,7 +6,6 @@ mod change;
 mod editable;
 mod fault;
 mod file_url;
-mod foreign;
 pub(crate) mod functional;
 #[cfg(any(test, fuzzing))]
 pub mod fuzz;
@@ -19,6 +18,7 @@ mod names;
 mod notes;
 mod prefixes;
 mod read;
+mod relative;
 mod remote;
 mod schema_triples;
 mod source;
@@ -50,13 +50,16 @@ pub(crate) use self::fault::printable;
 pub(crate) use self::lexical::{is_language_tag, split_direction};
 #[cfg(any(test, fuzzing))]
 pub(crate) use self::load::load_text;
-pub(crate) use self::load::{Apart, Companions, decode_text, load, load_apart, load_bytes, load_remote};
+pub(crate) use self::load::{
+    Apart, Companions, Defaults, decode_text, load, load_apart, load_bytes, load_remote,
+};
 pub(crate) use self::map::{GUFO_RIGID, is_structural};
 use self::map::{Kinds, Provenance};
 use self::names::NameIndex;
 pub(crate) use self::names::{Kind, local_name, resolve, resolve_any, resolve_successor};
 use self::prefixes::Prefixes;
 pub(crate) use self::read::fresh_blank;
+use self::relative::References;
 pub(crate) use self::remote::{Remote, Traffic, is_same_graph, update_between};
 pub(crate) use self::schema_triples::SchemaTriples;
 use self::source::Source;
@@ -123,11 +126,22 @@ struct Context {
     /// The kinds that files in an OWL syntax give to names without declaring them.
     kinds: Kinds,
     prefixes: Prefixes,
+    references: Arc<References>,
+    bases: Bases,
     warnings: Vec<String>,
     missing_imports: Vec<String>,
     remote: Option<Remote>,
     /// Stops writing as well as loading.
     control: Control,
+}
+
+/// What the relative IRIs of a request resolve against. A store has neither, unless the user gives one.
+#[derive(Debug, Default)]
+struct Bases {
+    /// As in the main file.
+    request: Option<String>,
+    /// That of the main file or folder, whatever it declares.
+    outer: Option<String>,
 }
 
 impl Document {
@@ -139,6 +153,27 @@ impl Document {
     /// Remarks that leave answers complete. `Ontology::gaps` has the others.
     pub fn warnings(&self) -> &[String] {
         &self.context.warnings
+    }
+
+    /// What a relative IRI in a request resolves against.
+    pub fn request_base(&self) -> Option<&str> {
+        self.context.bases.request.as_deref()
+    }
+
+    /// The same for the sections of an undo file, in which one file's declared base must not hide the others.
+    pub fn sections_base(&self) -> Option<&str> {
+        self.context.bases.outer.as_deref()
+    }
+
+    /// Takes note of how a request spells its IRIs in angle brackets, so that new ones are written alike.
+    pub fn note_request(&self, text: &str) {
+        self.context.references.add_request(text);
+    }
+
+    /// The IRI that a request means by what it has in angle brackets.
+    pub fn absolute(&self, reference: &str) -> String {
+        self.note_request(&format!("<{reference}>"));
+        self.request_base().map_or(reference.into(), |base| relative::resolved(base, reference))
     }
 
     /// The name of a file by its number. The main file is 0.

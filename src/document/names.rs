@@ -10,7 +10,9 @@ use unicode_normalization::{UnicodeNormalization, is_nfc};
 
 use super::Document;
 use super::fault::input;
+use super::lexical::has_scheme;
 use super::map::{Role, is_builtin_datatype, is_reserved, is_structural};
+use super::relative::base_hint;
 use super::tree::{self, Atom, Dialect};
 use crate::error::{Error, Result};
 use crate::model::vocab::*;
@@ -85,6 +87,7 @@ pub(crate) fn resolve_successor(document: &Document, ontology: &mut Ontology, te
             Atom::Word(word) if word.contains("://") || word.starts_with("urn:") => word,
             _ => return Err(unknown),
         };
+        let iri = &*document.absolute(iri);
         let names = Names { document, ontology };
         let is_taken = |term| Kind::ALL.iter().any(|&kind| names.is(term, kind)) || !names.is_resource(term);
         let known = ontology.symbols.terms.find(TermRef::Iri(iri));
@@ -95,13 +98,13 @@ pub(crate) fn resolve_successor(document: &Document, ontology: &mut Ontology, te
     })
 }
 
-/// The first few in angle brackets, and how many more there are.
+/// The readings of an ambiguous name: the first few in angle brackets, and how many more there are.
 pub(super) fn listed_iris(iris: &[impl AsRef<str>]) -> String {
     const LISTED: usize = 10;
     let first = Vec::from_iter(iris.iter().take(LISTED).map(|iri| format!("<{}>", iri.as_ref()))).join(", ");
     match iris.len().saturating_sub(LISTED) {
-        0 => first,
-        more => format!("{first} or {more} more"),
+        0 => first + base_hint(iris),
+        more => format!("{first} or {more} more{}", base_hint(iris)),
     }
 }
 
@@ -276,6 +279,14 @@ impl<'a> Names<'a> {
         }
     }
 
+    /// A relative IRI that names nothing in the main file may be spelt as another file has it.
+    fn ending_in(self, reference: &str, named_alike: impl FnOnce() -> Vec<Term>) -> Vec<Term> {
+        let end = composed(reference.trim_start_matches("./"));
+        let mut found = if has_scheme(reference) { Vec::new() } else { named_alike() };
+        found.retain(|&term| composed(self.text(term)).ends_with(&*end));
+        found
+    }
+
     /// The IRI of a prefixed name that is not ambiguous.
     pub fn expand(self, word: &str) -> Option<String> {
         self.document.expand(word).ok().flatten()
@@ -289,8 +300,9 @@ impl<'a> Names<'a> {
     fn candidates(self, atom: &Atom<'_>, kinds: &[Kind]) -> Vec<Term> {
         match atom {
             _ if self.ambiguity(atom).is_some() => Vec::new(),
-            Atom::Iri(iri) if iri.contains(':') => self.with_iri(iri, kinds),
-            Atom::Iri(relative) => self.called(local_name(relative), false, kinds),
+            Atom::Iri(iri) => or(self.with_iri(&self.document.absolute(iri), kinds), &|| {
+                self.ending_in(iri, || self.called(local_name(iri), false, kinds))
+            }),
             Atom::Label(text) | Atom::Literal(text, _, None) => {
                 let named = or(self.called(text, true, kinds), &|| self.called(text, false, kinds));
                 or(named, &|| {
@@ -355,8 +367,9 @@ impl<'a> Names<'a> {
             |label: &str| self.labelled(label, self.labels().chain(self.preferred_labels()), &wanted);
         match atom {
             _ if self.ambiguity(atom).is_some() => Vec::new(),
-            Atom::Iri(iri) if iri.contains(':') => exactly(TermRef::Iri(iri)),
-            Atom::Iri(relative) => by_local_name(local_name(relative)),
+            Atom::Iri(iri) => or(exactly(TermRef::Iri(&self.document.absolute(iri))), &|| {
+                self.ending_in(iri, || by_local_name(local_name(iri)))
+            }),
             Atom::Label(text) | Atom::Literal(text, _, None) => or(by_label(text), &|| by_local_name(text)),
             Atom::Literal(..) => Vec::new(),
             Atom::Word(word) => match (word.strip_prefix("_:"), self.expand(word)) {

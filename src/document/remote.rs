@@ -21,6 +21,8 @@ pub(crate) struct Remote {
     /// How long the store may stay silent.
     pub patience: Duration,
     pub traffic: Arc<Traffic>,
+    /// For the files that are read with it.
+    pub defaults: super::Defaults,
 }
 
 /// What has gone between a workspace and its store.

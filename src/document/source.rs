@@ -5,6 +5,7 @@ use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
+use encoding_rs::Encoding;
 use flate2::read::MultiGzDecoder;
 use flate2::{Crc, CrcReader};
 
@@ -19,14 +20,21 @@ const KEPT_BYTES: u64 = 4 << 20;
 /// The same once a few such files are there.
 const ALWAYS_KEPT_BYTES: u64 = 16 << 10;
 
+/// The location of text that was handed over in memory.
+pub(super) const IN_MEMORY: &str = "memory:///document";
+
 #[derive(Debug, Clone)]
 pub(super) struct Source {
     /// As messages give it.
     pub name: String,
     /// None for text that was handed over in memory.
     pub path: Option<PathBuf>,
-    /// What relative IRIs resolve against.
+    /// Its URL, from which the files that it refers to are found.
+    pub location: String,
+    /// What relative IRIs resolve against, unless the text declares a base: the location, or the user's choice.
     pub base: String,
+    /// Its encoding, if it declares none and is not UTF-8.
+    pub encoding: Option<&'static Encoding>,
     /// The catalogs that map what the file refers to, in the order in which they are asked.
     pub catalogs: Vec<PathBuf>,
     pub gzip: bool,
@@ -78,7 +86,8 @@ impl Source {
             Limited::new(file, limits::FILE_BYTES).read_to_end(&mut bytes)?;
             source = Self::of_bytes(&source.name, bytes);
         }
-        source.base = file_url(&path.canonicalize().or_else(|_| std::path::absolute(path))?);
+        source.location = file_url(&path.canonicalize().or_else(|_| std::path::absolute(path))?);
+        source.base.clone_from(&source.location);
         source.path = Some(path.into());
         Ok(source)
     }
@@ -91,13 +100,27 @@ impl Source {
         Self {
             name: name.into(),
             path: None,
-            base: "memory:///document".into(),
+            location: IN_MEMORY.into(),
+            base: IN_MEMORY.into(),
+            encoding: None,
             catalogs: Vec::new(),
             gzip: is_gzip(&bytes),
             size: bytes.len() as u64,
             checksum: Default::default(),
             kept: Some(Arc::new(bytes)),
             replaced: Arc::default(),
+        }
+    }
+
+    /// Has these bytes read as if they stood in the place of another source.
+    pub fn in_place_of(self, other: &Self) -> Self {
+        let Self { location, base, catalogs, encoding, .. } = other;
+        Self {
+            location: location.clone(),
+            base: base.clone(),
+            catalogs: catalogs.clone(),
+            encoding: *encoding,
+            ..self
         }
     }
 
@@ -160,11 +183,12 @@ impl Source {
             true => self.stream(limits::FILE_BYTES, |reader| copy(reader, &mut io::sink(), control))?,
             false => self.size,
         };
-        decode(self.stream(limits::FILE_BYTES, |reader| {
+        let bytes = self.stream(limits::FILE_BYTES, |reader| {
             let mut bytes = Vec::with_capacity(size as usize);
             copy(reader, &mut bytes, control)?;
             Ok(bytes)
-        })?)
+        })?;
+        decode(bytes, self.encoding)
     }
 
     /// Fails unless the file on disk still has the bytes that were read, or last written.

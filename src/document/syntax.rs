@@ -13,7 +13,11 @@ pub(super) enum Syntax {
     Functional,
     OwlXml,
     Manchester,
+    /// It is read as schema, and never written.
+    Obo,
 }
+
+const OBO_STARTS: [&str; 3] = ["format-version:", "[Term]", "[Typedef]"];
 
 /// A file's extension in lower case, looking past `.gz`, and whether it has `.gz`.
 pub(super) fn extension(path: &Path) -> (String, bool) {
@@ -35,6 +39,7 @@ impl Syntax {
             "ofn" | "fss" => Self::Functional,
             "owx" => Self::OwlXml,
             "omn" => Self::Manchester,
+            "obo" => Self::Obo,
             _ => return None,
         })
     }
@@ -56,6 +61,7 @@ impl Syntax {
             Some(b'[') if second.starts_with('{') || second.trim_end() == "]" => Self::JsonLd,
             _ if frames[..2].contains(&word) && after.trim_start().starts_with('(') => Self::Functional,
             _ if frames.contains(&word) && after.starts_with(':') => Self::Manchester,
+            _ if OBO_STARTS.iter().any(|start| rest.starts_with(start)) => Self::Obo,
             _ => Self::Turtle,
         }
     }
@@ -76,12 +82,13 @@ impl Syntax {
             Self::Functional => "functional syntax",
             Self::OwlXml => "OWL/XML",
             Self::Manchester => "Manchester syntax",
+            Self::Obo => "OBO",
         }
     }
 
     /// Whether it writes down axioms instead of triples.
     pub fn is_owl(self) -> bool {
-        matches!(self, Self::Functional | Self::OwlXml | Self::Manchester)
+        matches!(self, Self::Functional | Self::OwlXml | Self::Manchester | Self::Obo)
     }
 
     /// Whether it has triple terms and base directions.

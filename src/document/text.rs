@@ -3,134 +3,100 @@
 use std::borrow::Cow;
 use std::sync::LazyLock;
 
-use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use encoding_rs::{DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use regex::bytes::Regex;
 
-use super::fault::{Fault, FileResult, line_at};
-
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-enum Codec {
-    #[default]
-    Utf8,
-    /// UTF-16 or UTF-32, by the bytes in a code unit.
-    Wide {
-        unit: usize,
-        big_endian: bool,
-    },
-    Legacy(&'static Encoding),
-}
+use super::fault::{Fault, FileResult, input};
+use crate::error::Result;
 
 /// How a file spells its text.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) struct Spelling {
-    codec: Codec,
+    encoding: &'static Encoding,
     byte_order_mark: bool,
 }
 
 pub(super) struct Decoded {
     pub text: String,
     pub spelling: Spelling,
-    /// Says so if the encoding was a guess.
-    pub warning: Option<String>,
 }
 
-pub(super) fn decode(bytes: Vec<u8>) -> FileResult<Decoded> {
-    let (codec, mut text, warning) = match wide_codec(&bytes) {
-        Some((unit, big_endian)) => {
-            (Codec::Wide { unit, big_endian }, decode_wide(&bytes, unit, big_endian)?, None)
-        }
-        None => decode_narrow(bytes)?,
+/// The encoding with a label of the WHATWG Encoding Standard, such as `windows-1251` or `latin-1`.
+fn labelled(label: &str) -> Option<&'static Encoding> {
+    let find = |label: &str| Encoding::for_label_no_replacement(label.as_bytes());
+    find(label).or_else(|| find(&label.replace('-', "")))
+}
+
+/// The encoding that the user names.
+pub(super) fn named(label: Option<&str>) -> Result<Option<&'static Encoding>> {
+    let unknown = |label| {
+        input(format!("{label} is no known encoding; examples are windows-1252, shift_jis and utf-16le"))
     };
-    let byte_order_mark = text.starts_with('\u{feff}');
-    if byte_order_mark {
-        text.remove(0);
-    }
-    Ok(Decoded { text, spelling: Spelling { codec, byte_order_mark }, warning })
+    label.map(|label| labelled(label).ok_or_else(|| unknown(label))).transpose()
 }
 
-/// Every syntax starts with an ASCII character, so zero bytes tell even without a mark.
-fn wide_codec(bytes: &[u8]) -> Option<(usize, bool)> {
-    match bytes {
-        [0xff, 0xfe, 0, 0, ..] | [1..=0x7f, 0, 0, 0, ..] => Some((4, false)),
-        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=0x7f, ..] => Some((4, true)),
-        [0xff, 0xfe, ..] | [1..=0x7f, 0, ..] => Some((2, false)),
-        [0xfe, 0xff, ..] | [0, 1..=0x7f, ..] => Some((2, true)),
-        _ => None,
-    }
-}
-
-fn decode_wide(bytes: &[u8], unit: usize, big_endian: bool) -> FileResult<String> {
-    let append = |value: u32, &byte: &u8| value << 8 | u32::from(byte);
-    let units = bytes.chunks_exact(unit).map(|unit| match big_endian {
-        true => unit.iter().fold(0, append),
-        false => unit.iter().rev().fold(0, append),
-    });
-    let characters: Box<dyn Iterator<Item = Option<char>>> = match unit {
-        2 => Box::new(char::decode_utf16(units.map(|unit| unit as u16)).map(Result::ok)),
-        _ => Box::new(units.map(char::from_u32)),
+/// A byte order mark decides, then an XML declaration. `named` is for the text that is not UTF-8, since one
+/// run may read an old export beside a schema or a request in UTF-8.
+pub(super) fn decode(bytes: Vec<u8>, named: Option<&'static Encoding>) -> FileResult<Decoded> {
+    let (marked, mark) = Encoding::for_bom(&bytes).unzip();
+    let is_meant = |named: &&Encoding| match is_utf_16(named) {
+        true => bytes.contains(&0),
+        false => bytes.is_ascii() || str::from_utf8(&bytes).is_err(),
     };
-    let cut_off = (!bytes.len().is_multiple_of(unit)).then_some(None);
-    let mut text = String::with_capacity(bytes.len() / unit);
-    for character in characters.chain(cut_off) {
-        let damaged = || Fault::at(&text, text.len(), format!("damaged UTF-{} text", 8 * unit));
-        text.push(character.ok_or_else(damaged)?);
+    let encoding = match marked {
+        Some(marked) => marked,
+        None => declared(&bytes)?.or(named.filter(is_meant)).unwrap_or(UTF_8),
+    };
+    let body = &bytes[mark.unwrap_or(0)..];
+    let text = match encoding.decode_without_bom_handling_and_without_replacement(body) {
+        Some(Cow::Owned(text)) => text,
+        // It is UTF-8 as it stands, and a large file is not copied.
+        Some(Cow::Borrowed(_)) if mark.is_none() => String::from_utf8(bytes).map_err(Fault::new)?,
+        Some(text) => text.into(),
+        None => return Err(malformed(body, encoding)),
+    };
+    // No syntax begins so. UTF-16 without its mark does, and is valid UTF-8.
+    if text.chars().take(2).any(|c| c == '\0') {
+        return Err(Fault::on_line(
+            1,
+            format!("begins with a zero byte, so it is no text in {}; {ADVICE}", encoding.name()),
+        ));
     }
-    Ok(text)
+    Ok(Decoded { text, spelling: Spelling { encoding, byte_order_mark: mark.is_some() } })
 }
 
-fn declared_encoding(bytes: &[u8]) -> FileResult<Option<&'static Encoding>> {
+const ADVICE: &str = "save it as UTF-8, or name its encoding with --encoding NAME";
+
+fn malformed(bytes: &[u8], encoding: &'static Encoding) -> Fault {
+    let (mut decoder, mut before) =
+        (encoding.new_decoder_without_bom_handling(), String::with_capacity(3 * bytes.len() + 4));
+    let (result, read) = decoder.decode_to_string_without_replacement(bytes, &mut before, true);
+    let back = if let DecoderResult::Malformed(bad, after) = result { usize::from(bad + after) } else { 0 };
+    let byte = bytes.get(read.saturating_sub(back)).unwrap_or(&0);
+    Fault::at(&before, before.len(), format!("byte 0x{byte:02X} is no text in {}; {ADVICE}", encoding.name()))
+}
+
+/// The code page of an XML declaration. One that reads as ASCII cannot be right about UTF-16.
+fn declared(bytes: &[u8]) -> FileResult<Option<&'static Encoding>> {
     static DECLARATION: LazyLock<Regex> = LazyLock::new(|| {
         Regex::new(r#"(?-u)^\s*<\?xml[^>]*\sencoding\s*=\s*["']([^"']*)"#).expect("a valid pattern")
     });
     let Some(found) = DECLARATION.captures(&bytes[..bytes.len().min(1000)]) else { return Ok(None) };
     let label = String::from_utf8_lossy(&found[1]);
-    let known =
-        Encoding::for_label(&found[1]).or_else(|| Encoding::for_label(label.replace('-', "").as_bytes()));
-    match known {
-        // A declaration that reads as ASCII cannot be right about UTF-16.
-        Some(encoding) => Ok(Some(encoding).filter(|encoding| encoding.output_encoding() != UTF_8)),
-        None if bytes.is_ascii() => Ok(None),
-        None => Err(Fault::on_line(1, format!("unknown encoding \"{label}\""))),
+    match labelled(&label) {
+        None if !bytes.is_ascii() => Err(Fault::on_line(1, format!("unknown encoding \"{label}\""))),
+        known => Ok(known.filter(|encoding| encoding.output_encoding() != UTF_8)),
     }
 }
 
-fn decode_narrow(bytes: Vec<u8>) -> FileResult<(Codec, String, Option<String>)> {
-    if let Some(encoding) = declared_encoding(&bytes)? {
-        let (text, damaged) = encoding.decode_without_bom_handling(&bytes);
-        if damaged {
-            let offset = text.find('\u{fffd}').unwrap_or(0);
-            return Err(Fault::at(&*text, offset, format!("not the declared {}", encoding.name())));
-        }
-        let warning = (!bytes.is_ascii() && str::from_utf8(&bytes).is_ok())
-            .then(|| format!("looks like UTF-8 but was read as {}, as it declares", encoding.name()));
-        return Ok((Codec::Legacy(encoding), text.into_owned(), warning));
-    }
-    let error = match String::from_utf8(bytes) {
-        Ok(text) => return Ok((Codec::Utf8, text, None)),
-        Err(error) => error,
-    };
-    let (bytes, offset) = (error.as_bytes(), error.utf8_error().valid_up_to());
-    let (line, byte) = (line_at(bytes, offset), bytes[offset]);
-    if bytes.contains(&0) {
-        return Err(Fault::new("holds binary data, not text"));
-    }
-    // Legacy text holds a valid UTF-8 sequence only by chance.
-    let valid: usize = bytes.utf8_chunks().map(|c| c.valid().chars().filter(|c| !c.is_ascii()).count()).sum();
-    if 4 * valid >= bytes.utf8_chunks().count() {
-        return Err(Fault::on_line(line, format!("byte 0x{byte:02X} is not UTF-8, although other text is")));
-    }
-    let text = WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned();
-    let warning = format!(
-        "byte 0x{byte:02X} on line {line} is not UTF-8, so the file was read as Windows-1252; \
-         if that is wrong, save it as UTF-8"
-    );
-    Ok((Codec::Legacy(WINDOWS_1252), text, Some(warning)))
+fn is_utf_16(encoding: &Encoding) -> bool {
+    encoding == UTF_16LE || encoding == UTF_16BE
 }
 
 impl Spelling {
     /// Whether every character can be spelt.
     pub fn is_unicode(self) -> bool {
-        !matches!(self.codec, Codec::Legacy(_))
+        self.encoding.output_encoding() == UTF_8
     }
 
     /// The bytes that come before the text.
@@ -140,17 +106,11 @@ impl Spelling {
 
     /// A legacy code page gets XML character references for what it lacks.
     pub fn encode(self, text: &str) -> Cow<'_, [u8]> {
-        match self.codec {
-            Codec::Utf8 => text.as_bytes().into(),
-            Codec::Legacy(encoding) => encoding.encode(text).0,
-            Codec::Wide { unit: 2, big_endian } => {
-                let bytes = if big_endian { u16::to_be_bytes } else { u16::to_le_bytes };
-                text.encode_utf16().flat_map(bytes).collect()
-            }
-            Codec::Wide { big_endian, .. } => {
-                let bytes = if big_endian { u32::to_be_bytes } else { u32::to_le_bytes };
-                text.chars().map(u32::from).flat_map(bytes).collect()
-            }
+        // encoding_rs reads UTF-16 but does not write it.
+        let unit = if self.encoding == UTF_16BE { u16::to_be_bytes } else { u16::to_le_bytes };
+        match is_utf_16(self.encoding) {
+            true => text.encode_utf16().flat_map(unit).collect(),
+            false => self.encoding.encode(text).0,
         }
     }
 }

@@ -21,6 +21,8 @@ type Prefixes = [(String, String)];
 pub(crate) struct Text<'a> {
     pub name: &'a str,
     pub text: &'a str,
+    /// What its relative IRIs resolve against, if not the base of any other request.
+    pub base: Option<&'a str>,
 }
 
 /// One operation as it was written. The algebra of a transfer has up to three.
@@ -40,9 +42,14 @@ impl Text<'_> {
 
     /// Parses the text in its SPARQL 1.1 form.
     fn lowered<T>(self, document: &Document, parse: impl FnOnce(Text<'_>) -> Result<T>) -> Result<T> {
+        document.note_request(self.text);
         let lowered =
             rdf_12::lower(self.text, document).map_err(|(offset, cause)| self.fault_at(offset, cause))?;
-        parse(Text { text: lowered.as_deref().unwrap_or(self.text), name: self.name })
+        parse(Text {
+            text: lowered.as_deref().unwrap_or(self.text),
+            name: self.name,
+            base: self.base.or(document.request_base()),
+        })
     }
 
     fn query_11(self, document: &Document) -> Result<Query> {
@@ -52,15 +59,17 @@ impl Text<'_> {
             Ok(operations) if !operations.is_empty() => self.fault("is an update; `update` runs those"),
             _ => self.syntax_error(&text, &error, |offset| offset),
         };
-        let mut query = parser(document.prefixes()).parse_query(&text).map_err(fault)?;
-        self.check_prefixes(document, |marked| Some(parser(marked).parse_query(&text).ok()?.to_string()))?;
+        let mut query = self.parser(document.prefixes()).parse_query(&text).map_err(fault)?;
+        self.check_prefixes(document, |marked| {
+            Some(self.parser(marked).parse_query(&text).ok()?.to_string())
+        })?;
         Rewriter::new(&text).query(&mut query);
         Ok(query)
     }
 
     fn update_11(self, document: &Document) -> Result<Vec<Parsed>> {
         self.screen()?;
-        let fault = |error| match parser(document.prefixes()).parse_query(&padded("", self.text)) {
+        let fault = |error| match self.parser(document.prefixes()).parse_query(&padded("", self.text)) {
             Ok(_) => self.fault("is a query; `query` runs those"),
             Err(_) => error,
         };
@@ -83,7 +92,7 @@ impl Text<'_> {
 
     fn operations(self, prefixes: &Prefixes) -> Result<Vec<Parsed>> {
         let sequences = sequences(self.text).map_err(|(offset, cause)| self.fault_at(offset, cause))?;
-        let (parser, mut all) = (parser(prefixes), Vec::new());
+        let (parser, mut all) = (self.parser(prefixes), Vec::new());
         for Sequence { prologue, span, transfer } in sequences {
             let text = padded(&prologue, &self.text[span.clone()]);
             let place = |offset: usize| span.start + offset.saturating_sub(prologue.len());
@@ -183,6 +192,17 @@ impl Text<'_> {
         )
     }
 
+    fn parser(self, prefixes: &Prefixes) -> SparqlParser {
+        let based = self.base.and_then(|base| SparqlParser::new().with_base_iri(base).ok());
+        let declared = prefixes.iter().map(|(name, iri)| (name.as_str(), iri.as_str()));
+        STANDARD_PREFIXES
+            .into_iter()
+            .chain(declared)
+            .fold(based.unwrap_or_default(), |parser, (name, iri)| {
+                parser.clone().with_prefix(name, iri).unwrap_or(parser)
+            })
+    }
+
     fn screen(self) -> Result<()> {
         screen(self.text).map_err(|(offset, cause)| self.fault_at(offset, cause))
     }
@@ -197,12 +217,4 @@ fn padded(prologue: &str, text: &str) -> String {
 /// It names double negation after every single one.
 fn is_sentence(text: &str) -> bool {
     text.starts_with(char::is_uppercase) && text.contains(' ') && !text.starts_with("Double negation")
-}
-
-fn parser(prefixes: &Prefixes) -> SparqlParser {
-    let own = prefixes.iter().map(|(name, iri)| (name.as_str(), iri.as_str()));
-    let prefixes = STANDARD_PREFIXES.into_iter().chain(own);
-    prefixes.fold(SparqlParser::new(), |parser, (name, iri)| {
-        parser.clone().with_prefix(name, iri).unwrap_or(parser)
-    })
 }

@@ -61,14 +61,14 @@ fn fault(path: &Path, line: usize, cause: impl std::fmt::Display) -> Error {
 }
 
 impl Answers {
-    pub fn read(paths: &[PathBuf], warnings: &mut Vec<String>) -> Result<Self> {
+    pub fn read(paths: &[PathBuf], encoding: Option<&str>, warnings: &mut Vec<String>) -> Result<Self> {
         let (mut answers, mut seen) = (Self::default(), FxHashSet::default());
         for path in paths {
             if !seen.insert(path.canonicalize().unwrap_or_else(|_| path.clone())) {
                 return Err(Error::Input(format!("{}: the study lists it twice", path.display())));
             }
             let raters = answers.raters.len();
-            answers.add(path, &read_text(path, warnings)?)?;
+            answers.add(path, &read_text(path, encoding)?)?;
             if answers.raters.len() == raters {
                 warnings.push(format!("{}: it has no answers", path.display()));
             }

@@ -42,8 +42,8 @@ pub(crate) struct Version {
 
 impl Study {
     /// The paths in the file count from its own folder.
-    pub fn read(path: &Path, warnings: &mut Vec<String>) -> Result<Self> {
-        let text = read_text(path, warnings)?;
+    pub fn read(path: &Path, encoding: Option<&str>) -> Result<Self> {
+        let text = read_text(path, encoding)?;
         let mut study =
             Self::parse(&text).map_err(|cause| Error::Input(format!("{}{cause}", path.display())))?;
         let folder = path.parent().unwrap_or(Path::new(""));

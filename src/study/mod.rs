@@ -21,11 +21,9 @@ pub use self::suggest::{OwnershipSuggestion, Suggestion, Suggestions};
 use crate::document::decode_text;
 use crate::error::{Error, Result};
 
-/// A file's text in any encoding, with every line ending in a line feed.
-fn read_text(path: &Path, warnings: &mut Vec<String>) -> Result<String> {
+/// A file's text, with every line ending in a line feed.
+fn read_text(path: &Path, encoding: Option<&str>) -> Result<String> {
     let name = path.display().to_string();
     let bytes = fs::read(path).map_err(|error| Error::Input(format!("{name}: {error}")))?;
-    let (text, warning) = decode_text(&name, bytes)?;
-    warnings.extend(warning);
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    Ok(decode_text(&name, bytes, encoding)?.replace("\r\n", "\n").replace('\r', "\n"))
 }

@@ -95,8 +95,9 @@ impl Questionnaire {
 /// [`Error::Input`] for a study or a sheet that cannot be read, and those of [`Workspace::plan`].
 pub fn replay(study: &Path, options: &ReplayOptions, control: &Control) -> Result<Replay> {
     let mut warnings = Vec::new();
-    let study = Study::read(study, &mut warnings)?;
-    let answers = Answers::read(&study.answers, &mut warnings)?;
+    let encoding = options.load.encoding.as_deref();
+    let study = Study::read(study, encoding)?;
+    let answers = Answers::read(&study.answers, encoding, &mut warnings)?;
     let (gaps, questionnaire, statistics, versions, votes) = Default::default();
     let mut replay =
         Replay { warnings, gaps, questionnaire, statistics, versions, raters: answers.raters.clone(), votes };

@@ -68,7 +68,7 @@ impl Workspace {
     pub fn open(source: impl Into<Source>, options: &LoadOptions, control: &Control) -> Result<Self> {
         let (source, runner) = (source.into(), Runner::new()?);
         let LoadOptions { edit, with, catalogs, .. } = options;
-        let companions = Companions { edit, with, catalogs };
+        let (companions, defaults) = (Companions { edit, with, catalogs }, options.defaults()?);
         if !edit.is_empty() && !matches!(source, Source::File(_)) {
             return Err(Error::Input(
                 "further files can be edited only with a file, since all must be saved together".into(),
@@ -78,10 +78,13 @@ impl Workspace {
         let (state, part) = runner.run(control, || {
             own.begin(if matches!(source, Source::Store(_)) { "fetch" } else { "load" });
             let (document, ontology) = match source {
-                Source::File(path) => document::load(&path, companions, own),
-                Source::Bytes { name, bytes } => document::load_bytes(&name, bytes, companions, own),
+                Source::File(path) => document::load(&path, companions, &defaults, own),
+                Source::Bytes { name, bytes } => {
+                    document::load_bytes(&name, bytes, companions, &defaults, own)
+                }
                 Source::Store(Store { url, graphs, timeout, nearby }) => {
-                    let remote = Remote { url, graphs, patience: timeout, traffic: Default::default() };
+                    let remote =
+                        Remote { url, graphs, patience: timeout, traffic: Default::default(), defaults };
                     if nearby {
                         return nearby::open(remote, options, own);
                     }
@@ -112,7 +115,7 @@ impl Workspace {
         self.state.document.file_name(0)
     }
 
-    /// Remarks on the files that leave answers complete, such as a guessed encoding.
+    /// Remarks on the files that leave answers complete, such as an invalid IRI that was read as it stands.
     pub fn warnings(&self) -> Vec<String> {
         let of_shapes = self.state.shapes.as_ref().map_or(&[][..], |files| &files.warnings);
         [self.state.document.warnings(), &self.state.catalogue.warnings, of_shapes].concat()

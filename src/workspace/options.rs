@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use crate::document::Defaults;
+use crate::error::Result;
 use crate::reasoner::Settings;
 
 /// Where a knowledge base comes from.
@@ -64,6 +66,10 @@ pub struct LoadOptions {
     pub catalogs: Vec<PathBuf>,
     /// Files of SHACL shapes, against which checks and plans validate the stated triples.
     pub shapes: Vec<PathBuf>,
+    /// The base IRI of every file that declares none. Without it, each has its own location.
+    pub base: Option<String>,
+    /// The encoding, such as `windows-1251`, of the files that are not UTF-8 and declare no other.
+    pub encoding: Option<String>,
     /// The context whose metaproperties hold, beside those that name none.
     pub context: Option<String>,
     /// Object properties whose subject owns their object, as if they had `ua:owns`. They are named as in a request.
@@ -81,6 +87,10 @@ pub struct LoadOptions {
 }
 
 impl LoadOptions {
+    pub(super) fn defaults(&self) -> Result<Defaults> {
+        Defaults::new(self.base.as_deref(), self.encoding.as_deref())
+    }
+
     pub(super) fn settings(&self) -> Settings {
         Settings { unique_names: self.unique_names, rules: !self.no_rules }
     }

@@ -145,17 +145,16 @@ pub struct Sparql {
 }
 
 impl Sparql {
-    /// Reads a file's content in any encoding. The second part is a warning if that had to be guessed.
+    /// Reads a file's content. `encoding` is as [`LoadOptions::encoding`](crate::LoadOptions::encoding).
     ///
     /// # Errors
     /// [`Error::Input`](crate::Error::Input) if it is no text.
-    pub fn decode(name: &str, bytes: Vec<u8>) -> Result<(Self, Option<String>)> {
-        let (text, warning) = decode_text(name, bytes)?;
-        Ok((Self { name: name.into(), text, told: false }, warning))
+    pub fn decode(name: &str, bytes: Vec<u8>, encoding: Option<&str>) -> Result<Self> {
+        Ok(Self { name: name.into(), text: decode_text(name, bytes, encoding)?, told: false })
     }
 
     pub(super) fn text(&self) -> Text<'_> {
-        Text { name: &self.name, text: &self.text }
+        Text { name: &self.name, text: &self.text, base: None }
     }
 
     pub(super) fn scope(&self) -> Scope {

@@ -38,7 +38,7 @@ impl ShapeFiles {
         }
         let (terms, known) = (&mut ontology.symbols.terms, &ontology.gaps);
         let document::Apart { table, mut warnings, mut gaps } =
-            document::load_apart(&options.shapes, &options.catalogs, terms, control)?;
+            document::load_apart(&options.shapes, &options.catalogs, &options.defaults()?, terms, control)?;
         // The knowledge base may import the same file, under another path.
         let cause = |gap: &str| gap.split_once(": ").map(|(_, cause)| cause.to_owned());
         gaps.retain(|gap| known.iter().all(|own| cause(own) != cause(gap)));

@@ -32,7 +32,8 @@ fn apply(text: &str, asked: &[&str]) -> Result<Applied> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("kb.ttl");
     std::fs::write(&path, format!("{PREFIXES}{text}")).unwrap();
-    let (document, mut ontology) = document::load(&path, Default::default(), &Control::default())?;
+    let (document, mut ontology) =
+        document::load(&path, Default::default(), &Default::default(), &Control::default())?;
     let metaproperties = Catalogue::read(&document, &mut ontology)?.select(None)?;
     let mut request = Request::default();
     for &word in asked {

@@ -22,7 +22,10 @@ impl Document {
                 let label = Vec::from_iter(member.label.iter().map(|part| part.to_string_lossy())).join("/");
                 let name = serde_json::Value::from(label).to_string();
                 let back = Change::of(share.added().clone(), share.removed().clone());
-                sections.push(format!("{MARK}{name}\n{}", self.sparql_on(&table, ontology, &back)?));
+                sections.push(format!(
+                    "{MARK}{name}\n{}",
+                    self.sparql_on(&table, ontology, &back, self.sections_base())?
+                ));
             }
         }
         Ok(sections.join(";\n"))

@@ -7,6 +7,7 @@ pub(super) mod json_ld;
 mod line;
 pub(super) mod lines;
 pub(super) mod manchester;
+mod obo;
 pub(super) mod owl;
 pub(super) mod rdf_xml;
 pub(super) mod turtle;
@@ -17,9 +18,9 @@ use std::path::Path;
 use super::fault::{Fault, FileResult};
 use super::map::Kinds;
 use super::source::Source;
-use super::syntax::{Syntax, extension};
+use super::syntax::{Syntax, extension, root_tag};
 use super::table::{Quads, Triple};
-use super::{foreign, limits};
+use super::{RDF, limits};
 use crate::control::Control;
 use crate::model::{Term, TermRef, Terms};
 
@@ -30,6 +31,8 @@ pub(super) struct Parsed {
     /// In the order of the file, with repeats.
     pub quads: Quads,
     pub prefixes: Vec<(String, String)>,
+    /// The base that is in force at the first statement, where the syntax can declare one.
+    pub base: Option<String>,
     /// The kinds that an OWL syntax gives to names by where it puts them.
     pub kinds: Kinds,
     pub warnings: Vec<String>,
@@ -42,24 +45,7 @@ pub(super) struct Parsed {
 }
 
 pub(super) fn read(source: &Source, control: &Control) -> FileResult<(Syntax, Parsed)> {
-    let suffix = extension(Path::new(&source.name)).0;
-    read_known(source, Syntax::of_extension(&suffix), control).map_err(|fault| {
-        let by_text = || {
-            let text = source.text(control).map(|decoded| decoded.text).unwrap_or_default();
-            let is_unknown = Syntax::of_text(&text) == Syntax::Turtle;
-            foreign::of_unreadable(&text, &suffix, fault.line()).filter(|_| is_unknown)
-        };
-        match fault {
-            Fault::Bad(..) => {
-                source.head(512).ok().and_then(|head| foreign::of_bytes(&head)).or_else(by_text)
-            }
-            _ => None,
-        }
-        .unwrap_or(fault)
-    })
-}
-
-fn read_known(source: &Source, named: Option<Syntax>, control: &Control) -> FileResult<(Syntax, Parsed)> {
+    let named = Syntax::of_extension(&extension(Path::new(&source.name)).0);
     let by_lines = match source.stream(limits::STREAMED_BYTES, |reader| lines::read(reader, control)) {
         Ok(parsed)
             if are_lines(named, &parsed) || matches!(named, Some(Syntax::NTriples | Syntax::NQuads)) =>
@@ -70,11 +56,7 @@ fn read_known(source: &Source, named: Option<Syntax>, control: &Control) -> File
         Err(stopped @ Fault::Stopped(_)) => return Err(stopped),
         Err(fault) => Some(fault),
     };
-    let whole = source.text(control).and_then(|decoded| {
-        let (syntax, mut parsed) = parse(&decoded.text, named, source, control)?;
-        parsed.warnings.extend(decoded.warning);
-        Ok((syntax, parsed))
-    });
+    let whole = source.text(control).and_then(|decoded| parse(&decoded.text, named, source, control));
     // The reading that got further is the one that the author meant.
     whole.map_err(|fault| match by_lines {
         Some(other) if other.line() > fault.line().or(Some(2)) && !matches!(fault, Fault::Stopped(_)) => {
@@ -91,17 +73,39 @@ fn parse(
     control: &Control,
 ) -> FileResult<(Syntax, Parsed)> {
     let (syntax, base) = (Syntax::of_text(text), &source.base);
-    foreign::of_text(text, syntax).map_or(Ok(()), Err)?;
     let parsed = match syntax {
-        Syntax::RdfXml => rdf_xml::read(text, base, control)?,
-        Syntax::JsonLd => json_ld::read(text, source, control)?,
+        Syntax::RdfXml => check_root(text).and_then(|()| rdf_xml::read(text, base, control))?,
+        Syntax::JsonLd => {
+            json_ld::read(text, source, control).and_then(|parsed| check_context(text, parsed))?
+        }
+        Syntax::Obo | Syntax::Turtle if syntax == Syntax::Obo || named == Some(Syntax::Obo) => {
+            return Ok((Syntax::Obo, obo::read(text, base, control)?));
+        }
         _ if syntax.is_owl() => owl::read(text, syntax, base, None, control)?.0,
         _ => return turtle_family(text, named, base, control),
     };
-    if syntax == Syntax::JsonLd && parsed.quads.len() == 0 {
-        foreign::of_plain_json(text).map_or(Ok(()), Err)?;
-    }
     Ok((syntax, parsed))
+}
+
+/// Almost any XML is RDF/XML with a single node as its root, and would give triples that nobody meant.
+fn check_root(text: &str) -> FileResult<()> {
+    let (name, tag) = root_tag(text);
+    let local = name.rsplit(':').next().unwrap_or(name);
+    let is_node =
+        (text.contains(RDF) || tag.contains(" about=")) && !matches!(local, "html" | "svg" | "xmpmeta");
+    match matches!(local, "RDF" | "") || is_node {
+        true => Ok(()),
+        false => Err(Fault::new(format!("is XML with the root <{name}>, so neither RDF/XML nor OWL/XML"))),
+    }
+}
+
+/// Any JSON is JSON-LD, whose keys mean nothing without a context.
+fn check_context(text: &str, parsed: Parsed) -> FileResult<Parsed> {
+    let is_ignored = parsed.undefined_key.is_some() || parsed.quads.len() == 0 && text.contains('"');
+    match is_ignored && !text.contains("\"@") {
+        true => Err(Fault::new("is JSON without a context, and only JSON-LD is read; add an \"@context\"")),
+        false => Ok(parsed),
+    }
 }
 
 /// Turtle, TriG, or lines in another encoding than UTF-8.
@@ -114,7 +118,13 @@ fn turtle_family(
     match lines::read(&mut text.as_bytes(), control) {
         Ok(parsed) if are_lines(named, &parsed) => Ok((line_syntax(named, &parsed), parsed)),
         _ => {
-            let parsed = turtle::read(text, base, control)?;
+            let parsed = turtle::read(text, base, control).map_err(|fault| match fault {
+                Fault::Bad(Some(1), cause) => Fault::on_line(
+                    1,
+                    format!("{cause}; unless this is damaged Turtle, it is in no RDF or OWL syntax"),
+                ),
+                other => other,
+            })?;
             // A file with nothing in it is whatever its extension says.
             if let Some(named) = named.filter(|_| Syntax::is_blank(text)) {
                 return Ok((named, parsed));

@@ -75,7 +75,7 @@ struct Cluster {
 impl Document {
     /// Reads the constants of a query, given as the objects of Turtle statements with this document's prefixes.
     pub fn spell_objects(&self, turtle: &str) -> std::result::Result<Vec<String>, (usize, String)> {
-        let spell = |prefixes: &_| super::read::turtle::spell_objects(turtle, prefixes);
+        let spell = |prefixes: &_| super::read::turtle::spell_objects(turtle, prefixes, self.request_base());
         self.check_prefixes(|marked| Some(spell(marked).ok()?.concat()))
             .map_err(|error| (0, error.to_string()))?;
         spell(self.prefixes())
@@ -83,7 +83,9 @@ impl Document {
 
     /// The text has no character that could drive a terminal.
     pub fn sparql(&self, ontology: &Ontology, change: &Change) -> Result<String> {
-        self.sparql_on(self.table(), ontology, change)
+        // A store needs full IRIs, which leak nothing if the user has given the base.
+        let base = self.request_base().filter(|_| !self.context.references.has_given_base());
+        self.sparql_on(self.table(), ontology, change, base)
     }
 
     /// The update that takes a change back, once it has been written to the destination.
@@ -93,13 +95,14 @@ impl Document {
         change: &Change,
         destination: Option<&Destination>,
     ) -> Result<String> {
+        let base = self.request_base().filter(|_| self.remote().is_none());
         let has_graphs =
             self.table().has_named_graphs() || change.added().iter().any(|quad| quad.graph.is_some());
         if has_graphs && destination.is_some_and(|destination| self.merges_graphs(destination)) {
             let (table, change) = change.merged(self.table());
-            return self.sparql_on(&table, ontology, &change.inverse());
+            return self.sparql_on(&table, ontology, &change.inverse(), base);
         }
-        self.sparql(ontology, &change.inverse())
+        self.sparql_on(self.table(), ontology, &change.inverse(), base)
     }
 
     /// The update of `sparql`, as operations that a certain store can take.
@@ -121,8 +124,17 @@ impl Document {
         operations(self.table(), terms, change, dialect, &self.context.control)
     }
 
-    pub(super) fn sparql_on(&self, table: &Table, ontology: &Ontology, change: &Change) -> Result<String> {
-        update(table, &ontology.symbols.terms, change, &self.context.control)
+    /// With a `base`, the IRIs that depend on the files' bases are relative to it.
+    pub(super) fn sparql_on(
+        &self,
+        table: &Table,
+        ontology: &Ontology,
+        change: &Change,
+        base: Option<&str>,
+    ) -> Result<String> {
+        let text = update(table, &ontology.symbols.terms, change, &self.context.control)?;
+        let Some(base) = base else { return Ok(text) };
+        self.context.references.in_update(text, base).map_err(|fault| fault.in_file("the update"))
     }
 }
 

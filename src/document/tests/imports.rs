@@ -81,6 +81,7 @@ fn a_named_catalog_comes_first_and_then_the_nearest() {
         crate::document::load(
             &main,
             crate::document::Companions { catalogs, ..Default::default() },
+            &Default::default(),
             &Control::default(),
         )
     };

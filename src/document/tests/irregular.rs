@@ -162,26 +162,22 @@ fn rdf_star_lines_share_their_node_and_keep_their_form() {
 }
 
 #[test]
-fn a_format_that_is_not_read_is_named() {
+fn what_is_neither_rdf_nor_owl_is_refused() {
     for (text, name) in [
-        ("format-version: 1.2\n\n[Term]\nid: X:1\n", "the OBO format"),
-        ("! note\n[Term]\nid: X:1\n", "the OBO format"),
-        (r#"{"graphs": [{"nodes": [{"id": "http://e.org/a", "lbl": "a"}]}]}"#, "OBO Graphs JSON"),
-        (r#"{"http://e.org/a": {"http://e.org/p": [{"type": "literal", "value": "x"}]}}"#, "RDF/JSON"),
-        (r#"{"head": {"vars": []}, "results": {"bindings": []}}"#, "SPARQL result"),
+        (r#"{"graphs": [{"nodes": [{"id": "http://e.org/a", "lbl": "a"}]}]}"#, "JSON without a context"),
+        (
+            r#"{"http://e.org/a": {"http://e.org/p": [{"type": "literal", "value": "x"}]}}"#,
+            "JSON without a context",
+        ),
         (r#"[{"name": "pump"}]"#, "JSON without a context"),
-        ("<TriX xmlns='http://www.w3.org/2004/03/trix/trix-1/'><graph/></TriX>", "TriX"),
-        ("<!DOCTYPE html>\n<html><body><br></body></html>", "an HTML page"),
+        ("<TriX xmlns='http://www.w3.org/2004/03/trix/trix-1/'><graph/></TriX>", "the root <TriX>"),
+        ("<!DOCTYPE html>\n<html><body><br></body></html>", "the root <html>"),
         ("<?xml version='1.0'?><pumps><pump/></pumps>", "the root <pumps>"),
-        ("<pumps>\n <pump id='1'/></pumps>", "XML without namespaces"),
-        ("@prefix : <urn:x> .\n{ ?a :p ?b } => { ?b :p ?a } .", "Notation3"),
-        ("PREFIX : <urn:x>\nDELETE DATA { :a :p :b }", "SPARQL"),
-        ("id,name\n1,pump\n", "CSV"),
-        ("id: https://e.org/schema\nname: pumps\n", "YAML"),
-        ("(define-concept Pump Device)", "KRSS"),
-        ("$HDT\u{1}<http://purl.org/HDT/hdt#HDTv1>\0", "HDT"),
-        ("PK\u{3}\u{4}\u{14}\0", "ZIP"),
-        ("version https://git-lfs.github.com/spec/v1\noid sha256:00\n", "Git LFS"),
+        ("<pumps>\n <pump id='1'/></pumps>", "line 2"),
+        ("@prefix : <urn:x> .\n{ ?a :p ?b } => { ?b :p ?a } .", "line 2"),
+        ("id,name\n1,pump\n", "no RDF or OWL syntax"),
+        ("PK\u{3}\u{4}\u{14}\0", "no RDF or OWL syntax"),
+        ("version https://git-lfs.github.com/spec/v1\noid sha256:00\n", "no RDF or OWL syntax"),
     ] {
         assert_refused(load_text("a.owl", text), name);
     }
@@ -204,7 +200,8 @@ fn an_empty_file_takes_insertions_without_a_notice() {
 fn what_a_code_page_lacks_is_inserted_as_escapes() {
     for before in [turtle(":ä :p :b .\n"), "<urn:ä> <urn:p> <urn:b> .\n".into()] {
         let folder = Folder::new();
-        let (document, mut ontology) = folder.load("a", encoding_rs::WINDOWS_1252.encode(&before).0).unwrap();
+        let (document, mut ontology) =
+            folder.load_in("latin-1", "a", encoding_rs::WINDOWS_1252.encode(&before).0).unwrap();
         let (name, mut change) = (ontology.symbols.terms.iri("http://e.org/#часть"), Change::default());
         change.insert(document.table(), Quad { triple: [name; 3], graph: None });
         assert_eq!(document.write(&ontology, &change, Destination::InPlace), Ok(Vec::new()));

@@ -46,7 +46,7 @@ const XML_START: &str = "<rdf:RDF xmlns='http://e.org/#' xmlns:e='http://e.org/#
     xmlns:rdf='http://www.w3.org/1999/02/22-rdf-syntax-ns#'>\n";
 
 fn load(main: &Path, with: &[PathBuf], control: &Control) -> Result<(Document, Ontology)> {
-    super::load(main, super::Companions { with, ..Default::default() }, control)
+    super::load(main, super::Companions { with, ..Default::default() }, &Default::default(), control)
 }
 
 fn turtle(body: &str) -> String {
@@ -117,6 +117,11 @@ impl Folder {
 
     fn get(&self, name: &str) -> String {
         std::fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    fn load_in(&self, encoding: &str, name: &str, content: impl AsRef<[u8]>) -> Result<(Document, Ontology)> {
+        let defaults = super::Defaults::new(None, Some(encoding))?;
+        super::load(&self.put(name, content), Default::default(), &defaults, &Control::default())
     }
 
     fn load(&self, name: &str, content: impl AsRef<[u8]>) -> Result<(Document, Ontology)> {

@@ -20,9 +20,7 @@ pub(super) fn spellings(text: &str) -> Vec<Vec<u8>> {
         text.replace('\n', "\r\n").into(),
         text.replace('\n', "\r").into(),
         marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
-        text.encode_utf16().flat_map(u16::to_be_bytes).collect(),
-        marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect(),
-        encoding_rs::WINDOWS_1252.encode(text).0.into(),
+        marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
     ]
 }
 
@@ -55,11 +53,22 @@ fn every_syntax_is_read_in_every_spelling_under_any_name() {
 }
 
 #[test]
-fn a_guessed_code_page_is_reported_and_a_declared_one_is_followed() {
-    let folder = Folder::new();
-    let (document, _) =
-        folder.load("a.ttl", encoding_rs::WINDOWS_1252.encode(&turtle(":ä a :A .")).0).unwrap();
-    assert!(document.warnings()[0].contains("on line 2 is not UTF-8"));
+fn a_code_page_is_declared_or_named_and_never_guessed() {
+    let (folder, text) = (Folder::new(), turtle(":Иван a :A ."));
+    let cyrillic = encoding_rs::WINDOWS_1251.encode(&text).0.into_owned();
+    let unmarked = Vec::from_iter(text.encode_utf16().flat_map(u16::to_be_bytes));
+    assert_refused(
+        folder.load("a.ttl", &cyrillic),
+        "line 2: byte 0xC8 is no text in UTF-8; save it as UTF-8, or name",
+    );
+    assert_refused(folder.load("a.ttl", &unmarked), "--encoding");
+    for (bytes, encoding) in [(cyrillic, "cp1251"), (unmarked, "utf-16be")] {
+        for bytes in [bytes, text.clone().into()] {
+            let (_, ontology) = folder.load_in(encoding, "a.ttl", bytes).unwrap();
+            assert_eq!(told(&ontology), ["ClassAssertion(A Иван)"]);
+        }
+    }
+    assert_refused(folder.load_in("klingon", "a.ttl", ""), "klingon is no known encoding");
     let text = format!("<?xml version='1.0' encoding='koi8-r'?>{}", rdf_xml("<A rdf:ID='насос'/>"));
     let (document, ontology) = folder.load("a.owl", encoding_rs::KOI8_R.encode(&text).0).unwrap();
     assert_eq!((told(&ontology), document.warnings().len()), (vec!["ClassAssertion(A насос)".into()], 0));
@@ -72,7 +81,7 @@ fn a_guessed_code_page_is_reported_and_a_declared_one_is_followed() {
 #[test]
 fn update_files_are_decoded_alike() {
     for bytes in spellings("INSERT DATA { <ä> <p> 1 }") {
-        assert_eq!(crate::document::decode_text("u.ru", bytes).unwrap().0, "INSERT DATA { <ä> <p> 1 }");
+        assert_eq!(crate::document::decode_text("u.ru", bytes, None).unwrap(), "INSERT DATA { <ä> <p> 1 }");
     }
 }
 

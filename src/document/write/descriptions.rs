@@ -3,6 +3,7 @@
 use crate::document::fault::{Fault, FileResult};
 use crate::document::lexical::{is_name, is_name_part, is_name_start, split_direction};
 use crate::document::read::rdf_xml::is_syntax_name;
+use crate::document::relative::Place;
 use crate::document::table::Quad;
 use crate::document::{ITS, RDF, terms};
 use crate::model::{Term, TermRef, Terms, vocab};
@@ -13,6 +14,7 @@ pub(super) struct XmlWriter<'a> {
     pub terms: &'a Terms,
     /// The namespaces in scope.
     pub prefixes: &'a [(String, String)],
+    pub place: Place<'a>,
     /// The prefix of RDF's namespace.
     pub rdf: &'a str,
     /// The attribute that declares that prefix, if it is not in scope.
@@ -53,7 +55,11 @@ impl XmlWriter<'_> {
                 format!("{}:nodeID=\"{}\"", self.rdf, self.escaped(label)?)
             }
             TermRef::Blank(_) => format!("{}:nodeID=\"{}\"", self.rdf, terms::label(self.terms, node)),
-            _ => format!("{}:{attribute}=\"{}\"", self.rdf, self.escaped(self.terms.text(node))?),
+            _ => format!(
+                "{}:{attribute}=\"{}\"",
+                self.rdf,
+                self.escaped(&self.place.spell(self.terms.text(node)))?
+            ),
         })
     }
 
@@ -79,7 +85,9 @@ impl XmlWriter<'_> {
                 if local.is_empty() {
                     return Err(no_tag());
                 }
-                (local.to_owned(), format!(" xmlns=\"{}\"", self.escaped(&iri[..iri.len() - local.len()])?))
+                let spelt = self.place.spell(iri);
+                let space = spelt.strip_suffix(local).unwrap_or(&iri[..iri.len() - local.len()]);
+                (local.to_owned(), format!(" xmlns=\"{}\"", self.escaped(space)?))
             }
         };
         let (attribute, text) = match self.terms.get(object) {

@@ -3,34 +3,38 @@
 use std::io::Write;
 
 use oxjsonld::JsonLdSerializer;
+use oxrdf::{GraphName, NamedNode, NamedOrBlankNode, Term};
 use rustc_hash::FxHashMap;
 
+use super::Job;
 use super::descriptions::XmlWriter;
 use super::statements::TurtleWriter;
 use crate::document::fault::{Fault, FileResult};
 use crate::document::lexical::is_prefix;
+use crate::document::relative::Place;
 use crate::document::syntax::Syntax;
 use crate::document::table::{Quad, Quads};
 use crate::document::{STANDARD_PREFIXES, terms};
-use crate::model::Terms;
 
-/// A file's prefixes that every syntax accepts, and the standard ones.
-pub(super) fn usable_prefixes(own: &[(String, String)]) -> Vec<(String, String)> {
+/// The file's prefixes that the syntax accepts, and the standard ones. Only Turtle's may be relative.
+pub(super) fn usable_prefixes(job: Job<'_>) -> Vec<(String, String)> {
+    let is_statable = |iri: &str| {
+        let is_turtle = matches!(job.syntax, Syntax::Turtle | Syntax::TriG);
+        oxiri::Iri::parse(iri).is_ok() && (is_turtle || job.place().spell(iri) == iri)
+    };
     let plain = |name: &str| is_prefix(name) && !name.starts_with("xml");
     let standard = |name: &str| STANDARD_PREFIXES.iter().any(|&(other, _)| other == name);
-    let usable = own
+    let usable = job
+        .document
+        .main
+        .prefixes
         .iter()
-        .filter(|(name, iri)| plain(name) && !standard(name) && oxiri::Iri::parse(iri.as_str()).is_ok());
+        .filter(|(name, iri)| plain(name) && !standard(name) && is_statable(iri));
     usable.cloned().chain(STANDARD_PREFIXES.map(|(name, iri)| (name.into(), iri.into()))).collect()
 }
 
-pub(super) fn write(
-    syntax: Syntax,
-    quads: &Quads,
-    terms: &Terms,
-    own: &[(String, String)],
-    out: &mut dyn Write,
-) -> FileResult<()> {
+pub(super) fn write(job: Job<'_>, quads: &Quads, out: &mut dyn Write) -> FileResult<()> {
+    let (syntax, terms, place) = (job.syntax, job.terms(), job.place());
     let mut first_seen = FxHashMap::default();
     let mut quads: Vec<Quad> = quads.iter().collect();
     quads
@@ -38,12 +42,13 @@ pub(super) fn write(
         .enumerate()
         .for_each(|(position, quad)| _ = first_seen.entry(quad.triple[0]).or_insert(position));
     quads.sort_by_cached_key(|quad| (quad.graph, first_seen[&quad.triple[0]]));
-    let mut converted = quads.iter().map(|&quad| terms::quad(terms, quad));
-    let prefixes = usable_prefixes(own);
+    let prefixes = usable_prefixes(job);
     match syntax {
         Syntax::Turtle | Syntax::TriG => {
-            prefixes.iter().try_for_each(|(name, iri)| writeln!(out, "@prefix {name}: <{iri}> ."))?;
-            let writer = TurtleWriter { terms, prefixes: &prefixes, newline: "\n", unicode: true };
+            prefixes
+                .iter()
+                .try_for_each(|(name, iri)| writeln!(out, "@prefix {name}: <{}> .", place.spell(iri)))?;
+            let writer = TurtleWriter { terms, prefixes: &prefixes, place, newline: "\n", unicode: true };
             for group in quads.chunk_by(|a, b| a.triple[0] == b.triple[0]) {
                 out.write_all(writer.statements(group).as_bytes())?;
             }
@@ -53,13 +58,16 @@ pub(super) fn write(
             let serializer =
                 named.try_fold(JsonLdSerializer::new(), |s, (name, iri)| s.with_prefix(name, iri));
             let mut writer = serializer.map_err(Fault::new)?.for_writer(out);
-            converted.try_for_each(|quad| writer.serialize_quad(&quad))?;
+            quads.iter().try_for_each(|&quad| {
+                writer.serialize_quad(&with_references(terms::quad(terms, quad), place))
+            })?;
             writer.finish()?.write_all(b"\n")?;
         }
         Syntax::RdfXml => {
             let writer = XmlWriter {
                 terms,
                 prefixes: &prefixes,
+                place,
                 rdf: "rdf",
                 indent: "    ",
                 newline: "\n",
@@ -93,4 +101,19 @@ pub(super) fn write(
         }
     }
     Ok(())
+}
+
+/// The serialiser writes the text of a node as it is, so it can be a relative reference.
+fn with_references(mut quad: oxrdf::Quad, place: Place<'_>) -> oxrdf::Quad {
+    let respell = |node: &mut NamedNode| *node = NamedNode::new_unchecked(place.spell(node.as_str()));
+    if let NamedOrBlankNode::NamedNode(node) = &mut quad.subject {
+        respell(node);
+    }
+    if let Term::NamedNode(node) = &mut quad.object {
+        respell(node);
+    }
+    if let GraphName::NamedNode(node) = &mut quad.graph_name {
+        respell(node);
+    }
+    quad
 }

@@ -9,6 +9,7 @@ use super::{Job, edit};
 use crate::document::fault::FileResult;
 use crate::document::lexical::is_label;
 use crate::document::read::lines::for_each_piece;
+use crate::document::relative::Place;
 use crate::document::syntax::Syntax;
 use crate::document::table::Quad;
 use crate::document::{QuadSet, terms};
@@ -23,7 +24,8 @@ pub(super) fn edit(
     out: &mut (dyn Write + Send),
 ) -> FileResult<()> {
     let (mut newline, mut ends_line, removed) = (None, true, job.change.removed());
-    let mut speller = Speller { terms: job.terms(), unicode, quoted: FxHashMap::default() };
+    let place = matches!(job.syntax, Syntax::Turtle | Syntax::TriG).then(|| job.place());
+    let mut speller = Speller { terms: job.terms(), place, unicode, quoted: FxHashMap::default() };
     // A line with `<< s p o >>` states several quads. Those that stay when it goes are written anew.
     let (mut displaced, mut stated) = (QuadSet::default(), FxHashSet::default());
     for_each_piece(reader, job.control(), |piece| {
@@ -71,6 +73,8 @@ pub(super) fn edit(
 
 struct Speller<'a> {
     terms: &'a Terms,
+    /// None in N-Triples and N-Quads, which have no relative IRIs.
+    place: Option<Place<'a>>,
     unicode: bool,
     /// For each node that the file writes as `<< s p o >>` in a graph, the triple term.
     quoted: FxHashMap<(Term, Option<Term>), Term>,
@@ -97,8 +101,13 @@ impl Speller<'_> {
         match self.terms.get(term) {
             TermRef::Blank(label) if is_label(&label.replace(':', "_")) => format!("_:{label}"),
             TermRef::Triple(parts) => format!("<<( {} )>>", parts.map(|part| self.plain(part)).join(" ")),
-            _ if self.unicode => terms::spelt(self.terms, term),
-            _ => ascii(&terms::spelt(self.terms, term)),
+            content => {
+                let spelt = match (content, self.place) {
+                    (TermRef::Iri(iri), Some(place)) => terms::bracketed(&place.spell(iri)),
+                    _ => terms::spelt(self.terms, term),
+                };
+                if self.unicode { spelt } else { ascii(&spelt) }
+            }
         }
     }
 }

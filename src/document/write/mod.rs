@@ -34,6 +34,7 @@ use super::fault::{Fault, FileResult, input, printable};
 use super::lexical::split_direction;
 use super::map::{Role, is_reserved};
 use super::read::{self, with_deep_stack};
+use super::relative::{Place, References};
 use super::source::{self, Source};
 use super::syntax::{Syntax, extension};
 use super::table::{Quad, Quads, Table, Triple};
@@ -141,6 +142,15 @@ impl<'a> Job<'a> {
         &self.ontology.symbols.terms
     }
 
+    fn references(self) -> &'a References {
+        &self.document.context.references
+    }
+
+    /// The start of the file, before it declares any base.
+    fn place(self) -> Place<'a> {
+        self.references().at(&self.source().base)
+    }
+
     fn control(self) -> &'a Control {
         &self.document.context.control
     }
@@ -166,6 +176,11 @@ impl<'a> Job<'a> {
     /// The checked result beside its target, and notices on how it was made.
     fn prepare(self, target: &Target) -> FileResult<(atomic::Staged, Vec<String>)> {
         let (in_place, same_syntax) = (target.holds(self.source()), self.syntax == self.document.main.syntax);
+        if self.syntax == Syntax::Obo {
+            return Err(Fault::new(
+                "OBO is read as schema and never written; give it with --with, or convert it with --output",
+            ));
+        }
         let mut notices = Vec::new();
         let staged = if self.change.is_empty() && same_syntax && self.gzip == self.source().gzip {
             target.stage(|out| self.source().copy_stored(out))?
@@ -189,11 +204,8 @@ impl<'a> Job<'a> {
                 None => self.stage(target, &intended, |out| self.afresh(&intended, out, &mut notices))?,
             }
         };
-        if !in_place && same_syntax && self.has_relative_iris() {
-            notices.push(format!(
-                "has relative IRIs, which meant <{}> and will now depend on where it lies",
-                self.source().base
-            ));
+        if !in_place && self.references().depend_on_location()? {
+            notices.push("has relative IRIs, which now depend on where it lies".into());
         }
         notices.extend(target.notice());
         Ok((staged, notices))
@@ -235,12 +247,6 @@ impl<'a> Job<'a> {
             ))),
             None => Ok(()),
         }
-    }
-
-    fn has_relative_iris(self) -> bool {
-        let (terms, base) = (self.terms(), &self.source().base);
-        let folder = &base[..base.rfind('/').unwrap_or(0)];
-        terms.ids().any(|term| terms.is_iri(term) && terms.text(term).starts_with(folder))
     }
 
     /// The quads that the written file must hold.
@@ -296,14 +302,14 @@ impl<'a> Job<'a> {
     }
 
     fn check_written(self, path: &Path, intended: &Quads) -> FileResult<()> {
-        let mut written = Source::open(path)?;
-        (written.name, written.base) = (self.name.into(), self.source().base.clone());
-        written.catalogs.clone_from(&self.source().catalogs);
+        let mut written = Source::open(path)?.in_place_of(self.source());
+        written.name = self.name.into();
         let cannot = |why: &str| Fault::Unfit(format!("the result, as {}, {why}", self.syntax.name()));
         let parsed = match read::read(&written, self.control()) {
             Err(Fault::Bad(_, cause)) => return Err(cannot(&format!("could not be read back: {cause}"))),
             other => other?.1,
         };
+        self.references().check_written(&written, &parsed)?;
         if same_graph(intended, self.terms(), &parsed) {
             return Ok(());
         }
@@ -341,11 +347,9 @@ impl<'a> Job<'a> {
                 lines::edit(self, spelling.is_unicode(), &mut text.as_bytes(), &mut bytes)?;
                 write(str::from_utf8(&bytes).map_err(Fault::new)?)
             }
-            Syntax::Turtle | Syntax::TriG => {
-                turtle::edit(text, &self.source().base, pending, self.control(), write)
-            }
+            Syntax::Turtle | Syntax::TriG => turtle::edit(text, self.place(), pending, self.control(), write),
             _ if Syntax::is_blank(text) => Err(Fault::Unfit("it had only comments".into())),
-            Syntax::RdfXml => xml::edit(text, &self.source().base, pending, self.control(), write),
+            Syntax::RdfXml => xml::edit(text, self.place(), pending, self.control(), write),
             Syntax::JsonLd => write(&json_ld::edit(self, text, spelling.is_unicode(), notices)?),
             Syntax::Manchester => write(&manchester::edit(self, text)?),
             _ => owl::edit(self, text)?.pieces(0..text.len()).try_for_each(write),
@@ -359,7 +363,7 @@ impl<'a> Job<'a> {
         notices: &mut Vec<String>,
     ) -> FileResult<()> {
         if !self.syntax.is_owl() {
-            return fresh::write(self.syntax, quads, self.terms(), &self.document.main.prefixes, out);
+            return fresh::write(self, quads, out);
         }
         let text = with_deep_stack(|| owl::convert(self, quads, notices))?;
         Ok(out.write_all(text.as_bytes())?)

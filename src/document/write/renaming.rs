@@ -42,8 +42,8 @@ pub(super) fn rename(job: Job<'_>, intended: &Quads) -> FileResult<Option<Vec<u8
     for Place { token, mark } in &places {
         marked.replace(token.end..token.end, format!("{MARK}{mark}x"));
     }
-    let mut source = Source::of_bytes(job.name, encode(&marked.apply(0..decoded.text.len())));
-    (source.base, source.catalogs) = (job.source().base.clone(), job.source().catalogs.clone());
+    let mut source =
+        Source::of_bytes(job.name, encode(&marked.apply(0..decoded.text.len()))).in_place_of(job.source());
     source.path.clone_from(&job.source().path);
     match read::read(&source, job.control()) {
         Ok((_, parsed)) => Ok(renaming.respelt(&places, &parsed.terms).map(|text| encode(&text))),
@@ -171,22 +171,23 @@ impl Renaming<'_> {
         if let Some(local) = beside.filter(|local| is_label(local) && (takes_digit || is_name(local))) {
             return Some([start, local].concat());
         }
+        let new = self.job.place().spell(self.new);
         let short = || prefixed(self.new, &self.job.document.main.prefixes);
         match self.job.syntax {
-            _ if self.is_xml() && is_written_out => Some(escape(self.new).into()),
+            _ if self.is_xml() && is_written_out => Some(escape(new).into()),
             _ if self.is_xml() => Some(
                 [if start.starts_with('/') { "/" } else { "" }, &short().filter(|_| start.contains(':'))?]
                     .concat(),
             ),
-            Syntax::JsonLd => Some(self.new.into()),
+            Syntax::JsonLd => Some(new.into()),
             _ if word == self.old
                 || self.text[token.end..].starts_with('>')
                     && self.text[..token.start].ends_with('<')
                     && !self.text[..token.start].ends_with("<<") =>
             {
-                Some(self.new.into())
+                Some(new.into())
             }
-            _ => Some(short().unwrap_or_else(|| format!("<{}>", self.new))),
+            _ => Some(short().unwrap_or_else(|| format!("<{new}>"))),
         }
     }
 }

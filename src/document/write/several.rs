@@ -128,8 +128,10 @@ impl Document {
         ontology: &Ontology,
         share: &Change,
     ) -> FileResult<Alone> {
-        let context =
-            |kinds| Arc::new(Context { kinds, control: self.context.control.clone(), ..Context::default() });
+        let context = |kinds| {
+            let (control, references) = (self.context.control.clone(), Arc::clone(&self.context.references));
+            Arc::new(Context { kinds, references, control, ..Context::default() })
+        };
         if share.is_empty() {
             let document = Self::of_parts(file.clone(), context(Kinds::default()), Provenance::default());
             return Ok(Alone { document, ontology: None, change: Change::default() });

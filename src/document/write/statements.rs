@@ -2,6 +2,7 @@
 
 use crate::document::functional::prefixed;
 use crate::document::lexical::is_label;
+use crate::document::relative::Place;
 use crate::document::table::{Quad, Triple};
 use crate::document::terms;
 use crate::model::{Term, TermRef, Terms, vocab};
@@ -10,6 +11,7 @@ use crate::model::{Term, TermRef, Terms, vocab};
 pub(super) struct TurtleWriter<'a> {
     pub terms: &'a Terms,
     pub prefixes: &'a [(String, String)],
+    pub place: Place<'a>,
     pub newline: &'a str,
     /// Whether the file's encoding has every character.
     pub unicode: bool,
@@ -40,7 +42,7 @@ impl TurtleWriter<'_> {
         match self.terms.get(term) {
             TermRef::Iri(iri) => (prefixed(iri, self.prefixes)
                 .filter(|name| self.unicode || name.is_ascii()))
-            .unwrap_or_else(|| encodable(terms::bracketed(iri))),
+            .unwrap_or_else(|| encodable(terms::bracketed(&self.place.spell(iri)))),
             TermRef::Blank(label) if is_label(label) => format!("_:{label}"),
             TermRef::Blank(_) => format!("_:{}", terms::label(self.terms, term)),
             TermRef::Typed(text, vocab::XSD_STRING) => encodable(string(text)),

@@ -12,6 +12,7 @@ use crate::document::read::turtle::Parser;
 use crate::document::read::turtle::tree::{
     Annotation, Group, Item, Object, Part, Reified, Reifier, Shape, Statement,
 };
+use crate::document::relative::Place;
 use crate::document::table::{Quad, Triple};
 use crate::model::vocab::{RDF_FIRST, RDF_NIL, RDF_REST};
 use crate::model::{Term, Terms};
@@ -19,14 +20,14 @@ use crate::model::{Term, Terms};
 /// The text is parsed again, which gives its terms the ids that they have in the change.
 pub(super) fn edit(
     text: &str,
-    base: &str,
+    place: Place<'_>,
     mut pending: Pending<'_>,
     control: &Control,
     write: impl FnMut(&str) -> FileResult<()>,
 ) -> FileResult<()> {
     let (mut own_terms, mut irregular) = (Terms::default(), Irregularities::default());
     let (mut parser, mut splices) =
-        (Parser::new(text, base, &mut own_terms, &mut irregular), Splices::new(text));
+        (Parser::new(text, place.base, &mut own_terms, &mut irregular), Splices::new(text));
     let Pending { terms, newline, unicode, .. } = pending;
     // The prefixes are gathered anew only after a directive.
     let (mut prefixes, mut lacks_dot) = (None, None);
@@ -72,7 +73,8 @@ pub(super) fn edit(
                 splices.remove(heading);
             }
             let prefixes = prefixes.get_or_insert_with(|| parser.prefixes());
-            let writer = TurtleWriter { terms, prefixes, newline, unicode };
+            let writer =
+                TurtleWriter { terms, prefixes, place: place.with_base(parser.base()), newline, unicode };
             pending.rewrite(graph, |draft| {
                 Editor { text, writer: &writer, draft, hoisted: Vec::new() }
                     .statement(&statement, span.clone())
@@ -93,7 +95,13 @@ pub(super) fn edit(
             }
         }
     }
-    let writer = TurtleWriter { terms, prefixes: &parser.prefixes(), newline, unicode };
+    let writer = TurtleWriter {
+        terms,
+        prefixes: &parser.prefixes(),
+        place: place.with_base(parser.base()),
+        newline,
+        unicode,
+    };
     let appended = writer.statements(&pending.remaining());
     if !appended.is_empty() {
         lacks_dot.into_iter().for_each(|end| splices.replace(end..end, " ."));

@@ -14,6 +14,7 @@ use crate::document::fault::FileResult;
 use crate::document::read::irregular::Irregularities;
 use crate::document::read::rdf_xml::tree::{Content, Element, Node, Property, Stating};
 use crate::document::read::rdf_xml::{Parser, declared_prefix, with_elements_expanded};
+use crate::document::relative::Place;
 use crate::document::table::{Quad, Triple};
 use crate::model::vocab::{RDF_FIRST, RDF_NIL, RDF_REST, RDF_TYPE};
 use crate::model::{Term, Terms};
@@ -21,7 +22,7 @@ use crate::model::{Term, Terms};
 /// The text is parsed again, which gives its terms the ids that they have in the change.
 pub(super) fn edit(
     text: &str,
-    base: &str,
+    place: Place<'_>,
     pending: Pending<'_>,
     control: &Control,
     write: impl FnMut(&str) -> FileResult<()>,
@@ -29,7 +30,13 @@ pub(super) fn edit(
     let text = &*with_elements_expanded(text)?;
     let (mut own_terms, mut irregular) = (Terms::default(), Irregularities::default());
     let mut splices = std::thread::scope(|threads| {
-        splices(text, Parser::new(text, base, &mut own_terms, &mut irregular, threads)?, pending, control)
+        splices(
+            text,
+            Parser::new(text, place.base, &mut own_terms, &mut irregular, threads)?,
+            place,
+            pending,
+            control,
+        )
     })?;
     splices.pieces(0..text.len()).try_for_each(write)
 }
@@ -37,11 +44,14 @@ pub(super) fn edit(
 fn splices<'t>(
     text: &'t str,
     mut parser: Parser<'_>,
+    place: Place<'_>,
     mut pending: Pending<'_>,
     control: &Control,
 ) -> FileResult<Splices<'t>> {
     let mut splices = Splices::new(text);
     let Pending { terms, newline, unicode, .. } = pending;
+    let base = parser.base().to_owned();
+    let place = place.with_base(&base);
     // The first node's span, and the nodes that take its place if it is the root.
     let (mut first, mut instead_of_root) = (None, Vec::new());
     while let Some(node) = parser.next()? {
@@ -60,8 +70,14 @@ fn splices<'t>(
             splices.remove(heading);
         }
         let nodes = pending.rewrite(None, |draft| {
-            let mut editor =
-                Editor { text, draft, root: parser.root.as_ref(), open: Vec::new(), hoisted: Vec::new() };
+            let mut editor = Editor {
+                text,
+                place,
+                draft,
+                root: parser.root.as_ref(),
+                open: Vec::new(),
+                hoisted: Vec::new(),
+            };
             editor.hoist(&node);
             editor.hoisted
         });
@@ -82,6 +98,7 @@ fn splices<'t>(
     let indent = first.as_ref().and_then(|first| indentation(text, first.start)).unwrap_or("    ");
     let writer = XmlWriter {
         prefixes: &prefixes,
+        place,
         rdf: &rdf,
         declaration: &declaration,
         indent,
@@ -154,6 +171,8 @@ struct Placement<'a> {
 /// Rewrites one top-level node.
 struct Editor<'a, 'd> {
     text: &'a str,
+    /// The top level.
+    place: Place<'a>,
     draft: &'a mut Draft<'d>,
     root: Option<&'a Element<'a>>,
     /// The elements between the root and the one at hand.
@@ -193,6 +212,7 @@ impl<'a> Editor<'a, '_> {
             '&' | '<' | '"' | '\t' | '\n' | '\r' => format!("&#{};", u32::from(c)),
             _ => c.into(),
         };
+        let value = if name == "xml:base" { self.place.spell(value) } else { value.into() };
         format!(" {name}=\"{}\"", value.chars().map(escape).collect::<String>())
     }
 
@@ -421,7 +441,9 @@ impl<'a> Editor<'a, '_> {
         let (terms, (rdf, declaration)) =
             (self.draft.pending.terms, rdf_prefix(self.root.into_iter().chain(self.open.iter().copied())));
         let name = format!("{rdf}:{}", if terms.is_blank(node) { "nodeID" } else { "about" });
-        format!("<{rdf}:Description{declaration}{}/>", self.attribute(&name, terms.text(node)))
+        let base = in_force(self.open.iter().copied()).get("xml:base").copied().unwrap_or(self.place.base);
+        let value = self.place.with_base(base).spell(terms.text(node));
+        format!("<{rdf}:Description{declaration}{}/>", self.attribute(&name, &value))
     }
 }
 

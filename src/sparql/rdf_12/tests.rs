@@ -35,7 +35,9 @@ fn replay_random_changes() {
             };
             quoting += usize::from(text.contains("<<("));
             let (terms, mut table) = (&mut ontology.symbols.terms, from.quads().collect::<Table>());
-            for operation in Update::parse(Text { name: "u", text: &text }, &document).unwrap().operations() {
+            for operation in
+                Update::parse(Text { base: None, name: "u", text: &text }, &document).unwrap().operations()
+            {
                 let edit = operation.edit_verbatim(terms, &table, &Control::default()).unwrap();
                 table = table
                     .quads()

@@ -93,12 +93,14 @@ impl State {
         };
         let iri =
             match (typed.strip_prefix('<').and_then(|rest| rest.strip_suffix('>')), typed.split_once(':')) {
-                (Some(iri), _) => Some(iri.into()),
+                (Some(iri), _) => Some(self.document.absolute(iri)),
                 (None, Some((prefix, local))) => self
                     .document
                     .expand(typed)?
                     .or_else(|| prefix.is_empty().then(|| beside_old(local)).flatten())
-                    .or_else(|| (prefix == "urn" || local.starts_with("//")).then(|| typed.into())),
+                    .or_else(|| {
+                        (prefix == "urn" || local.starts_with("//")).then(|| self.document.absolute(typed))
+                    }),
                 (None, None) => beside_old(typed),
             };
         let valid = iri.filter(|iri| !typed.is_empty() && oxiri::Iri::parse(iri.as_str()).is_ok());

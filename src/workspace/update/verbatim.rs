@@ -21,6 +21,7 @@ impl State {
             None => self.run_verbatim(sparql.text(), &mut draft.base.clone(), None, &mut draft)?,
             Some(sections) => {
                 let mut tables = self.document.tables_of_files();
+                let base = self.document.sections_base().map(String::from);
                 for (file, text) in &sections {
                     let missing = || {
                         Error::Input(format!(
@@ -29,7 +30,7 @@ impl State {
                     };
                     let file = self.document.find_file(file).ok_or_else(missing)?;
                     self.run_verbatim(
-                        Text { name, text },
+                        Text { name, text, base: base.as_deref() },
                         &mut tables[file as usize],
                         Some(file),
                         &mut draft,

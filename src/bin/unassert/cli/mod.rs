@@ -167,6 +167,7 @@ pub fn run_command(words: Vec<OsString>) -> u8 {
     let source = command.task().source();
     let console =
         Console::new(source.and_then(|own| own.timeout), source.is_some_and(|own| own.stats), manner);
+    console.state().encoding = source.and_then(|source| source.encoding.clone());
     console.note(&notes);
     watchdog::supervise(console, move |console| command.task().run(console)) as u8
 }

@@ -2,12 +2,12 @@
 
 use std::borrow::Cow;
 
-use oxiri::Iri;
 use rustc_hash::FxHashMap;
 
 use crate::document::STANDARD_PREFIXES;
 use crate::document::lexical::has_scheme;
 use crate::document::read::sorted;
+use crate::document::relative::resolved;
 use crate::document::tree::Atom;
 
 #[derive(Clone, Default)]
@@ -18,8 +18,7 @@ pub(in crate::document) struct Prefixes {
 impl Prefixes {
     /// A relative IRI resolves against `base`.
     pub fn declare(&mut self, name: &str, iri: &str, base: &str) {
-        let resolved = || Iri::parse_unchecked(base).resolve_unchecked(iri).into_inner();
-        self.declared.insert(name.into(), if has_scheme(iri) { iri.into() } else { resolved() });
+        self.declared.insert(name.into(), resolved(base, iri));
     }
 
     /// The standard prefixes need no declaration.

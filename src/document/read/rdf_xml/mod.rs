@@ -34,6 +34,7 @@ pub(super) fn read(text: &str, base: &str, control: &Control) -> FileResult<Pars
         let (mut parsed, mut irregular) = (Parsed::default(), Irregularities::default());
         parsed.prefixes = thread::scope(|threads| -> FileResult<_> {
             let mut parser = Parser::new(&text, base, &mut parsed.terms, &mut irregular, threads)?;
+            parsed.base = Some(parser.base().into());
             while let Some(node) = parser.next()? {
                 control.check()?;
                 node.triples(&mut |triple| parsed.quads.push(Quad { triple, graph: None }));
@@ -105,6 +106,11 @@ impl<'a> Parser<'a> {
 
     pub fn terms(&self) -> &Terms {
         self.tags.terms
+    }
+
+    /// The base that is in force at the top level.
+    pub fn base(&self) -> &str {
+        &self.scope.base
     }
 
     /// Whether a literal that is added at the top level would get a language, and a base direction.

@@ -26,9 +26,11 @@ pub(super) fn read(text: &str, base: &str, control: &Control) -> FileResult<Pars
         while let Some(part) = parser.part()? {
             control.check()?;
             if let Part::Statement(statement) = part {
+                parsed.base.get_or_insert_with(|| parser.base().into());
                 statement.triples(&mut |triple| parsed.quads.push(Quad { triple, graph: parser.graph }));
             }
         }
+        parsed.base.get_or_insert_with(|| parser.base().into());
         parsed.prefixes = parser.prefixes();
         parsed.warnings = irregular.warnings_in(text);
         Ok(parsed)
@@ -36,14 +38,15 @@ pub(super) fn read(text: &str, base: &str, control: &Control) -> FileResult<Pars
 }
 
 /// The N-Triples spelling of the object of each statement, in a text that may use these prefixes and
-/// has no base unless it declares one. An error comes with the number of statements before it.
+/// this base. An error comes with the number of statements before it.
 pub(in crate::document) fn spell_objects(
     text: &str,
     prefixes: &[(String, String)],
+    base: Option<&str>,
 ) -> Result<Vec<String>, (usize, String)> {
     const NO_BASE: &str = "unassert-relative:/";
     let (mut terms, mut irregular, mut objects) = (Terms::default(), Irregularities::default(), Vec::new());
-    let mut parser = Parser::new(text, NO_BASE, &mut terms, &mut irregular);
+    let mut parser = Parser::new(text, base.unwrap_or(NO_BASE), &mut terms, &mut irregular);
     parser.lexer.prefixes.extend(prefixes.iter().map(|(name, iri)| (name.as_str(), iri.clone())));
     while let Some(part) = parser.next_part().map_err(|(_, cause)| (objects.len(), cause))? {
         let Part::Statement(statement) = part else { continue };
@@ -73,6 +76,11 @@ impl<'a> Parser<'a> {
         let mut lexer = Lexer::new(text, 0, terms, irregular);
         lexer.base = Some(Iri::parse_unchecked(base.to_owned()));
         Self { lexer, graph: None, in_braces: false, anonymous: Anonymous::for_text(text), depth: 0 }
+    }
+
+    /// The base that is in force.
+    pub fn base(&self) -> &str {
+        self.lexer.base.as_ref().map_or("", Iri::as_str)
     }
 
     /// The prefixes declared so far.

@@ -17,6 +17,7 @@ pub(in crate::document::write) fn edit<'t>(job: Job<'_>, text: &'t str) -> FileR
     let (parsed, layout) = job.outline(text)?;
     let (is_xml, prefixes) = (job.syntax == Syntax::OwlXml, layout.prefixes.declared());
     let revision = job.revision(&parsed, &layout, if is_xml { &[] } else { &prefixes })?;
+    let base = parsed.base.clone();
     drop(parsed);
     let (mut splices, newline) = (Splices::new(text), newline(text.as_bytes()));
     let last = layout.items.last();
@@ -25,6 +26,7 @@ pub(in crate::document::write) fn edit<'t>(job: Job<'_>, text: &'t str) -> FileR
     let elements = ElementWriter {
         space: layout.root.strip_suffix("Ontology").unwrap_or_default(),
         base: layout.base.as_deref(),
+        place: job.place().with_base(base.as_deref().unwrap_or(job.place().base)),
         prefixes: &prefixes,
         marked_labels: if is_xml { marked_labels(text) } else { FxHashSet::default() },
         indent: last.is_none_or(|last| text[last.span.clone()].contains(newline)).then_some(indent),

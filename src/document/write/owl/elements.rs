@@ -7,12 +7,15 @@ use crate::document::fault::{Fault, FileResult};
 use crate::document::functional::prefixed;
 use crate::document::read::owl::grammar::{Form, Sort};
 use crate::document::read::owl::node_id;
+use crate::document::relative::Place;
 use crate::document::tree::{self, Atom, Dialect, Node};
 
 pub(super) struct ElementWriter<'a> {
     /// The namespace prefix of the elements, with its colon.
     pub space: &'a str,
+    /// The `xml:base` of the root.
     pub base: Option<&'a str>,
+    pub place: Place<'a>,
     pub prefixes: &'a [(String, String)],
     /// The labels that the file spells with `_:`. To the OWL API, one without it is another individual.
     pub marked_labels: FxHashSet<&'a str>,
@@ -43,7 +46,7 @@ impl ElementWriter<'_> {
         let mut attribute = String::new();
         match (keyword, operands) {
             ("Import", [Node { atom: Atom::Iri(iri), .. }]) => {
-                return Some(self.leaf(keyword, "", Some(iri)));
+                return Some(self.leaf(keyword, "", Some(&self.spelt(iri))));
             }
             ("HasKey", [class, objects, data]) => {
                 children.push(inner(class, Sort::Class));
@@ -90,7 +93,7 @@ impl ElementWriter<'_> {
             Atom::Literal(text, tag, datatype) => {
                 let attribute = match (tag, datatype.as_deref()) {
                     (Some(tag), _) => format!(" xml:lang=\"{tag}\""),
-                    (_, Some(Atom::Iri(iri))) => format!(" datatypeIRI=\"{}\"", escape(*iri)),
+                    (_, Some(Atom::Iri(iri))) => format!(" datatypeIRI=\"{}\"", escape(self.spelt(iri))),
                     _ => String::new(),
                 };
                 self.leaf("Literal", &attribute, Some(text))
@@ -104,8 +107,17 @@ impl ElementWriter<'_> {
         let rest = self.base.filter(|base| !base.contains('#')).and_then(|base| iri.strip_prefix(base));
         match (rest.filter(|rest| rest.starts_with('#')), prefixed(iri, self.prefixes)) {
             (None, Some(name)) => (true, name),
-            (fragment, _) => (false, fragment.unwrap_or(iri).into()),
+            (fragment, _) => (false, fragment.map_or_else(|| self.spelt(iri), String::from)),
         }
+    }
+
+    /// The OWL API joins a reference to the base, unless its start shows that it is to be resolved.
+    pub fn spelt(&self, iri: &str) -> String {
+        let spelt = self.place.spell(iri);
+        let is_plain = spelt == iri
+            || spelt.is_empty()
+            || ["#", "./", "../"].iter().any(|start| spelt.starts_with(start));
+        [if is_plain { "" } else { "./" }, &spelt].concat()
     }
 
     fn reference(&self, iri: &str) -> String {

@@ -107,7 +107,7 @@ impl Job<'_> {
 
 /// Writes triples in an OWL syntax.
 pub(super) fn convert(job: Job<'_>, quads: &Quads, notices: &mut Vec<String>) -> FileResult<String> {
-    let prefixes = usable_prefixes(&job.document.main.prefixes);
+    let prefixes = usable_prefixes(job);
     let axioms = job.axioms(quads.clone(), if job.syntax == Syntax::Functional { &prefixes } else { &[] });
     if let Some(&triple) = axioms.left_out.first() {
         let loss = format!(
@@ -124,7 +124,7 @@ pub(super) fn convert(job: Job<'_>, quads: &Quads, notices: &mut Vec<String>) ->
     match job.syntax {
         Syntax::Manchester => manchester::write(job, &axioms, &prefixes),
         Syntax::Functional => Ok(functional(&axioms, &prefixes)),
-        _ => owl_xml(&axioms, &prefixes),
+        _ => owl_xml(job, &axioms, &prefixes),
     }
 }
 
@@ -135,30 +135,35 @@ fn functional(axioms: &Axioms, prefixes: &[(String, String)]) -> String {
     text
 }
 
-fn owl_xml(axioms: &Axioms, prefixes: &[(String, String)]) -> FileResult<String> {
+fn owl_xml(job: Job<'_>, axioms: &Axioms, prefixes: &[(String, String)]) -> FileResult<String> {
     let declare = |(name, iri): &(String, String)| {
         format!("\n    <Prefix name=\"{}\" IRI=\"{}\"/>", escape(name), escape(iri))
     };
     let declarations: String = prefixes.iter().map(declare).collect();
-    if let Some(mut text) = horned::owl_xml(&functional(axioms, &[])) {
+    let is_absolute = !job.references().depend_on_location()?;
+    if is_absolute && let Some(mut text) = horned::owl_xml(&functional(axioms, &[])) {
         // The root's start tag follows the XML declaration.
         if let Some((root_end, _)) = text.match_indices('>').nth(1) {
             text.insert_str(root_end + 1, &declarations);
         }
         return Ok(text);
     }
-    // horned-owl refuses invalid IRIs and language tags, which the editor's writer passes on.
+    // horned-owl refuses relative or invalid IRIs and invalid language tags, which the editor's writer passes on.
+    let names = Vec::from_iter(axioms.names.iter().map(|name| name.trim_matches(['<', '>'])));
+    // Without `xml:base`, an absolute ontology IRI is the base.
+    let base = names.first().filter(|name| job.place().spell(name) == **name);
     let elements = ElementWriter {
         space: "",
         base: None,
+        place: job.place().with_base(base.unwrap_or(&job.place().base)),
         prefixes: &[],
         marked_labels: Default::default(),
         indent: Some("    "),
         newline: "\n",
     };
     let mut text = format!("<?xml version=\"1.0\"?>\n<Ontology xmlns=\"{OWL}\"");
-    for (attribute, name) in ["ontologyIRI", "versionIRI"].into_iter().zip(&axioms.names) {
-        text += &format!(" {attribute}=\"{}\"", escape(name.trim_matches(['<', '>'])));
+    for (attribute, name) in ["ontologyIRI", "versionIRI"].into_iter().zip(&names) {
+        text += &format!(" {attribute}=\"{}\"", escape(elements.spelt(name)));
     }
     text.extend([">", &declarations]);
     for axiom in axioms.texts() {

@@ -27,8 +27,8 @@ pub(in crate::cli) fn read(path: &Path, told: bool, console: &Console) -> Result
     if read.map_err(|error| Error::Input(format!("{name}: cannot be read: {error}{hint}")))? as u64 > SIZE {
         return Err(Error::Input(format!("{name}: is larger than the limit of {} MiB", SIZE >> 20)));
     }
-    let (mut sparql, warning) = Sparql::decode(&name, bytes)?;
-    console.warn(warning.as_slice());
+    let encoding = console.state().encoding.clone();
+    let mut sparql = Sparql::decode(&name, bytes, encoding.as_deref())?;
     console.warn(sparql.text.trim().is_empty().then(|| format!("{name}: is empty")).as_slice());
     sparql.told = told;
     Ok(sparql)

@@ -28,6 +28,12 @@ pub(in crate::cli) struct Source {
     /// Look up imports and JSON-LD contexts in this XML catalog first (repeatable)
     #[arg(long, value_name = "FILE", help_heading = HEADING)]
     catalog: Vec<PathBuf>,
+    /// The base IRI of every file that declares none, in the place of its location
+    #[arg(long, value_name = "IRI", help_heading = HEADING)]
+    base: Option<String>,
+    /// The encoding of the files that are not UTF-8, such as windows-1252
+    #[arg(long, value_name = "NAME", help_heading = HEADING)]
+    pub encoding: Option<String>,
     /// Read only this graph of a store, or `default`; insertions go to the first (repeatable)
     #[arg(long, value_name = "IRI", help_heading = HEADING)]
     graph: Vec<String>,
@@ -96,6 +102,8 @@ impl Source {
         options.with.clone_from(&self.with);
         options.shapes.clone_from(&self.shapes);
         options.catalogs.clone_from(&self.catalog);
+        options.base.clone_from(&self.base);
+        options.encoding.clone_from(&self.encoding);
         options.context.clone_from(&self.context);
         options.owns.clone_from(&self.owns);
         options.owned_by.clone_from(&self.owned_by);

@@ -54,6 +54,8 @@ pub(in crate::cli) struct State {
     pub outlives_stops: bool,
     /// The line of a script that is running, which a failure names.
     pub place: Option<String>,
+    /// That of the queries and updates which are not UTF-8.
+    pub encoding: Option<String>,
     /// Whether reading a large store whole is still to get a note.
     pub offers_nearby: bool,
     /// Whether a summary of gaps is still to get a note.
@@ -129,6 +131,7 @@ impl Console {
             interrupted: false,
             outlives_stops: false,
             place: None,
+            encoding: None,
             offers_nearby: false,
             offers_full: true,
             colour: manner.colours(&io::stderr()),

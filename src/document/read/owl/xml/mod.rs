@@ -226,6 +226,7 @@ impl<'a> Parser<'_, 'a> {
         if self.bases.is_empty() {
             self.bases.push((0, name.filter(|name| is_absolute(name)).unwrap_or(self.reading.base).into()));
         }
+        self.reading.translator.parsed.base = self.bases.first().map(|(_, base)| base.clone());
         let mut names = Vec::new();
         for iri in [name, root.attribute("versionIRI")].into_iter().map_while(|name| name) {
             names.push(self.iri(iri, root.start)?);
