@@ -33,7 +33,7 @@ use std::sync::{Arc, Mutex};
 pub(crate) use cache::{AssertionSet, Checkpoint, FactId, Loss, Position};
 pub(crate) use conflicts::Conflicts;
 pub(crate) use datatypes::Value;
-pub(crate) use datatypes::{ValueSet, expand_groups, regex_with_flags, xpath_regex};
+pub(crate) use datatypes::{Matcher, ValueSet, regex_with_flags, xpath_regex};
 pub(crate) use derivations::ProofFact;
 pub(crate) use exclusions::{Exclusion, LargeConflicts};
 pub(crate) use follow::{Change, Wanted};

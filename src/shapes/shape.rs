@@ -2,11 +2,11 @@
 
 use std::ops::Index;
 
-use regex::Regex;
 use rustc_hash::FxHashSet;
 
 use super::path::{Automaton, Path};
 use crate::model::Term;
+use crate::reasoner::Matcher;
 
 /// A position in `Shapes`.
 pub(crate) type ShapeId = usize;
@@ -80,7 +80,7 @@ pub(crate) enum Constraint {
     MaxInclusive(Term),
     MinLength(usize),
     MaxLength(usize),
-    Pattern(Term, Regex),
+    Pattern(Term, Matcher),
     LanguageIn(Vec<Term>),
     UniqueLang,
     Equals(Term),

@@ -9,14 +9,13 @@ use std::sync::{Arc, OnceLock};
 
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, NamedNodeRef, Term};
-use regex::Regex;
 use rustc_hash::FxHashMap;
 use spareval::QueryEvaluator;
 
 use super::spelling::string;
 use crate::document::printable;
 use crate::error::{Error, Result};
-use crate::reasoner::{expand_groups, regex_with_flags, xpath_regex};
+use crate::reasoner::{Matcher, regex_with_flags, xpath_regex};
 
 pub(super) const REGEX: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:unassert:internal#regex");
 pub(super) const REPLACE: NamedNodeRef<'_> = NamedNodeRef::new_unchecked("urn:unassert:internal#replace");
@@ -50,17 +49,15 @@ impl Patterns {
         let [subject, pattern, template, flags @ ..] = arguments else { return None };
         let (subject, template, flags) = (text(subject)?, string(template)?, flags_of(flags)?);
         let regex = self.regex(string(pattern)?, flags)?;
-        let replaced = regex.replace_all(subject.value(), |groups: &regex::Captures<'_>| {
-            let mut out = String::new();
-            if flags.contains('q') {
-                out.push_str(template);
-            } else if expand_groups(template, groups, usize::MAX, &mut out).is_none() {
-                self.0.get_or_init(|| {
-                    format!("the replacement \"{template}\" is malformed: write \\$ for $, and \\\\ for \\")
-                });
-            }
-            out
-        });
+        let escaped = flags.contains('q').then(|| template.replace('\\', r"\\").replace('$', r"\$"));
+        let Some(replaced) =
+            regex.replace(subject.value(), escaped.as_deref().unwrap_or(template), usize::MAX)
+        else {
+            self.0.get_or_init(|| {
+                format!("the replacement \"{template}\" is malformed: write \\$ for $, and \\\\ for \\")
+            });
+            return None;
+        };
         Some(match subject.language() {
             Some(tag) => Literal::new_language_tagged_literal_unchecked(replaced, tag).into(),
             None => Literal::new_simple_literal(replaced).into(),
@@ -68,8 +65,8 @@ impl Patterns {
     }
 
     /// Every row has the same few patterns, so they are compiled once.
-    fn regex(&self, pattern: &str, flags: &str) -> Option<Rc<Regex>> {
-        thread_local!(static CACHE: RefCell<FxHashMap<String, Option<Rc<Regex>>>> = RefCell::default());
+    fn regex(&self, pattern: &str, flags: &str) -> Option<Rc<Matcher>> {
+        thread_local!(static CACHE: RefCell<FxHashMap<String, Option<Rc<Matcher>>>> = RefCell::default());
         let found = CACHE.with_borrow_mut(|cache| {
             if cache.len() > CACHED_PATTERNS {
                 cache.clear();
@@ -91,7 +88,7 @@ impl Patterns {
 
 /// Stores read patterns as Perl does, with `\b`, and `_` in `\w`. XPath's own forms come second, except for
 /// the subtraction `[a-z-[x]]`, which would otherwise pass as a union.
-fn compile(pattern: &str, flags: &str) -> Option<Regex> {
+fn compile(pattern: &str, flags: &str) -> Option<Matcher> {
     let subtracts = pattern.split('[').skip(1).any(|class| class.ends_with('-') && !class.contains(']'));
     let usual = || regex_with_flags(pattern, flags);
     if subtracts {

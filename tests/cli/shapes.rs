@@ -247,3 +247,11 @@ fn suggestions_leave_out_the_classes_of_rdfs_and_shacl() {
     kb.write("more.ttl", &offered);
     kb.run("check kb.ttl --with more.ttl");
 }
+
+#[test]
+fn a_pattern_may_repeat_a_wide_class_many_times() {
+    let data = format!(":good :v 'Füße 漢字' . :odd :v 'a!' . :long :v '{}' .", "ж".repeat(256));
+    let shapes = r":S sh:targetSubjectsOf :v ; sh:property [ sh:path :v ; sh:pattern '^[\\w ]{1,255}$' ] .";
+    let answer = folder(&data, shapes).exits(1, "check kb.ttl --shapes shapes.ttl --strict --format json");
+    assert_eq!(results(&answer.json()), ["long Pattern", "odd Pattern"]);
+}

@@ -1,4 +1,4 @@
-//! Regular languages as deterministic automata whose edges are ranges of characters.
+//! Regular languages as deterministic automata whose edges are ranges of letters.
 
 use std::hash::Hash;
 use std::ops::Range;
@@ -7,20 +7,8 @@ use std::sync::Arc;
 use indexmap::IndexSet;
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
+use super::alphabet::{Alphabet, Letter, Symbol, symbol};
 use super::{MANY, total};
-
-/// A character's number with the gap of the surrogates closed, or a byte.
-pub(super) type Symbol = u32;
-
-pub(super) const CHARACTERS: Symbol = symbol(char::MAX) + 1;
-
-pub(super) const fn symbol(c: char) -> Symbol {
-    if c as u32 >= 0xE000 { c as u32 - 0x800 } else { c as u32 }
-}
-
-pub(super) fn character(symbol: Symbol) -> Option<char> {
-    char::from_u32(if symbol >= 0xD800 { symbol + 0x800 } else { symbol })
-}
 
 const MAX_STATES: usize = 20_000;
 
@@ -49,8 +37,9 @@ pub(super) enum Language {
 /// Complete, and every state can be reached from state 0.
 #[derive(Debug)]
 pub(super) struct Dfa {
-    /// For each state, the first symbol of each range and its target. The first range starts at 0.
-    edges: Vec<Vec<(Symbol, u32)>>,
+    alphabet: Arc<Alphabet>,
+    /// For each state, the first letter of each range and its target. The first range starts at 0.
+    edges: Vec<Vec<(Letter, u32)>>,
     accepting: Vec<bool>,
     /// Whether the state leads to an accepting one.
     live: Vec<bool>,
@@ -61,8 +50,9 @@ impl Language {
     /// Builds the automaton whose states `expand` describes: it lists a state's edges and says whether
     /// it accepts. `None` if that grows too large.
     pub fn explore<S: Hash + Eq>(
+        alphabet: &Arc<Alphabet>,
         start: S,
-        mut expand: impl FnMut(&S, &mut Vec<(Symbol, S)>, &mut Work) -> Option<bool>,
+        mut expand: impl FnMut(&S, &mut Vec<(Letter, S)>, &mut Work) -> Option<bool>,
     ) -> Option<Self> {
         let mut states = IndexSet::<S, FxBuildHasher>::from_iter([start]);
         let (mut edges, mut accepting, mut found, mut work) =
@@ -70,16 +60,16 @@ impl Language {
         while let Some(state) = states.get_index(edges.len()) {
             accepting.push(expand(state, &mut found, &mut work)?);
             work.spend(found.len()).filter(|()| states.len() <= MAX_STATES)?;
-            let inside = found.drain(..).filter(|edge| edge.0 < CHARACTERS);
+            let inside = found.drain(..).filter(|edge| edge.0 < alphabet.size());
             let mut row: Vec<_> =
                 inside.map(|(start, target)| (start, states.insert_full(target).0 as u32)).collect();
             row.dedup_by_key(|edge| edge.1);
             edges.push(row);
         }
-        Some(Self::from_table(edges, accepting))
+        Some(Self::from_table(alphabet, edges, accepting))
     }
 
-    fn from_table(edges: Vec<Vec<(Symbol, u32)>>, accepting: Vec<bool>) -> Self {
+    fn from_table(alphabet: &Arc<Alphabet>, edges: Vec<Vec<(Letter, u32)>>, accepting: Vec<bool>) -> Self {
         if accepting.iter().all(|&a| a == accepting[0]) {
             return Self::Uniform(accepting[0]);
         }
@@ -105,7 +95,13 @@ impl Language {
                 pending.extend((onward[source] == 0).then_some(source));
             }
         }
-        Self::Regular(Arc::new(Dfa { edges, accepting, live, infinite: onward[0] > 0 }))
+        Self::Regular(Arc::new(Dfa {
+            alphabet: alphabet.clone(),
+            edges,
+            accepting,
+            live,
+            infinite: onward[0] > 0,
+        }))
     }
 
     pub fn accepts(&self, text: &str) -> bool {
@@ -134,7 +130,7 @@ impl Language {
         match self {
             Self::Uniform(all) => Self::Uniform(!all),
             Self::Regular(dfa) => {
-                Self::from_table(dfa.edges.clone(), dfa.accepting.iter().map(|a| !a).collect())
+                Self::from_table(&dfa.alphabet, dfa.edges.clone(), dfa.accepting.iter().map(|a| !a).collect())
             }
         }
     }
@@ -147,17 +143,18 @@ impl Language {
             (Self::Regular(a), Self::Regular(b)) => (a, b),
             _ => return Some(Self::Uniform(false)),
         };
+        let alphabet = Arc::new(a.alphabet.joint(&b.alphabet));
         // `None` is the one dead state.
-        Self::explore(Some((0, 0)), |&state, edges, _| {
+        Self::explore(&alphabet, Some((0, 0)), |&state, edges, _| {
             let Some((p, q)) = state else {
                 edges.push((0, None));
                 return Some(false);
             };
-            for &(start, _) in a.edges[p as usize].iter().chain(&b.edges[q as usize]) {
-                let (p, q) = (a.step(p, start), b.step(q, start));
-                edges.push((start, (a.live[p as usize] && b.live[q as usize]).then_some((p, q))));
+            for letter in 0..alphabet.size() {
+                let (p, q) = (a.step(p, alphabet.first(letter)), b.step(q, alphabet.first(letter)));
+                edges.push((letter, (a.live[p as usize] && b.live[q as usize]).then_some((p, q))));
             }
-            edges.sort_unstable();
+            edges.dedup_by_key(|edge| edge.1);
             Some(a.accepting[p as usize] && b.accepting[q as usize])
         })
     }
@@ -190,9 +187,9 @@ impl Language {
             }
             for (state, ways) in std::mem::take(&mut layer) {
                 work.spend(dfa.edges[state as usize].len())?;
-                for (symbols, target) in dfa.live_edges(state) {
+                for (letters, target) in dfa.live_edges(state) {
                     let entry = layer.entry(target).or_default();
-                    *entry = entry.saturating_add(ways.saturating_mul(symbols.len() as u64));
+                    *entry = entry.saturating_add(ways.saturating_mul(dfa.alphabet.count(letters).into()));
                 }
             }
         }
@@ -218,13 +215,13 @@ impl Language {
 
 impl Dfa {
     fn step(&self, state: u32, symbol: Symbol) -> u32 {
-        let row = &self.edges[state as usize];
-        row[row.partition_point(|edge| edge.0 <= symbol) - 1].1
+        let (row, letter) = (&self.edges[state as usize], self.alphabet.letter(symbol));
+        row[row.partition_point(|edge| edge.0 <= letter) - 1].1
     }
 
-    fn live_edges(&self, state: u32) -> impl Iterator<Item = (Range<Symbol>, u32)> {
+    fn live_edges(&self, state: u32) -> impl Iterator<Item = (Range<Letter>, u32)> {
         let row = &self.edges[state as usize];
-        let ends = row.iter().skip(1).map(|edge| edge.0).chain([CHARACTERS]);
+        let ends = row.iter().skip(1).map(|edge| edge.0).chain([self.alphabet.size()]);
         row.iter()
             .zip(ends)
             .map(|(edge, end)| (edge.0..end, edge.1))
@@ -259,9 +256,11 @@ impl Dfa {
             if ends_word(state, word.len()) {
                 visit(&word);
             }
-            for (symbols, target) in self.live_edges(state) {
+            for (letters, target) in self.live_edges(state) {
                 if layers[word.len() + 1].binary_search(&target).is_ok() {
-                    pending.extend(symbols.map(|symbol| (word.len(), Some(symbol), target)));
+                    pending.extend(
+                        self.alphabet.symbols(letters).map(|symbol| (word.len(), Some(symbol), target)),
+                    );
                 }
             }
         }

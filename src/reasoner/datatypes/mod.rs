@@ -1,5 +1,6 @@
 //! The OWL 2 datatype map: values, sets of values, and the SWRL built-ins over them.
 
+mod alphabet;
 mod automaton;
 mod builtin;
 mod datatype;
@@ -8,6 +9,7 @@ mod doubts;
 mod duration;
 mod intervals;
 mod literal;
+mod matcher;
 mod moment;
 mod nfa;
 mod number;
@@ -23,7 +25,8 @@ mod xml;
 pub(crate) use builtin::{Builtin, Failure};
 pub(crate) use distinct::pick_distinct;
 pub(crate) use doubts::DataSchema;
-pub(crate) use pattern::{expand_groups, regex_with_flags, xpath_regex};
+pub(crate) use matcher::Matcher;
+pub(crate) use pattern::{regex_with_flags, xpath_regex};
 pub(crate) use set::ValueSet;
 pub(crate) use value::Value;
 

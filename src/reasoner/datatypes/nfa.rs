@@ -1,9 +1,14 @@
 //! From a parsed regular expression to its automaton, by the subset construction.
 
-use regex_syntax::hir::{Class, Hir, HirKind};
-use rustc_hash::FxHashSet;
+use std::ops::Range;
+use std::rc::Rc;
+use std::sync::Arc;
 
-use super::automaton::{Language, Symbol, symbol};
+use regex_syntax::hir::{Class, ClassUnicode, Hir, HirKind};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::alphabet::{Alphabet, Letter, symbol};
+use super::automaton::Language;
 
 /// The most states that a pattern may unfold into.
 const MAX_NODES: usize = 50_000;
@@ -11,37 +16,50 @@ const ACCEPT: usize = 0;
 
 /// The strings that match as a whole. `None` if the automaton grows too large.
 pub(super) fn language(hir: &Hir) -> Option<Language> {
-    let mut nfa = Nfa { nodes: vec![Node::Accept] };
+    let alphabet = Arc::new(Alphabet::of(vec![hir]));
+    let mut nfa = Nfa { nodes: vec![Node::Accept], alphabet, classes: FxHashMap::default() };
     let start = nfa.compile(hir, ACCEPT)?;
     nfa.determinise(start)
 }
 
-enum Node<'a> {
+type Letters = Rc<[Range<Letter>]>;
+
+enum Node {
     Accept,
-    Char(char, usize),
-    Class(&'a Class, usize),
+    Read(Letters, usize),
     Either(Vec<usize>),
 }
 
-struct Nfa<'a> {
-    nodes: Vec<Node<'a>>,
+struct Nfa {
+    nodes: Vec<Node>,
+    alphabet: Arc<Alphabet>,
+    /// By their addresses, since a repetition meets a class again and again.
+    classes: FxHashMap<*const ClassUnicode, Letters>,
 }
 
-impl<'a> Nfa<'a> {
-    fn add(&mut self, node: Node<'a>) -> Option<usize> {
+impl Nfa {
+    fn add(&mut self, node: Node) -> Option<usize> {
         self.nodes.push(node);
         (self.nodes.len() <= MAX_NODES).then_some(self.nodes.len() - 1)
     }
 
     /// The node that reads `hir` and goes on to `next`. The parser bounds the depth of this recursion.
-    fn compile(&mut self, hir: &'a Hir, mut next: usize) -> Option<usize> {
+    fn compile(&mut self, hir: &Hir, mut next: usize) -> Option<usize> {
         match hir.kind() {
             HirKind::Empty => self.add(Node::Either(vec![next])),
             HirKind::Look(_) => None,
-            HirKind::Literal(text) => {
-                str::from_utf8(&text.0).ok()?.chars().try_rfold(next, |next, c| self.add(Node::Char(c, next)))
+            HirKind::Literal(text) => str::from_utf8(&text.0).ok()?.chars().try_rfold(next, |next, c| {
+                let letter = self.alphabet.letter(symbol(c));
+                self.add(Node::Read(Rc::from_iter(Some(letter..letter + 1)), next))
+            }),
+            HirKind::Class(Class::Unicode(class)) => {
+                let letters =
+                    self.classes.entry(class).or_insert_with(|| self.alphabet.letters(class).collect());
+                let node = Node::Read(letters.clone(), next);
+                self.add(node)
             }
-            HirKind::Class(class) => self.add(Node::Class(class, next)),
+            // A class of bytes is how the parser writes the empty class.
+            HirKind::Class(Class::Bytes(_)) => self.add(Node::Either(Vec::new())),
             HirKind::Capture(group) => self.compile(&group.sub, next),
             HirKind::Concat(parts) => parts.iter().try_rfold(next, |next, part| self.compile(part, next)),
             HirKind::Alternation(parts) => {
@@ -80,23 +98,16 @@ impl<'a> Nfa<'a> {
     }
 
     fn determinise(&self, start: usize) -> Option<Language> {
-        Language::explore(self.closure(vec![start], &mut 0), |nodes, edges, work| {
-            let mut moves: Vec<(Symbol, Symbol, usize)> = Vec::new();
+        Language::explore(&self.alphabet, self.closure(vec![start], &mut 0), |nodes, edges, work| {
+            let mut moves: Vec<(Letter, Letter, usize)> = Vec::new();
             for &node in nodes {
-                match self.nodes[node] {
-                    Node::Char(c, next) => moves.push((symbol(c), symbol(c) + 1, next)),
-                    Node::Class(Class::Unicode(class), next) => {
-                        moves.extend(
-                            class.iter().map(|range| (symbol(range.start()), symbol(range.end()) + 1, next)),
-                        );
-                    }
-                    // A class of bytes is how the parser writes the empty class.
-                    _ => {}
+                if let Node::Read(letters, next) = &self.nodes[node] {
+                    moves.extend(letters.iter().map(|range| (range.start, range.end, *next)));
                 }
                 work.spend(moves.len().min(1_000))?;
             }
             moves.sort_unstable_by(|a, b| b.cmp(a));
-            let mut starts: Vec<Symbol> = moves.iter().flat_map(|m| [m.0, m.1]).chain([0]).collect();
+            let mut starts: Vec<Letter> = moves.iter().flat_map(|m| [m.0, m.1]).chain([0]).collect();
             starts.sort_unstable();
             starts.dedup();
             let mut open = Vec::new();

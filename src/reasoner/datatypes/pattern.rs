@@ -4,9 +4,8 @@ use std::fmt::Write;
 use std::iter::Peekable;
 use std::str::Chars;
 
-use regex::{Captures, Regex, RegexBuilder};
-
 use super::automaton::Language;
+use super::matcher::Matcher;
 use super::nfa;
 
 const NAME_START: &str = r":A-Z_a-z\xC0-\xD6\xD8-\xF6\xF8-\x{2FF}\x{370}-\x{37D}\x{37F}-\x{1FFF}\x{200C}\x{200D}\x{2070}-\x{218F}\x{2C00}-\x{2FEF}\x{3001}-\x{D7FF}\x{F900}-\x{FDCF}\x{FDF0}-\x{FFFD}\x{10000}-\x{EFFFF}";
@@ -21,7 +20,7 @@ pub(super) enum Dialect {
 }
 
 /// As `fn:matches` reads a pattern and its flags. `None` if they are malformed, or have a back-reference.
-pub(crate) fn xpath_regex(pattern: &str, flags: &str) -> Option<Regex> {
+pub(crate) fn xpath_regex(pattern: &str, flags: &str) -> Option<Matcher> {
     if flags.contains('q') {
         return regex_with_flags(pattern, flags);
     }
@@ -29,39 +28,12 @@ pub(crate) fn xpath_regex(pattern: &str, flags: &str) -> Option<Regex> {
 }
 
 /// A pattern in the syntax of the `regex` crate, with the flags of `fn:matches`.
-pub(crate) fn regex_with_flags(pattern: &str, flags: &str) -> Option<Regex> {
+pub(crate) fn regex_with_flags(pattern: &str, flags: &str) -> Option<Matcher> {
     let is_verbatim = flags.contains('q');
-    let mut builder = RegexBuilder::new(&if is_verbatim { regex::escape(pattern) } else { pattern.into() });
-    builder.dot_matches_new_line(flags.contains('s')).multi_line(flags.contains('m'));
-    builder.case_insensitive(flags.contains('i')).ignore_whitespace(flags.contains('x') && !is_verbatim);
-    builder.build().ok().filter(|_| flags.chars().all(|flag| "smixq".contains(flag)))
-}
-
-/// Fills in `$1` and its like. It stops early once `out` is too long. `None` if it is malformed.
-pub(crate) fn expand_groups(
-    template: &str,
-    groups: &Captures<'_>,
-    bytes: usize,
-    out: &mut String,
-) -> Option<()> {
-    let mut chars = template.chars().peekable();
-    while let Some(c) = chars.next().filter(|_| out.len() <= bytes) {
-        match c {
-            '\\' => out.push(chars.next_if(|c| matches!(c, '\\' | '$'))?),
-            '$' => {
-                let mut group = chars.next()?.to_digit(10)? as usize;
-                while let Some(digit) = chars.peek().and_then(|c| c.to_digit(10))
-                    && group * 10 + (digit as usize) < groups.len()
-                {
-                    group = group * 10 + digit as usize;
-                    chars.next();
-                }
-                out.push_str(groups.get(group).map_or("", |found| found.as_str()));
-            }
-            _ => out.push(c),
-        }
-    }
-    Some(())
+    let is_set = |&flag: &char| flags.contains(flag) && !(flag == 'x' && is_verbatim);
+    let mut source = String::from_iter("smix".chars().filter(is_set).map(|flag| format!("(?{flag})")));
+    source.push_str(&if is_verbatim { regex::escape(pattern) } else { pattern.into() });
+    Matcher::new(&source).filter(|_| flags.chars().all(|flag| "smixq".contains(flag)))
 }
 
 /// `None` if the pattern is malformed.

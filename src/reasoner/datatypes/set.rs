@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::automaton::{CHARACTERS, Symbol, character};
+use super::alphabet::{CHARACTERS, Symbol, character};
 use super::intervals::Intervals;
 use super::opaque::Membership;
 use super::space::Space;

@@ -3,7 +3,8 @@
 use std::ops::Range;
 use std::sync::OnceLock;
 
-use super::automaton::{CHARACTERS, Language, Symbol};
+use super::alphabet::{CHARACTERS, Symbol};
+use super::automaton::Language;
 use super::{MANY, total};
 
 /// The most groups of language tags that one set tells apart.

@@ -3,13 +3,13 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use regex::Regex;
 use rustc_hash::FxHashMap;
 
 use super::Failure::{self, TooLarge};
 use super::{Computed, math};
 use crate::reasoner::datatypes::literal::XML_SPACE;
-use crate::reasoner::datatypes::pattern::{expand_groups, xpath_regex};
+use crate::reasoner::datatypes::matcher::Matcher;
+use crate::reasoner::datatypes::pattern::xpath_regex;
 use crate::reasoner::datatypes::value::{Precision, Value};
 
 /// How many compiled patterns a thread keeps.
@@ -55,7 +55,7 @@ fn string(text: &str) -> Computed {
     Some(Ok(Value::String(text.into())))
 }
 
-fn regex(pattern: &str, flags: &[&str]) -> Result<Rc<Regex>, Failure> {
+fn regex(pattern: &str, flags: &[&str]) -> Result<Rc<Matcher>, Failure> {
     compiled(pattern, flags).ok_or_else(|| {
         let cause = "is malformed, or has a back-reference, a flag or an escape that is not supported";
         Failure::Undecided(format!("the pattern \"{pattern}\" {cause}"))
@@ -63,8 +63,8 @@ fn regex(pattern: &str, flags: &[&str]) -> Result<Rc<Regex>, Failure> {
 }
 
 /// A rule applies the same few patterns to many values, so they are compiled once.
-fn compiled(pattern: &str, flags: &[&str]) -> Option<Rc<Regex>> {
-    thread_local!(static CACHE: RefCell<FxHashMap<[String; 2], Option<Rc<Regex>>>> = RefCell::default());
+fn compiled(pattern: &str, flags: &[&str]) -> Option<Rc<Matcher>> {
+    thread_local!(static CACHE: RefCell<FxHashMap<[String; 2], Option<Rc<Matcher>>>> = RefCell::default());
     let flags = match flags {
         [] => "",
         // SWRL has the functions of XPath 2.0, which lack this flag.
@@ -81,7 +81,7 @@ fn compiled(pattern: &str, flags: &[&str]) -> Option<Rc<Regex>> {
 }
 
 /// XPath refuses to split or replace at a pattern that matches the empty string.
-fn separator(pattern: &str, flags: &[&str]) -> Result<Rc<Regex>, Failure> {
+fn separator(pattern: &str, flags: &[&str]) -> Result<Rc<Matcher>, Failure> {
     match regex(pattern, flags)? {
         regex if regex.is_match("") => {
             Err(Failure::Undecided(format!("the pattern \"{pattern}\" matches the empty string")))
@@ -176,25 +176,18 @@ fn substring(arguments: &[&Value]) -> Computed {
     string(&kept.map(|(c, _)| c).collect::<String>())
 }
 
-fn replace(source: &str, regex: &Regex, template: &str, bytes: usize) -> Computed {
-    let (mut out, mut copied) = (String::new(), 0);
-    for groups in regex.captures_iter(source) {
-        let found = groups.get_match();
-        out.push_str(&source[copied..found.start()]);
-        copied = found.end();
-        expand_groups(template, &groups, bytes, &mut out)?;
-        if out.len() > bytes {
-            return Some(Err(TooLarge));
-        }
-    }
-    string(&(out + &source[copied..]))
+fn replace(source: &str, regex: &Matcher, template: &str, bytes: usize) -> Computed {
+    let replaced = regex.replace(source, template, bytes)?;
+    if replaced.len() > bytes { Some(Err(TooLarge)) } else { string(&replaced) }
 }
 
 pub(super) fn tokenize(arguments: &[&Value]) -> Result<Vec<Value>, Failure> {
     match texts(arguments).unwrap_or_default().as_slice() {
-        [source, pattern, flags @ ..] if !source.is_empty() => {
-            Ok(separator(pattern, flags)?.split(source).map(|token| Value::String(token.into())).collect())
-        }
+        [source, pattern, flags @ ..] if !source.is_empty() => Ok(separator(pattern, flags)?
+            .split(source)
+            .into_iter()
+            .map(|token| Value::String(token.into()))
+            .collect()),
         _ => Ok(Vec::new()),
     }
 }

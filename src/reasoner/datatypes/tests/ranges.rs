@@ -142,3 +142,12 @@ fn an_oversized_product_errs_toward_more_members() {
     assert!(both.contains(&value("")));
     assert!(both.complement().contains(&Value::String("a".repeat(211).into())));
 }
+
+#[test]
+fn a_wide_class_may_be_repeated_thousands_of_times() {
+    let words = matching(r"[\w ]{1,4000}").and(&matching(r"\p{Lu}.*"));
+    let has = |text: String| words.contains(&Value::String(text.into()));
+    assert!(words.is_exact() && has("Ж".repeat(4_000)) && has("Füße 漢字".into()));
+    assert!(!has("Ж".repeat(4_001)) && !has("füße".into()) && !has("A!".into()));
+    assert_size(&words.and(&matching("[A-Cx!]{2}")), 12);
+}
