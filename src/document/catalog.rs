@@ -23,10 +23,28 @@ use crate::control::Control;
 /// The name under which Protégé and ROBOT look for a catalog.
 pub(super) const FILE_NAME: &str = "catalog-v001.xml";
 
+/// The standard's own name for one. Other documents have it too, such as a DCAT catalogue.
+const COMMON_NAME: &str = "catalog.xml";
+
 /// The catalogs in these folders and in those above them, the nearest first.
 pub(super) fn around(folders: &[PathBuf]) -> impl Iterator<Item = PathBuf> + '_ {
-    let paths = folders.iter().flat_map(|folder| folder.ancestors()).map(|folder| folder.join(FILE_NAME));
-    paths.filter(|path| path.is_file())
+    let folders = folders.iter().flat_map(|folder| folder.ancestors());
+    folders
+        .flat_map(|folder| [FILE_NAME, COMMON_NAME].map(|name| folder.join(name)))
+        .filter(|path| is_catalog(path))
+}
+
+/// Whether the file is one that is found without being named.
+fn is_catalog(path: &Path) -> bool {
+    let looks_so = |mut head: Vec<u8>| {
+        head.retain(|&byte| byte != 0);
+        let has = |sign: &str| memchr::memmem::find(&head, sign.as_bytes()).is_some();
+        has("urn:oasis:names:tc:entity:xmlns:xml:catalog") || has("<catalog") && !has("22-rdf-syntax-ns#")
+    };
+    path.is_file()
+        && (path.ends_with(FILE_NAME)
+            || path.ends_with(COMMON_NAME)
+                && Source::open(path).and_then(|source| source.head(64 << 10)).map_or(true, looks_so))
 }
 
 impl Document {
