@@ -156,3 +156,42 @@ fn a_pattern_that_cannot_be_evaluated_deletes_nothing() {
     }
     kb.script(2, "query kb.ttl -", r"ASK { ?s :name ?o FILTER(REGEX(?o, '(o)\\1')) }").says("back-reference");
 }
+
+#[test]
+fn joiners_and_ties_are_name_characters_in_every_syntax_and_request() {
+    let name = "\u{200d}a\u{200c}b\u{203f}c\u{2040}";
+    let (space, rdf) = ("http://example.org/t#", "http://www.w3.org/1999/02/22-rdf-syntax-ns#");
+    let files = [
+        ("a.ttl", format!("@prefix N: <{space}> . N:N N:pN _:N . _:N a N:CN .")),
+        ("a.nt", format!("<{space}N> <{space}pN> _:N .\n_:N <{rdf}type> <{space}CN> .\n")),
+        (
+            "a.rdf",
+            format!(
+                "<r:RDF xmlns:r='{rdf}' xmlns:N='{space}' xml:base='{space}'><N:CN r:nodeID='N'/>
+                 <r:Description r:ID='N'><N:pN r:nodeID='N'/></r:Description></r:RDF>"
+            ),
+        ),
+        (
+            "a.ofn",
+            format!(
+                "Prefix(N:=<{space}>) Ontology(ObjectPropertyAssertion(N:pN N:N _:N) ClassAssertion(N:CN _:N))"
+            ),
+        ),
+        (
+            "a.omn",
+            format!(
+                "Prefix: : <{space}> Ontology: Class: CN ObjectProperty: pN
+                 Individual: N Facts: pN _:N Individual: _:N Types: CN"
+            ),
+        ),
+    ];
+    let kb = Folder::new("");
+    let spelt = |text: &str| text.replace('N', name);
+    for (file, text) in files {
+        std::fs::write(kb.path(file), spelt(&text)).unwrap();
+        let query = spelt(&format!("PREFIX N: <{space}> ASK {{ N:N N:pN ?N . ?N a N:CN }}"));
+        assert_eq!(kb.script(0, &format!("query {file} -"), &query).prints("Yes.").err, "", "{file}");
+        kb.run(&format!("delete {file} --individual {name} --in-place"));
+        kb.script(0, &format!("query {file} -"), &query).prints("No.");
+    }
+}
