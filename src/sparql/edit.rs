@@ -12,22 +12,26 @@ use super::evaluate::{evaluate, evaluate_verbatim};
 use super::inferred::{Inferred, as_template, further_insertions, insertions};
 use super::parse::Parsed;
 use super::patterns::Patterns;
-use super::screen::needs_graph;
 use super::terms::{Interner, Lookup};
 use super::{Base, Scope, Text, order};
 use crate::control::Control;
-use crate::document::{Document, Quad, QuadSet, Table};
+use crate::document::{Document, Quad, QuadSet, Table, Triple};
 use crate::error::{Error, Result};
 use crate::model::{Term, Terms};
+
+const EMPTY_DEFAULT: &str = "no triple stands outside the named graphs";
 
 #[derive(Debug, Default)]
 pub(crate) struct Edit {
     /// One without a graph stands for its triple in every graph.
     pub deleted: QuadSet,
+    /// One without a graph may stay in the graphs that have its triple.
     pub inserted: QuadSet,
-    /// The quads of the graphs that are dropped or cleared.
+    /// Those of them that go to the default graph, wherever else they stand.
+    pub for_default: FxHashSet<Triple>,
+    /// The quads of the graphs that are dropped or cleared. One without a graph is the default graph's alone.
     pub dropped: QuadSet,
-    /// Their names, with None for all named graphs.
+    /// Their names, with None for any graph that is not given by name.
     pub dropped_graphs: Vec<Option<Term>>,
     /// Says so if the operation found nothing to work on.
     pub remark: Option<String>,
@@ -46,24 +50,23 @@ impl Edit {
         terms: &mut Terms,
         table: &Table,
         lookup: Lookup,
-    ) -> Result<()> {
-        let name = match graph {
-            GraphTarget::NamedNode(name) => Some(name),
-            GraphTarget::NamedGraphs => None,
-            GraphTarget::DefaultGraph | GraphTarget::AllGraphs => {
-                return Err(Error::Input(needs_graph("emptying", &graph.to_string())));
-            }
-        };
+    ) {
+        let name = if let GraphTarget::NamedNode(name) = graph { Some(name) } else { None };
         let wanted =
             name.map(|name| lookup.find(terms, name.into()).unwrap_or_else(|| terms.iri(name.as_str())));
         self.dropped_graphs.push(wanted);
-        let is_dropped =
-            |quad: &Quad| quad.graph.is_some() && wanted.is_none_or(|name| Some(name) == quad.graph);
-        self.dropped.extend(table.quads().filter(is_dropped));
-        self.remark = name
-            .filter(|_| self.dropped.is_empty() && !is_silent)
-            .map(|name| format!("the graph {name} has no triples"));
-        Ok(())
+        self.dropped.extend(table.quads().filter(|quad| match graph {
+            GraphTarget::NamedNode(_) | GraphTarget::DefaultGraph => quad.graph == wanted,
+            GraphTarget::NamedGraphs => quad.graph.is_some(),
+            GraphTarget::AllGraphs => true,
+        }));
+        if self.dropped.is_empty() && !is_silent {
+            self.remark = match graph {
+                GraphTarget::NamedNode(name) => Some(format!("the graph {name} has no triples")),
+                GraphTarget::DefaultGraph => Some(EMPTY_DEFAULT.into()),
+                GraphTarget::NamedGraphs | GraphTarget::AllGraphs => None,
+            };
+        }
     }
 }
 
@@ -170,6 +173,13 @@ impl<'a> Operation<'a> {
         self.modification().is_some()
     }
 
+    /// Whether it is a transfer from `DEFAULT`.
+    fn takes_default(self) -> bool {
+        self.parsed.transfer.is_some()
+            && matches!(self.modification(), Some(GraphUpdateOperation::DeleteInsert { pattern, .. })
+                if matches!(**pattern, GraphPattern::Bgp { .. }))
+    }
+
     fn fill(self, dataset: &Dataset<'_>) -> Result<Vec<DeleteInsertQuad>> {
         self.fill_with(dataset, |delete, insert, _| (delete.into(), insert.into()))
     }
@@ -208,7 +218,8 @@ impl<'a> Operation<'a> {
         table: &Table,
         lookup: Lookup,
     ) -> Result<Edit> {
-        if let Some(transfer) = self.parsed.transfer.filter(|_| matches.is_empty() && self.has_pattern()) {
+        let lacks_source = matches.is_empty() && self.has_pattern() && !self.takes_default();
+        if let Some(transfer) = self.parsed.transfer.filter(|_| lacks_source) {
             // A misspelt source must not empty the destination.
             let cause = "the graph to take triples from has none".to_owned();
             return match transfer.is_silent {
@@ -246,7 +257,7 @@ impl<'a> Operation<'a> {
                 })),
                 GraphUpdateOperation::Clear { silent, graph }
                 | GraphUpdateOperation::Drop { silent, graph } => {
-                    edit.drop_graph(graph, *silent, terms, table, lookup)?
+                    edit.drop_graph(graph, *silent, terms, table, lookup)
                 }
                 // An empty graph leaves no trace in a file.
                 GraphUpdateOperation::Create { .. } | GraphUpdateOperation::DeleteInsert { .. } => {}
@@ -278,6 +289,14 @@ impl<'a> Operation<'a> {
                 GraphNameRef::DefaultGraph => None,
             };
             if deletes { &mut edit.deleted } else { &mut edit.inserted }.insert(Quad { triple, graph });
+        }
+        if self.takes_default() {
+            // Its pattern has matched the union.
+            edit.inserted.retain(|&quad| table.holds(Quad { graph: None, ..quad }));
+            edit.remark = edit.inserted.is_empty().then(|| EMPTY_DEFAULT.into());
+        } else if self.parsed.transfer.is_some() {
+            edit.for_default
+                .extend(edit.inserted.iter().filter(|quad| quad.graph.is_none()).map(|quad| quad.triple));
         }
         Ok(edit)
     }

@@ -6,6 +6,7 @@ mod by_value;
 mod cancellation;
 mod compare;
 mod dataset;
+mod dots;
 mod edit;
 mod evaluate;
 mod inferred;

@@ -6,6 +6,7 @@ use oxrdf::{NamedOrBlankNode, Term, Variable};
 use rustc_hash::FxHashMap;
 use spargebra::{GraphUpdateOperation, Query, SparqlParser, SparqlSyntaxError, Update};
 
+use super::dots::Escaped;
 use super::rdf_12;
 use super::rewrite::Rewriter;
 use super::screen::{screen, tokens};
@@ -59,17 +60,17 @@ impl Text<'_> {
             Ok(operations) if !operations.is_empty() => self.fault("is an update; `update` runs those"),
             _ => self.syntax_error(&text, &error, |offset| offset),
         };
-        let mut query = self.parser(document.prefixes()).parse_query(&text).map_err(fault)?;
+        let mut query = self.parser(document.prefixes()).parse_query(&text.text).map_err(fault)?;
         self.check_prefixes(document, |marked| {
-            Some(self.parser(marked).parse_query(&text).ok()?.to_string())
+            Some(self.parser(marked).parse_query(&text.text).ok()?.to_string())
         })?;
-        Rewriter::new(&text).query(&mut query);
+        Rewriter::new(self.text).query(&mut query);
         Ok(query)
     }
 
     fn update_11(self, document: &Document) -> Result<Vec<Parsed>> {
         self.screen()?;
-        let fault = |error| match self.parser(document.prefixes()).parse_query(&padded("", self.text)) {
+        let fault = |error| match self.parser(document.prefixes()).parse_query(&padded("", self.text).text) {
             Ok(_) => self.fault("is a query; `query` runs those"),
             Err(_) => error,
         };
@@ -91,14 +92,13 @@ impl Text<'_> {
     }
 
     fn operations(self, prefixes: &Prefixes) -> Result<Vec<Parsed>> {
-        let sequences = sequences(self.text).map_err(|(offset, cause)| self.fault_at(offset, cause))?;
         let (parser, mut all) = (self.parser(prefixes), Vec::new());
-        for Sequence { prologue, span, transfer } in sequences {
+        for Sequence { prologue, span, transfer } in sequences(self.text) {
             let text = padded(&prologue, &self.text[span.clone()]);
             let place = |offset: usize| span.start + offset.saturating_sub(prologue.len());
             let algebra = parser
                 .clone()
-                .parse_update(&text)
+                .parse_update(&text.text)
                 .map_err(|error| self.syntax_error(&text, &error, place))?;
             match transfer {
                 Some(_) => all.push(Parsed { algebra, transfer }),
@@ -154,8 +154,13 @@ impl Text<'_> {
 
     /// The parser gives its position only in words: `error at 2:7: expected ...`.
     /// `place` leads from an offset in what was parsed to the one in this text.
-    fn syntax_error(self, parsed: &str, error: &SparqlSyntaxError, place: impl Fn(usize) -> usize) -> Error {
-        let message = error.to_string();
+    fn syntax_error(
+        self,
+        escaped: &Escaped,
+        error: &SparqlSyntaxError,
+        place: impl Fn(usize) -> usize,
+    ) -> Error {
+        let (parsed, message) = (&escaped.text, error.to_string());
         let located = || {
             let mut parts = message.strip_prefix("error at ")?.splitn(3, ':');
             let (line, column) = (parts.next()?.parse::<usize>().ok()?, parts.next()?.parse::<usize>().ok()?);
@@ -171,7 +176,8 @@ impl Text<'_> {
             let length = wanted.split(", ").next().map_or(0, str::len);
             offset -= parsed[..offset].chars().rev().take(length).map(char::len_utf8).sum::<usize>();
         }
-        let offset = self.text.floor_char_boundary(place(offset).min(self.text.trim_end().len()));
+        let offset =
+            self.text.floor_char_boundary(place(escaped.place(offset)).min(self.text.trim_end().len()));
         let token = tokens(self.text).find(|token| token.end() > offset);
         self.fault_at(
             offset,
@@ -209,8 +215,8 @@ impl Text<'_> {
 }
 
 /// The text to parse, with room at its end for the parser to read ahead.
-fn padded(prologue: &str, text: &str) -> String {
-    format!("{prologue}{text}\n{:32}", "")
+fn padded(prologue: &str, text: &str) -> Escaped {
+    Escaped::new(&format!("{prologue}{text}\n{:32}", ""))
 }
 
 /// Among what the parser expects are its reasons for refusing something well formed.

@@ -37,10 +37,6 @@ pub(super) fn screen(text: &str) -> Result<(), (usize, String)> {
     tokens(text).try_for_each(|token| scan.take(token.as_str()).map_err(|cause| (token.start(), cause)))
 }
 
-pub(super) fn needs_graph(verb: &str, target: &str) -> String {
-    format!("{verb} is refused for {target}, since the default graph is the union of all; name a GRAPH")
-}
-
 #[derive(Default)]
 struct Scan<'a> {
     /// The open brackets, each with whether the parser reads its content twice.
@@ -62,10 +58,6 @@ impl<'a> Scan<'a> {
             return Err(format!(
                 "{word} is refused, since a query or update fetches nothing; load a local file beside the knowledge base"
             ));
-        } else if is_any(word, &["ALL", "DEFAULT"])
-            && let Some(verb) = self.previous.iter().find(|verb| is_any(verb, &["CLEAR", "DROP"]))
-        {
-            return Err(needs_graph(verb, word));
         } else if is_any(word, &["DATA", "VALUES"])
             || word == "{" && is_any(self.previous[0], &["DELETE", "INSERT"])
         {

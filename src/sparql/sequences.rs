@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use super::screen::{needs_graph, tokens};
+use super::screen::tokens;
 
 /// Operations in a row, with the declarations before the first of them.
 #[derive(Default)]
@@ -50,8 +50,7 @@ fn begins(word: &str, keywords: &[&str]) -> bool {
         .any(|keyword| word.get(..keyword.len()).is_some_and(|start| start.eq_ignore_ascii_case(keyword)))
 }
 
-/// A refusal is an offset in the text and a cause.
-pub(super) fn sequences(text: &str) -> Result<Vec<Sequence>, (usize, String)> {
+pub(super) fn sequences(text: &str) -> Vec<Sequence> {
     let (mut all, mut open, mut has_operation) = (Vec::new(), Sequence::default(), false);
     let mut prologue = Prologue::default();
     let mut tokens = tokens(text);
@@ -77,9 +76,6 @@ pub(super) fn sequences(text: &str) -> Result<Vec<Sequence>, (usize, String)> {
                 "{" => depth += 1,
                 "}" => depth = depth.saturating_sub(1),
                 ";" if depth == 0 => break,
-                graph if transfers && graph.eq_ignore_ascii_case("DEFAULT") => {
-                    return Err((start, needs_graph(word, graph)));
-                }
                 other => is_silent |= transfers && other.eq_ignore_ascii_case("SILENT"),
             }
         }
@@ -87,5 +83,5 @@ pub(super) fn sequences(text: &str) -> Result<Vec<Sequence>, (usize, String)> {
     }
     open.span.end = text.len();
     all.push(open);
-    Ok(all)
+    all
 }

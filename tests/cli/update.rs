@@ -172,8 +172,8 @@ fn a_failure_in_any_operation_leaves_the_file_as_it_was() {
         (3, "DELETE DATA { :t a :Part }", "schema alone"),
         (2, "INSERT DATA { :s :fits 4 }", "cannot be inserted"),
         (2, "LOAD <urn:x>", "line 2, column 1: LOAD is refused"),
-        (2, "add DEFAULT TO <urn:g>", "add is refused"),
-        (2, "DROP ALL", "DROP is refused"),
+        (3, "CLEAR DEFAULT", "would change the schema"),
+        (3, "DROP ALL", "would change the schema"),
         (2, "DELETE DATA { :s a }", "line 2, column"),
     ] {
         let update = format!("DELETE DATA {{ :s a :Seal }} ;\n{second}");
@@ -492,5 +492,23 @@ fn a_review_says_that_it_justifies_only_the_first_operation() {
             );
             assert_eq!(review.out.contains("after the first are left out"), is_partial, "{format} {second}");
         }
+    }
+}
+
+#[test]
+fn default_is_what_stands_in_no_named_graph_of_the_editable_files() {
+    let kb = Folder::new(":t a :Seal . :kept a :Seal .");
+    let schema = ":schema { :Seal ua:rigid true ; rdfs:subClassOf :Part }";
+    let (named, links) =
+        (":g { :both a :Seal . :s :fits :both }", ":s a :Seal . :both a :Seal . :t a :Seal .");
+    kb.write("kb.trig", &format!("{schema} {named} {links}"));
+    for (update, after) in [
+        ("CLEAR DEFAULT", ":g { :both a :Seal }".to_owned()),
+        ("MOVE DEFAULT TO :h", format!("{named} :h {{ {links} }}")),
+        ("ADD :g TO DEFAULT", format!("{named} {links} :s :fits :both .")),
+    ] {
+        kb.write("expected.trig", &format!("{schema} {after}"));
+        kb.script(0, "update kb.trig - --with kb.ttl --output after.trig --force", update);
+        assert_eq!(kb.graph("after.trig"), kb.graph("expected.trig"), "{update}");
     }
 }

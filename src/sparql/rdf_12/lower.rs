@@ -43,9 +43,14 @@ static TOKEN: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(&tokens.join("|")).expect("a valid pattern")
 });
 
+/// The tokens other than comments, with names and numbers whole.
+pub(in crate::sparql) fn exact_tokens(text: &str) -> impl Iterator<Item = Match<'_>> {
+    TOKEN.find_iter(text).filter(|token| !token.as_str().starts_with('#'))
+}
+
 /// None if the text has nothing of SPARQL 1.2.
 pub(in crate::sparql) fn lower(text: &str, document: &Document) -> Lowered<Option<String>> {
-    let tokens = || TOKEN.find_iter(text).filter(|token| !token.as_str().starts_with('#'));
+    let tokens = || exact_tokens(text);
     let is_new = |word: &str| {
         matches!(word, "<<(" | "<<" | "{|" | "~")
             || word.starts_with('@') && word.contains("--")

@@ -12,7 +12,7 @@ use data_encoding::HEXLOWER;
 use oxrdf::{BlankNode, Literal, NamedNode, Term, TermRef as Rdf};
 
 pub(super) use self::functions::{adapt, is_function, register_all};
-pub(super) use self::lower::lower;
+pub(super) use self::lower::{exact_tokens, lower};
 use crate::document::{Quad, Table, bracketed, printing_as, split_direction};
 use crate::model::vocab::{PART_OBJECT, PART_PREDICATE, PART_SUBJECT};
 use crate::model::{self, TermRef, Terms};

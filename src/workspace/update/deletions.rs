@@ -28,7 +28,9 @@ pub(super) struct Deletions {
 pub(super) struct Target {
     /// Those of its own quads that the operation names.
     pub quads: Vec<Quad>,
-    /// The graphs from which it is deleted, with None for all of them.
+    /// Whether it is deleted from every graph.
+    pub is_everywhere: bool,
+    /// The graphs from which it is deleted otherwise, with None for the default graph.
     pub graphs: Vec<Option<Term>>,
     /// False if it only stands in a graph that is dropped.
     pub is_named: bool,
@@ -108,7 +110,12 @@ impl Deletions {
         let State { document, ontology, .. } = &mut *state;
         let table = document.table();
         let inserted: FxHashSet<Triple> = placed.iter().map(|quad| quad.triple).collect();
-        let leaving: FxHashSet<Quad> = quads.iter().flat_map(|&quad| holders(document, quad)).collect();
+        // What is dropped goes from its own graph alone, even if that is the default one.
+        let going = |at: usize| {
+            let quad = quads[at];
+            holders(document, quad).filter(move |&held| at < named || held == quad)
+        };
+        let leaving: FxHashSet<Quad> = (0..quads.len()).flat_map(going).collect();
         let ceases = |Quad { triple, graph }: Quad| match table.contains(triple) {
             _ if inserted.contains(&triple) => false,
             true => table.quads_of(triple).all(|quad| leaving.contains(&quad)),
@@ -118,14 +125,14 @@ impl Deletions {
         for (at, (&quad @ Quad { triple, graph }, kind)) in
             quads.iter().zip(triple_kinds(document, ontology, &quads, ceases)).enumerate()
         {
-            let held = Vec::from_iter(holders(document, quad).filter(|quad| !placed.contains(quad)));
+            let held = Vec::from_iter(going(at).filter(|quad| !placed.contains(quad)));
             let other = document.other_tables().position(|other| other.contains(triple));
             let mut assertions = match (kind, other) {
                 _ if inserted.contains(&triple) => {
                     sorted.plain.extend(held);
                     continue;
                 }
-                (kind, Some(file)) if graph.is_none() => {
+                (kind, Some(file)) if graph.is_none() && at < named => {
                     let file = document.file_name(file as u32 + 1).to_owned();
                     return Err(
                         match schema_change("deleting", ontology, triple, &format!(": it stands in {file}")) {
@@ -156,6 +163,7 @@ impl Deletions {
         for (assertion, quads, graph, is_named) in deleted {
             if let Some(target) = sorted.target(state, assertion) {
                 target.quads.extend(quads);
+                target.is_everywhere |= is_named && graph.is_none();
                 target.graphs.extend((!target.graphs.contains(&graph)).then_some(graph));
                 target.is_named |= is_named;
             }
@@ -169,7 +177,7 @@ impl Deletions {
     pub fn add_named(&mut self, state: &State, assertions: Vec<Assertion>) {
         for assertion in assertions {
             if let Some(target) = self.target(state, assertion) {
-                *target = Target { quads: Vec::new(), graphs: vec![None], is_named: true };
+                *target = Target { is_everywhere: true, is_named: true, ..Target::default() };
             }
         }
     }

@@ -17,13 +17,14 @@ pub(super) fn place(State { document, ontology, .. }: &mut State, edit: &Edit) -
     let home = document.remote().and_then(|remote| remote.graphs.first()?.as_deref());
     let (home, table) = (home.map(|iri| ontology.symbols.terms.iri(iri)), document.table());
     let leaves =
-        |quad: &Quad| quad.graph.is_some() && (edit.deleted.contains(quad) || edit.dropped.contains(quad));
+        |quad: &Quad| quad.graph.is_some() && edit.deleted.contains(quad) || edit.dropped.contains(quad);
     let mut placed = QuadSet::default();
     for &quad in &edit.inserted {
         let mut holders =
             table.quads_of(quad.triple).filter(|&held| table.holds(held) && !leaves(&held)).peekable();
         match quad.graph {
             Some(_) => _ = placed.insert(quad),
+            None if edit.for_default.contains(&quad.triple) => _ = placed.insert(quad),
             None if holders.peek().is_some() => placed.extend(holders),
             None => _ = placed.insert(Quad { graph: home, ..quad }),
         }

@@ -53,8 +53,8 @@ impl Net {
         self.remarks.extend(edit.remark.take());
         let (deleted, placed) = (by_value(state, &edit.deleted), place(state, &edit));
         let (table, mut change) = (state.document.table(), Change::default());
-        let leaving = deleted.iter().chain(&edit.dropped).flat_map(|&quad| holders(&state.document, quad));
-        leaving.for_each(|quad| change.delete(table, quad));
+        let leaving = deleted.iter().flat_map(|&quad| holders(&state.document, quad));
+        leaving.chain(edit.dropped.iter().copied()).for_each(|quad| change.delete(table, quad));
         placed.iter().for_each(|&quad| change.insert(table, quad));
 
         // A triple that only an earlier operation inserted leaves no trace.
@@ -73,6 +73,7 @@ impl Net {
         self.edit.dropped.extend(edit.dropped.iter().filter(|&&quad| base.holds(quad)));
         self.edit.dropped_graphs.append(&mut edit.dropped_graphs);
         self.edit.inserted.extend(placed);
+        self.edit.for_default.extend(edit.for_default);
         self.edit.inferred.matched += edit.inferred.matched;
         self.edit.inferred.inserted += edit.inferred.inserted;
         Ok(change)

@@ -51,7 +51,7 @@ impl Targets {
             if !target.is_named || by_insertions.contains_key(&assertion) {
                 targets.reentailed.extend(target.is_named.then_some(assertion));
                 targets.withdraw(state, assertion, target, insertions);
-            } else if target.graphs.contains(&None) {
+            } else if target.is_everywhere {
                 targets.end(state, assertion, target);
             } else {
                 let mut graphs = target.graphs.clone();
@@ -86,9 +86,8 @@ impl Targets {
     ) {
         self.plain.extend(&target.quads);
         let State { document, ontology, .. } = &mut *state;
-        let is_named = |graph: &Option<Term>| graph.is_some() && target.graphs.contains(graph);
-        let goes =
-            target.graphs.contains(&None) || document.graphs_of(ontology, assertion).iter().all(is_named);
+        let is_named = |graph: &Option<Term>| target.graphs.contains(graph);
+        let goes = target.is_everywhere || document.graphs_of(ontology, assertion).iter().all(is_named);
         if let Some(id) = document.stated_id(ontology, assertion).filter(|&id| goes && !insertions.has(id)) {
             self.withdrawn.push(id);
             match target.is_named {

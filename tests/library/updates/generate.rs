@@ -147,13 +147,15 @@ impl Generator {
         match self.random.u8(..12) {
             0 | 1 => Operation::InsertData((0..2).flat_map(|_| self.description()).collect()),
             2 | 3 => Operation::DeleteData(vec![self.deletable(data), self.deletable(data)]),
-            4 if !self.is_plain => Operation::Empty(self.pick(&["DROP", "CLEAR"]), self.named_graph()),
-            5 if !self.is_plain => Operation::Transfer(
-                self.pick(&["ADD", "COPY", "MOVE"]),
-                self.named_graph(),
-                self.named_graph(),
-            ),
+            4 | 5 if !self.is_plain => self.graph_operation(),
             _ => self.modification(),
+        }
+    }
+
+    pub fn graph_operation(&mut self) -> Operation {
+        match self.pick(&["DROP", "CLEAR", "ADD", "COPY", "MOVE"]) {
+            verb @ ("DROP" | "CLEAR") => Operation::Empty(verb, self.graph()),
+            verb => Operation::Transfer(verb, self.graph(), self.graph()),
         }
     }
 

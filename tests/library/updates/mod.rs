@@ -93,6 +93,37 @@ fn the_model_does_what_oxigraph_does_with_one_graph_and_canonical_literals() {
 }
 
 #[test]
+fn graph_operations_do_what_they_do_in_oxigraph() {
+    for seed in cases(100) {
+        let mut generator = Generator::new(seed);
+        // Oxigraph respells numbers.
+        let data = Dataset::from_iter(generator.data().into_iter().filter(|quad| !quad[2].starts_with('"')));
+        let (store, mut operations) = (Store::new().unwrap(), Vec::new());
+        store.load_from_slice(RdfFormat::TriG, &block(&data)).unwrap();
+        for _ in 0..3 {
+            let operation = generator.graph_operation();
+            // An empty named source may be misspelt, so here it leaves the destination as it is.
+            let is_held =
+                |graph: &str| store.iter().any(|quad| quad.unwrap().graph_name.to_string() == graph);
+            if !matches!(&operation, Operation::Transfer(_, from, _) if !from.is_empty() && !is_held(from)) {
+                operations.push(operation.text());
+                store.update(&operation.text()).unwrap();
+            }
+        }
+        let (text, held) =
+            (operations.join(" ; "), store.iter().map(|quad| format!("{} .\n", quad.unwrap())));
+        let expected = canonical(&String::from_iter(held), RdfFormat::NQuads);
+        for action in [Action::Update, Action::Stepwise, Action::Verbatim] {
+            let (mut workspace, request) = (open(&block(&data)), Request::new(action(text.as_str().into())));
+            let plan = workspace.plan(&request, &free()).unwrap();
+            workspace.commit(&plan, &free()).unwrap();
+            let case = format!("seed {seed}\n{}\n{:?}", block(&data), request.action);
+            assert_same(&canonical(&saved(&mut workspace), RdfFormat::NQuads), &expected, &case);
+        }
+    }
+}
+
+#[test]
 fn without_axioms_an_update_does_what_plain_sparql_does() {
     let (mut changes, total) = (0, cases(300).count());
     for seed in cases(300) {

@@ -52,6 +52,10 @@ pub fn block<'a>(quads: impl IntoIterator<Item = &'a Quad>) -> String {
     quads.into_iter().map(statement).collect()
 }
 
+fn graph_or_default(graph: &str) -> String {
+    if graph.is_empty() { "DEFAULT".into() } else { format!("GRAPH {graph}") }
+}
+
 /// The text of a literal, and what follows its closing quote.
 fn literal(term: &str) -> Option<(&str, &str)> {
     term.strip_prefix('"')?.rsplit_once('"')
@@ -128,8 +132,10 @@ impl Operation {
         match self {
             Self::InsertData(quads) => format!("INSERT DATA {{ {} }}", block(quads)),
             Self::DeleteData(quads) => format!("DELETE DATA {{ {} }}", block(quads)),
-            Self::Empty(verb, graph) => format!("{verb} SILENT GRAPH {graph}"),
-            Self::Transfer(verb, from, to) => format!("{verb} SILENT {from} TO {to}"),
+            Self::Empty(verb, graph) => format!("{verb} SILENT {}", graph_or_default(graph)),
+            Self::Transfer(verb, from, to) => {
+                format!("{verb} SILENT {} TO {}", graph_or_default(from), graph_or_default(to))
+            }
             Self::Modify { with, delete, insert, pattern, step } => {
                 let with = with.as_ref().map_or(String::new(), |graph| format!("WITH {graph}"));
                 let pattern = step.as_ref().map_or(block(pattern), |step| step.text(&block(pattern)));
@@ -150,7 +156,7 @@ impl Operation {
             Self::Transfer(verb, from, to) => {
                 let source = data.iter().filter(|quad| quad[3] == *from && from != to).cloned();
                 let copies = Vec::from_iter(source.map(|[s, p, o, _]| [s, p, o, to.clone()]));
-                if !copies.is_empty() {
+                if !copies.is_empty() || from.is_empty() && from != to {
                     data.retain(|[.., graph]| {
                         !(graph == to && *verb != "ADD" || graph == from && *verb == "MOVE")
                     });
