@@ -1,10 +1,15 @@
 //! The answer to a query: as a table for people, or in the standard result formats.
 
+use std::collections::BTreeMap;
 use std::io::{self, Write};
+use std::sync::LazyLock;
 
-use oxrdf::{Term, Triple, Variable};
-use sparesults::{QueryResultsFormat, QueryResultsSerializer};
+use oxrdf::{Term, TermRef, Triple, Variable};
+use serde::Serialize;
+use sparesults::QueryResultsFormat;
 
+use super::json::{Completeness, Lazy};
+use super::rows::{self, Row};
 use super::sentences::counted;
 use super::{Format, Length, Report, Style, escape, left_out, unsupported};
 use crate::sparql::Answer;
@@ -17,17 +22,33 @@ const SUMMARY_ROWS: usize = 100;
 
 impl Report for workspace::Answer {
     fn write(&self, out: &mut impl Write, format: Format, style: Style) -> io::Result<()> {
-        let standard_format = match (format, &self.results) {
-            (Format::Text, _) | (Format::NTriples, Answer::Graph(_)) => {
-                return text(out, self, style.length());
-            }
-            (Format::Json, _) => QueryResultsFormat::Json,
-            (Format::Xml, _) => QueryResultsFormat::Xml,
-            (Format::Csv, _) => QueryResultsFormat::Csv,
-            (Format::Tsv, _) => QueryResultsFormat::Tsv,
-            _ => return unsupported(format),
-        };
-        standard(out, standard_format, &self.results, &self.gaps, style.terminal)
+        match (format, &self.results) {
+            (Format::Text, _) | (Format::NTriples, Answer::Graph(_)) => text(out, self, style.length()),
+            (Format::Json, results) => json(out, results, &self.gaps),
+            (Format::Xml, results) => xml(out, results, self.lost_in_xml()),
+            (Format::Csv | Format::Tsv, Answer::Boolean(holds)) => writeln!(out, "{holds}"),
+            (Format::Csv, results) => separated(out, QueryResultsFormat::Csv, results, style),
+            (Format::Tsv, results) => separated(out, QueryResultsFormat::Tsv, results, style),
+            _ => unsupported(format),
+        }
+    }
+}
+
+impl workspace::Answer {
+    /// A warning, if values have characters that XML lacks. [`Format::Xml`] has U+FFFD in their place,
+    /// and this warning as a comment.
+    pub fn lost_in_xml(&self) -> Option<String> {
+        let cells = table(&self.results).1.zip(1_usize..).flat_map(|(row, number)| {
+            row.0.into_iter().filter_map(move |(name, term)| Some((number, name, rows::beyond_xml(term)?)))
+        });
+        let mut cells = cells.peekable();
+        let &(row, name, c) = cells.peek()?;
+        Some(format!(
+            "U+FFFD stands for characters that XML lacks in {}, such as U+{:04X} in {name} of row {row}; \
+             JSON and TSV have them all",
+            counted(cells.count(), "value"),
+            u32::from(c)
+        ))
     }
 }
 
@@ -62,61 +83,85 @@ fn ntriples(out: &mut impl Write, triples: &[Triple]) -> io::Result<()> {
     triples.iter().try_for_each(|triple| writeln!(out, "{} .", escape::controls(&triple.to_string())))
 }
 
-/// A graph becomes rows of `?subject ?predicate ?object`. JSON also says whether it is complete.
-/// CSV and XML cannot spell a control character, so they escape one only `for_terminal`.
-fn standard(
+/// A graph becomes rows of `?subject ?predicate ?object`.
+fn table(answer: &Answer) -> (&[Variable], impl Iterator<Item = Row<'_>> + Clone) {
+    static PLACES: LazyLock<[Variable; 3]> = LazyLock::new(|| rows::PLACES.map(Variable::new_unchecked));
+    let (variables, rows, triples): (&[_], &[_], &[_]) = match answer {
+        Answer::Boolean(_) => (&[], &[], &[]),
+        Answer::Rows(variables, rows) => (variables, rows, &[]),
+        Answer::Graph(triples) => (&*PLACES, &[], triples),
+    };
+    let bound = rows.iter().map(move |row| {
+        Row(variables
+            .iter()
+            .zip(row)
+            .filter_map(|(name, value)| Some((name, value.as_ref()?.as_ref())))
+            .collect())
+    });
+    let parts = triples.iter().map(Triple::as_ref).map(move |triple| {
+        Row(variables.iter().zip([triple.subject.into(), triple.predicate.into(), triple.object]).collect())
+    });
+    (variables, bound.chain(parts))
+}
+
+fn json(out: &mut impl Write, answer: &Answer, gaps: &[String]) -> io::Result<()> {
+    /// Oxigraph's parser skips unknown fields only before the results.
+    #[derive(Serialize)]
+    struct Whole<'a, R> {
+        head: BTreeMap<&'a str, Vec<&'a str>>,
+        #[serde(flatten)]
+        completeness: Completeness<'a>,
+        #[serde(flatten)]
+        content: Content<R>,
+    }
+    #[derive(Serialize)]
+    #[serde(rename_all = "lowercase")]
+    enum Content<R> {
+        Boolean(bool),
+        Results(Bindings<R>),
+    }
+    #[derive(Serialize)]
+    struct Bindings<R> {
+        bindings: R,
+    }
+    let (variables, rows) = table(answer);
+    let (head, content) = match *answer {
+        Answer::Boolean(holds) => (BTreeMap::new(), Content::Boolean(holds)),
+        _ => (
+            BTreeMap::from([("vars", variables.iter().map(Variable::as_str).collect())]),
+            Content::Results(Bindings { bindings: Lazy(rows) }),
+        ),
+    };
+    super::json::write(out, &Whole { head, completeness: Completeness::new(gaps), content })
+}
+
+fn xml(out: &mut impl Write, answer: &Answer, warning: Option<String>) -> io::Result<()> {
+    let comment = warning.map(|warning| format!("<!-- {warning} -->")).unwrap_or_default();
+    write!(out, "<?xml version=\"1.0\"?>{comment}<sparql xmlns=\"http://www.w3.org/2005/sparql-results#\">")?;
+    match (answer, table(answer)) {
+        (Answer::Boolean(holds), _) => write!(out, "<head></head><boolean>{holds}</boolean>")?,
+        (_, (variables, rows)) => rows::xml(out, variables, rows)?,
+    }
+    writeln!(out, "</sparql>")
+}
+
+/// CSV cannot spell a control character, so it escapes one only for a terminal.
+fn separated(
     out: &mut impl Write,
     format: QueryResultsFormat,
     answer: &Answer,
-    gaps: &[String],
-    for_terminal: bool,
+    style: Style,
 ) -> io::Result<()> {
-    if format != QueryResultsFormat::Json {
-        if for_terminal || format == QueryResultsFormat::Tsv {
-            let mut raw = Vec::new();
-            serialize(&mut raw, format, answer)?;
-            for line in String::from_utf8_lossy(&raw).replace("\r\n", "\n").split_inclusive(['\t', '\n']) {
-                let cell = line.trim_end_matches(['\t', '\n']);
-                write!(out, "{}{}", escape::controls(cell), &line[cell.len()..])?;
-            }
-        } else {
-            serialize(&mut *out, format, answer)?;
-        }
-        let ends_line = format != QueryResultsFormat::Xml && !matches!(answer, Answer::Boolean(_));
-        return if ends_line { Ok(()) } else { writeln!(out) };
+    let ((variables, rows), is_csv) = (table(answer), format == QueryResultsFormat::Csv);
+    let shown = |term: TermRef<'_>| if is_csv { rows::cell(term, style.raw) } else { term.into_owned() };
+    if is_csv && !style.terminal {
+        return rows::separated(out, format, variables, rows, shown);
     }
-    let (mut whole, mut rest) = (Vec::new(), Vec::new());
-    serialize(&mut whole, format, answer)?;
-    super::json::write(&mut rest, &super::json::Completeness::new(gaps))?;
-    // The two objects become one.
-    whole.pop();
-    write!(out, "{},", escape::controls(&String::from_utf8_lossy(&whole)))?;
-    out.write_all(&rest[1..])
-}
-
-fn serialize(out: impl Write, format: QueryResultsFormat, answer: &Answer) -> io::Result<()> {
-    let serializer = QueryResultsSerializer::from_format(format);
-    match answer {
-        Answer::Boolean(holds) => serializer.serialize_boolean_to_writer(out, *holds).map(drop),
-        Answer::Rows(variables, rows) => {
-            let bound = rows.iter().map(|row| {
-                variables
-                    .iter()
-                    .zip(row)
-                    .filter_map(|(name, value)| Some((name, value.as_ref()?.as_ref())))
-                    .collect()
-            });
-            super::rows::write(out, format, variables, bound)
-        }
-        Answer::Graph(triples) => {
-            let variables = ["subject", "predicate", "object"].map(Variable::new_unchecked);
-            let rows = triples.iter().map(Triple::as_ref).map(|triple| {
-                variables
-                    .iter()
-                    .zip([triple.subject.into(), triple.predicate.into(), triple.object])
-                    .collect()
-            });
-            super::rows::write(out, format, &variables, rows)
-        }
+    let mut unescaped = Vec::new();
+    rows::separated(&mut unescaped, format, variables, rows, shown)?;
+    for line in String::from_utf8_lossy(&unescaped).replace("\r\n", "\n").split_inclusive(['\t', '\n']) {
+        let cell = line.trim_end_matches(['\t', '\n']);
+        write!(out, "{}{}", escape::controls(cell), &line[cell.len()..])?;
     }
+    Ok(())
 }

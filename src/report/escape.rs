@@ -30,3 +30,34 @@ impl fmt::Display for Markup<'_> {
         formatter.write_str(&quick_xml::escape::partial_escape(self.0))
     }
 }
+
+/// Text as the content of an XML element or attribute, which every parser reads back as it is.
+/// A character that XML lacks becomes U+FFFD.
+pub(super) struct Xml<'a>(pub &'a str);
+
+impl Xml<'_> {
+    /// Not even a reference can stand for these.
+    pub fn lacks(c: char) -> bool {
+        c < ' ' && !matches!(c, '\t' | '\n' | '\r') || matches!(c, '\u{fffe}' | '\u{ffff}')
+    }
+}
+
+impl fmt::Display for Xml<'_> {
+    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (text, mut copied) = (quick_xml::escape::escape(self.0), 0);
+        for (at, c) in text.char_indices().filter(|&(_, c)| !c.is_ascii_graphic()) {
+            let end = at + c.len_utf8();
+            // Some parsers trim a text.
+            let is_outer_space = c == ' ' && (at == 0 || end == text.len());
+            if Self::lacks(c) {
+                write!(formatter, "{}\u{fffd}", &text[copied..at])?;
+            } else if is_outer_space || matches!(printable(&text[at..end]), Cow::Owned(_)) {
+                write!(formatter, "{}&#{};", &text[copied..at], u32::from(c))?;
+            } else {
+                continue;
+            }
+            copied = end;
+        }
+        formatter.write_str(&text[copied..])
+    }
+}

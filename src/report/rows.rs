@@ -1,76 +1,54 @@
-//! Rows in the standard result formats. Oxigraph's writers lack triple terms and base directions.
+//! Rows in the standard result formats. Oxigraph's writers lack triple terms and base directions, leave
+//! a comma in an IRI unquoted, and pass on characters that XML does not have.
 
+use std::fmt::{self, Display};
 use std::io::{self, Write};
 
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, TermRef, Variable};
-use quick_xml::escape::escape;
-use serde_json::{Map, Value, json};
+use serde::{Serialize, Serializer};
 use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 
+use super::cell::escape_formulas;
+use super::escape::Xml;
 use crate::document::split_direction;
 use crate::sparql::parts_in_answer;
 
-const PLACES: [&str; 3] = ["subject", "predicate", "object"];
+pub(super) const PLACES: [&str; 3] = ["subject", "predicate", "object"];
 
-type Row<'a> = Vec<(&'a Variable, TermRef<'a>)>;
+/// The variables that have a value. It is serialised as a JSON binding.
+pub(super) struct Row<'a>(pub Vec<(&'a Variable, TermRef<'a>)>);
 
-fn is_new(term: TermRef<'_>) -> bool {
-    match term {
-        TermRef::Literal(literal) => literal.language().is_some_and(|tag| split_direction(tag).1.is_some()),
-        _ => parts_in_answer(term).is_some(),
-    }
-}
-
-pub(super) fn write<'a>(
-    mut out: impl Write,
+/// The rows with each term as `shown` gives it.
+pub(super) fn separated<'a>(
+    out: impl Write,
     format: QueryResultsFormat,
     variables: &[Variable],
-    rows: impl Iterator<Item = Row<'a>> + Clone,
+    rows: impl Iterator<Item = Row<'a>>,
+    shown: impl Fn(TermRef<'_>) -> oxrdf::Term,
 ) -> io::Result<()> {
-    let has_new = rows.clone().flatten().any(|(_, term)| is_new(term));
-    if has_new && format == QueryResultsFormat::Json {
-        let binding = |row: Row<'_>| -> Map<_, _> {
-            row.iter().map(|&(name, term)| (name.as_str().into(), json(term))).collect()
-        };
-        let (names, bindings): (Vec<_>, Vec<_>) =
-            (variables.iter().map(Variable::as_str).collect(), rows.map(binding).collect());
-        return write!(out, "{}", json!({"head": {"vars": names}, "results": {"bindings": bindings}}));
-    }
-    if has_new && format == QueryResultsFormat::Xml {
-        write!(
-            out,
-            "<?xml version=\"1.0\"?><sparql xmlns=\"http://www.w3.org/2005/sparql-results#\"><head>"
-        )?;
-        variables.iter().try_for_each(|name| write!(out, "<variable name=\"{}\"/>", name.as_str()))?;
-        write!(out, "</head><results>")?;
-        for row in rows {
-            let bindings = row
-                .iter()
-                .map(|&(name, term)| format!("<binding name=\"{}\">{}</binding>", name.as_str(), xml(term)));
-            write!(out, "<result>{}</result>", bindings.collect::<String>())?;
-        }
-        return write!(out, "</results></sparql>");
-    }
     let mut writer =
         QueryResultsSerializer::from_format(format).serialize_solutions_to_writer(out, variables.to_vec())?;
-    // CSV would leave out the outer brackets, as of an IRI.
-    let as_text = |term: TermRef<'_>| {
-        (format == QueryResultsFormat::Csv && term.is_named_node() && is_new(term))
-            .then(|| Literal::from(term.to_string()))
-    };
-    for row in rows {
-        let texts: Vec<_> = row.iter().map(|&(_, term)| as_text(term)).collect();
-        writer.serialize(
-            row.iter()
-                .zip(&texts)
-                .map(|(&(name, term), text)| (name, text.as_ref().map_or(term, Into::into))),
-        )?;
+    for Row(cells) in rows {
+        let terms = Vec::from_iter(cells.iter().map(|&(_, term)| shown(term)));
+        writer.serialize(cells.iter().map(|cell| cell.0).zip(&terms))?;
     }
     writer.finish().map(drop)
 }
 
-/// The kind of a term that is no triple term, its text, and its attributes. Both formats name them alike.
+/// A term as the text of its cell in CSV.
+pub(super) fn cell(term: TermRef<'_>, is_raw: bool) -> oxrdf::Term {
+    let text = match term {
+        TermRef::Literal(literal) => literal.value().to_owned(),
+        TermRef::NamedNode(iri) if parts_in_answer(term).is_none() => iri.as_str().to_owned(),
+        _ => term.to_string(),
+    };
+    let is_number =
+        || text.ends_with(|c: char| c.is_ascii_digit() || c == '.') && text.parse::<f64>().is_ok();
+    Literal::from(if is_raw || is_number() { text } else { escape_formulas(&text) }).into()
+}
+
+/// The kind of a term that is no triple term, its text, and its attributes. JSON and XML name them alike.
 fn described(term: TermRef<'_>) -> (&str, &str, Vec<(&str, &str)>) {
     match term {
         TermRef::NamedNode(iri) => ("uri", iri.as_str(), Vec::new()),
@@ -87,33 +65,76 @@ fn described(term: TermRef<'_>) -> (&str, &str, Vec<(&str, &str)>) {
     }
 }
 
-fn json(term: TermRef<'_>) -> Value {
-    if let Some(parts) = parts_in_answer(term) {
-        let parts: Map<_, _> =
-            PLACES.iter().zip(&parts).map(|(&place, part)| (place.into(), json(part.as_ref()))).collect();
-        return json!({"type": "triple", "value": parts});
+/// A term that is serialised as JSON, and displayed as XML.
+struct Value<'a>(TermRef<'a>);
+
+impl Serialize for Row<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_map(self.0.iter().map(|&(name, term)| (name.as_str(), Value(term))))
     }
-    let (kind, text, attributes) = described(term);
-    [("type", kind), ("value", text)].into_iter().chain(attributes).collect()
 }
 
-fn xml(term: TermRef<'_>) -> String {
-    if let Some(parts) = parts_in_answer(term) {
-        let parts = PLACES
-            .iter()
-            .zip(&parts)
-            .map(|(place, part)| format!("<{place}>{}</{place}>", xml(part.as_ref())));
-        return format!("<triple>{}</triple>", parts.collect::<String>());
+impl Serialize for Value<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(Serialize)]
+        #[serde(tag = "type", content = "value", rename_all = "lowercase")]
+        enum Compound<'a> {
+            Triple { subject: Value<'a>, predicate: Value<'a>, object: Value<'a> },
+        }
+        if let Some(parts) = parts_in_answer(self.0) {
+            let [subject, predicate, object] = parts.each_ref().map(|part| Value(part.as_ref()));
+            return Compound::Triple { subject, predicate, object }.serialize(serializer);
+        }
+        let (kind, text, attributes) = described(self.0);
+        serializer.collect_map([("type", kind), ("value", text)].into_iter().chain(attributes))
     }
-    let (kind, text, attributes) = described(term);
-    let attribute = |&(name, value): &(&str, &str)| {
-        let namespace = if name == "its:dir" {
-            " xmlns:its=\"http://www.w3.org/2005/11/its\" its:version=\"2.0\""
-        } else {
-            ""
-        };
-        format!("{namespace} {name}=\"{}\"", escape(value))
-    };
-    let attributes: String = attributes.iter().map(attribute).collect();
-    format!("<{kind}{attributes}>{}</{kind}>", escape(text).replace('\r', "&#13;"))
+}
+
+/// The content of the root element.
+pub(super) fn xml<'a>(
+    out: &mut impl Write,
+    variables: &[Variable],
+    rows: impl Iterator<Item = Row<'a>>,
+) -> io::Result<()> {
+    write!(out, "<head>")?;
+    variables.iter().try_for_each(|name| write!(out, "<variable name=\"{}\"/>", Xml(name.as_str())))?;
+    write!(out, "</head><results>")?;
+    for Row(cells) in rows {
+        write!(out, "<result>")?;
+        for (name, term) in cells {
+            write!(out, "<binding name=\"{}\">{}</binding>", Xml(name.as_str()), Value(term))?;
+        }
+        write!(out, "</result>")?;
+    }
+    write!(out, "</results>")
+}
+
+impl Display for Value<'_> {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        if let Some(parts) = parts_in_answer(self.0) {
+            out.write_str("<triple>")?;
+            for (place, part) in PLACES.iter().zip(&parts) {
+                write!(out, "<{place}>{}</{place}>", Value(part.as_ref()))?;
+            }
+            return out.write_str("</triple>");
+        }
+        let (kind, text, attributes) = described(self.0);
+        write!(out, "<{kind}")?;
+        for (name, value) in attributes {
+            if name == "its:dir" {
+                out.write_str(" xmlns:its=\"http://www.w3.org/2005/11/its\" its:version=\"2.0\"")?;
+            }
+            write!(out, " {name}=\"{}\"", Xml(value))?;
+        }
+        write!(out, ">{}</{kind}>", Xml(text))
+    }
+}
+
+/// The first character of a term that XML does not have.
+pub(super) fn beyond_xml(term: TermRef<'_>) -> Option<char> {
+    if let Some(parts) = parts_in_answer(term) {
+        return parts.iter().find_map(|part| beyond_xml(part.as_ref()));
+    }
+    let (_, text, attributes) = described(term);
+    attributes.iter().map(|attribute| attribute.1).chain([text]).flat_map(str::chars).find(|&c| Xml::lacks(c))
 }

@@ -16,8 +16,10 @@ pub struct Style {
     pub full: bool,
     /// Uses the colours of a terminal in text.
     pub colour: bool,
-    /// Escapes control characters in CSV and XML too, which cannot spell them.
+    /// Escapes control characters in CSV too, which cannot spell them.
     pub terminal: bool,
+    /// Leaves a cell of CSV as it is, even if a spreadsheet would take it for a formula.
+    pub raw: bool,
 }
 
 #[derive(Debug, Clone, Copy)]

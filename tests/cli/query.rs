@@ -2,6 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use oxrdf::{Literal, Term};
+use sparesults::{QueryResultsFormat, QueryResultsParser, SliceQueryResultsParserOutput};
+
 use crate::support::{Answer, ENGINE, Folder, sorted};
 
 /// Inverse, symmetric and transitive links, equality, values, a rule by cases, and a blank individual.
@@ -163,5 +166,103 @@ fn a_table_names_a_blank_individual_as_the_other_commands_take_it() {
         let table = ask(&kb, &format!("SELECT ?x {{ ?x a :{class} }}"), "").out;
         let target = format!("{class}({})", table.lines().nth(1).unwrap());
         kb.run(&format!("delete kb.ttl {target}")).prints(&format!("- {target}"));
+    }
+}
+
+#[test]
+fn a_local_name_may_have_several_dots() {
+    let kb = Folder::new(":b37.AHU.1..CCV-2.é :feeds.air.to :b37.VAV.3 ; :note 'a:b.c.d', <urn:a.b.c> .");
+    for (pattern, answer) in [
+        (":b37.AHU.1..CCV-2.é :feeds.air.to :b37.VAV.3.", "Yes."),
+        (r"?x :feeds.air\.to/^:feeds\.air.to ?x ; :note 'a:b.c.d', <urn:a.b.c> # :a.b.c", "Yes."),
+        ("?x ?p ?y FILTER(?y IN (:b37.VAV.3) && !isTRIPLE(?y))", "Yes."),
+        ("_:a.b.c :feeds.air.to :b37.VAV", "No."),
+    ] {
+        ask(&kb, &format!("ASK {{ {pattern}\n}}"), "").prints(answer);
+    }
+    let fault = "{ :a.b.c :p :d.e.f .\n :a.b.c.d :é.f.g :h.i.j ) }";
+    kb.script(2, "query kb.ttl -", &format!("ASK {fault}")).says("line 2, column 25: syntax error at `)`");
+    kb.script(
+        2,
+        "update kb.ttl -",
+        &format!("CLEAR GRAPH :a.b.c ; PREFIX a.b.c: <urn:> DELETE DATA {fault}"),
+    )
+    .says("line 2, column 25: syntax error at `)`");
+    kb.script(0, "update kb.ttl - --in-place", "DELETE WHERE { :b37.AHU.1..CCV-2.é ?p ?o }");
+    assert!(kb.quads("kb.ttl").is_empty());
+}
+
+#[test]
+fn a_pattern_may_repeat_a_wide_class_thousands_of_times() {
+    let kb =
+        Folder::new(&format!(":short :v 'Füße 漢字' . :odd :v 'a!' . :long :v '{}' .", "ж".repeat(4_001)));
+    assert_eq!(rows(&kb, r"SELECT ?x { ?x :v ?v FILTER REGEX(?v, '^[\\w ]{1,4000}$') }", ""), "short");
+    let swapped =
+        r"SELECT (REPLACE(?v, '^(f\\w{1,255}) (\\p{L}{1,255})$', '$2 $1', 'i') AS ?w) { :short :v ?v }";
+    assert_eq!(rows(&kb, swapped, ""), "\"漢字 Füße\"");
+}
+
+#[test]
+fn no_cell_of_csv_is_a_formula_unless_that_is_asked_for() {
+    let kb = Folder::new("");
+    for (term, raw, safe) in [
+        ("'=1+1'", "=1+1", "'=1+1"),
+        ("'@SUM(A1,A2)'@en", "\"@SUM(A1,A2)\"", "\"'@SUM(A1,A2)\""),
+        ("'-2+3'^^xsd:integer", "-2+3", "'-2+3"),
+        ("'-INF'^^xsd:double", "-INF", "'-INF"),
+        (r"'\t+A1'", "\t+A1", "\t'+A1"),
+        ("<urn:a,=b;=c>", "\"urn:a,=b;=c\"", "\"urn:a,=b;'=c\""),
+        ("-5", "-5", "-5"),
+        ("-1.5e-3", "-1.5e-3", "-1.5e-3"),
+        ("'+0.5'", "+0.5", "+0.5"),
+    ] {
+        let query = format!("SELECT ?v {{ VALUES ?v {{ {term} }} }}");
+        assert_eq!(ask(&kb, &query, "--format csv").out, format!("v\r\n{safe}\r\n"));
+        assert_eq!(ask(&kb, &query, "--format csv --raw").out, format!("v\r\n{raw}\r\n"));
+    }
+    ask(&kb, "CONSTRUCT { :a :v '=1' } {}", "--format csv").prints(",'=1\r\n");
+    let session = "query \"SELECT ('=1' AS ?v) {}\" --format csv";
+    kb.script(0, "shell kb.ttl", &format!("{session}\n{session} --raw\n"))
+        .prints("v\r\n'=1\r\n")
+        .prints("v\r\n=1\r\n");
+}
+
+/// The values of `?v`, or the answer of an `ASK`, as Oxigraph reads them.
+fn parsed(text: &str, format: QueryResultsFormat) -> Result<Vec<Term>, bool> {
+    match QueryResultsParser::from_format(format).for_slice(text).unwrap() {
+        SliceQueryResultsParserOutput::Boolean(holds) => Err(holds),
+        SliceQueryResultsParserOutput::Solutions(rows) => {
+            Ok(rows.map(|row| row.unwrap()["v"].clone()).collect())
+        }
+    }
+}
+
+#[test]
+fn oxigraph_reads_every_text_back_from_json_and_xml() {
+    let mut random = fastrand::Rng::with_seed(1);
+    let pieces =
+        [" ", "\t", "\n", "\r", "<", "&", "]]>", "--", "\"", "'", "\\", "\u{85}", "\u{202e}", "𝒜", "a"];
+    let mut texts = Vec::from_iter(
+        (0..200).map(|n| String::from_iter((0..n % 5).map(|_| random.choice(pieces).unwrap()))),
+    );
+    texts.push("\0a\u{1b}\u{ffff}".into());
+    let literal = |text: &String| Term::from(Literal::from(text.as_str()));
+    let facts = texts.iter().enumerate().map(|(n, text)| format!(":x{n} :n {n} ; :v {} .\n", literal(text)));
+    let kb = Folder::new(&format!("<urn:o> owl:imports <urn:missing--&> . {}", String::from_iter(facts)));
+    let query = "SELECT ?v { ?x :n ?n ; :v ?v } ORDER BY ?n";
+    let json = ask(&kb, query, "--format json");
+    assert_eq!(parsed(&json.out, QueryResultsFormat::Json), Ok(texts.iter().map(literal).collect()));
+    assert_eq!(
+        (json.json()["complete"].as_bool(), json.json()["gaps"].as_array().map(Vec::len)),
+        (Some(false), Some(1))
+    );
+
+    let warning = "lacks in 1 value, such as U+0000 in ?v of row 201";
+    let xml = ask(&kb, query, "--format xml").says(warning).prints(warning).out;
+    assert!(!xml.trim_end().contains(char::is_control) && !xml.contains('\u{ffff}'));
+    texts[200] = "\u{fffd}a\u{fffd}\u{fffd}".into();
+    assert_eq!(parsed(&xml, QueryResultsFormat::Xml), Ok(texts.iter().map(literal).collect()));
+    for (name, format) in [("json", QueryResultsFormat::Json), ("xml", QueryResultsFormat::Xml)] {
+        assert_eq!(parsed(&ask(&kb, "ASK {}", &format!("--format {name}")).out, format), Err(true));
     }
 }

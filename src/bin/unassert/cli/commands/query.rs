@@ -49,6 +49,15 @@ pub(in crate::cli) struct Query {
     /// How to print the answer
     #[arg(long, default_value = "text")]
     format: Format,
+    #[command(flatten)]
+    cells: Cells,
+}
+
+#[derive(Debug, Clone, Copy, Args)]
+pub(in crate::cli) struct Cells {
+    /// In CSV, put no apostrophe before text that a spreadsheet would take for a formula
+    #[arg(long)]
+    raw: bool,
 }
 
 impl Task for Query {
@@ -59,7 +68,7 @@ impl Task for Query {
     fn run(&self, console: &Console) -> Result<Status> {
         let query = script::read(&self.query, self.told, console)?;
         let workspace = &mut *self.source.load(console)?;
-        answer(console, workspace, query, self.format, console.style())?;
+        answer(console, workspace, query, self.format, self.cells, console.style())?;
         Ok(Status::Done)
     }
 }
@@ -69,8 +78,10 @@ pub(in crate::cli) fn answer(
     workspace: &mut Workspace,
     query: Sparql,
     format: Format,
-    style: Style,
+    cells: Cells,
+    mut style: Style,
 ) -> Result<()> {
+    style.raw = cells.raw;
     let found = workspace.query(query, &console.control())?;
     let format = match format {
         Format::Text => report::Format::Text,
@@ -82,6 +93,9 @@ pub(in crate::cli) fn answer(
         Format::Ntriples => return Err(Error::Input("only CONSTRUCT and DESCRIBE give triples".into())),
     };
     console.print(&found, format, style)?;
+    if format == report::Format::Xml {
+        console.warn(found.lost_in_xml().as_slice());
+    }
     console.conclude(workspace, found.gaps(), style);
     Ok(())
 }

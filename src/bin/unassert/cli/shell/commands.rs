@@ -75,6 +75,8 @@ pub(super) enum Command {
         #[arg(long)]
         format: Option<query::Format>,
         #[command(flatten)]
+        cells: query::Cells,
+        #[command(flatten)]
         detail: Detail,
     },
     /// Find contradictions and violated dependencies

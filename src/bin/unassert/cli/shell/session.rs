@@ -115,13 +115,14 @@ impl<'a> Session<'a> {
                     detail.style(console),
                 )?;
             }
-            Command::Query { query, told, format, detail } => {
+            Command::Query { query, told, format, cells, detail } => {
                 let query = sparql(console, "the query", query, told)?;
                 query::answer(
                     console,
                     workspace,
                     query,
                     format.unwrap_or(default.into()),
+                    cells,
                     detail.style(console),
                 )?;
             }
