@@ -1,6 +1,8 @@
 """rdflib's and pyoxigraph's graphs, on the way in and on the way back."""
 
+import itertools
 import random
+import sys
 from pathlib import Path
 
 import pyoxigraph as ox
@@ -315,3 +317,52 @@ def test_a_failure_at_any_write_leaves_the_graph_as_it_was(is_late):
         with pytest.raises(KeyboardInterrupt):
             plan.apply_to(graph)
         assert set(graph) == before
+
+
+def test_a_store_is_never_seen_half_changed_and_an_interrupt_leaves_it_as_it_was():
+    """A kill can come at any line, so each must see one of the two states. An interrupt is tried at each too."""
+    text = PUMPS + ":g { :p1 :plate [ :of <<( _:x :n 1 )>> ] } _:k { :p1 :n 2 . :p2 :n 2 }"
+    library = Oxigraph()
+    store = library.read(text)
+    plan, before = Workspace(store).plan_delete("Pump(p1)"), set(store)
+    assert plan.added_quads
+    states = set()
+
+    def run(interrupted_line):
+        lines = itertools.count()
+
+        def trace(frame, event, _):
+            if Path(frame.f_code.co_filename).name not in ("_graph.py", "_pyoxigraph.py"):
+                return None
+            states.add(frozenset(store))
+            is_writing = frame.f_code.co_name in ("write", "_transact")
+            if is_writing and next(lines) == interrupted_line:
+                raise KeyboardInterrupt
+            return trace
+
+        sys.settrace(trace)
+        try:
+            plan.apply_to(store)
+        except KeyboardInterrupt:
+            assert set(store) == before
+            return False
+        finally:
+            sys.settrace(None)
+        return True
+
+    assert next(line for line in itertools.count() if run(line)) > 1
+    assert states == {frozenset(before), frozenset(store)}
+    assert len(store) == len(before) - len(plan.removed_quads) + len(plan.added_quads)
+
+
+@pytest.mark.filterwarnings("ignore::unassert.UnassertWarning")
+def test_a_store_s_transaction_finds_every_kind_of_term():
+    store = Oxigraph().read(
+        r"""_:a rdfs:seeAlso "04"^^xsd:int, 1.50, 1e400, "NaN"^^xsd:float, "-0"^^xsd:double, "1"^^xsd:boolean, 0,
+        123456789012345678901234567890, "x"^^xsd:integer, "2020-01-01T24:00:00+01:00"^^xsd:dateTime,
+        "P1Y"^^xsd:duration, "--01"^^xsd:gMonth, "\\u0022\n", "x"@en-GB, "x"@ar--rtl, <<( _:a :p 01 )>>, [] ."""
+    )
+    before = set(store)
+    update = "DELETE { ?s ?p ?o } INSERT { GRAPH <urn:g> { ?s ?p ?o } } WHERE { ?s ?p ?o }"
+    Workspace(store).plan_update(update, verbatim=True).apply_to(store)
+    assert set(store) == {ox.Quad(*quad.triple, ox.NamedNode("urn:g")) for quad in before}

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 
 from ._errors import StaleError
 from ._spelling import Labels, encoded
@@ -38,10 +38,8 @@ class Graph(ABC):
         """Equal for literals that its library would make one when it reads a file."""
 
     @abstractmethod
-    def add(self, statement: Hashable) -> None: ...
-
-    @abstractmethod
-    def remove(self, statement: Hashable) -> None: ...
+    def write(self, going: Sequence[Hashable], coming: Sequence[Hashable]) -> None:
+        """Removes statements that it holds and adds some that it lacks, in one transaction if it has any."""
 
     def trig(self, labels: Labels) -> bytes:
         """Sorted, so that a plan does not depend on the order in which the library lists triples."""
@@ -53,20 +51,17 @@ class Graph(ABC):
 
     def change(self, removed: Iterable[Quad], added: Iterable[Quad]) -> None:
         """All of it or nothing, also after Ctrl-C."""
-        going = [self.held(self.statement(quad)) for quad in removed]
-        if not all(going):
+        spellings = [self.held(self.statement(quad)) for quad in removed]
+        if not all(spellings):
             raise StaleError(STALE)
+        going = [statement for each in spellings for statement in each]
         coming = [statement for statement in map(self.statement, added) if not self.held(statement)]
-        steps = [(self.remove, self.add, statement) for each in going for statement in each]
-        steps += [(self.add, self.remove, statement) for statement in coming]
-        begun = 0
         try:
-            for do, _, statement in steps:
-                begun += 1
-                do(statement)
+            self.write(going, coming)
         except BaseException:
-            for _, undo, statement in reversed(steps[:begun]):
-                # The step that failed may not have happened, and to take it back would fail again.
-                if (statement in self.held(statement)) == (undo == self.remove):
-                    undo(statement)
+            # To take back a step that has not happened would only fail again.
+            come = [statement for statement in coming if statement in self.held(statement)]
+            gone = [statement for statement in going if statement not in self.held(statement)]
+            if come or gone:
+                self.write(come, gone)
             raise

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Sequence
 from typing import Any
 
 import pyoxigraph
@@ -12,6 +12,8 @@ from . import _spelling
 from ._graph import Graph
 from ._spelling import Labels
 from ._terms import RDF, Literal, Quad
+
+_TERM = pyoxigraph.NamedNode("urn:unassert:internal#term")
 
 
 def spelt(term: Any, label: Callable[[str], str]) -> str | None:
@@ -59,8 +61,36 @@ class _Store(Graph):
         trial.add(pyoxigraph.Quad(node, node, literal.to_pyoxigraph()))
         return str(next(iter(trial)).object)
 
-    def add(self, statement: Any) -> None:
-        self._store.add(statement)
+    def write(self, going: Sequence[Any], coming: Sequence[Any]) -> None:
+        if isinstance(self._store, pyoxigraph.Store):
+            _transact(self._store, going, coming)
+            return
+        for quad in going:
+            self._store.remove(quad)
+        for quad in coming:
+            self._store.add(quad)
 
-    def remove(self, statement: Any) -> None:
-        self._store.remove(statement)
+
+def _transact(store: pyoxigraph.Store, going: Sequence[Any], coming: Sequence[Any]) -> None:
+    """One update is a store's only transaction that both removes and adds.
+
+    Its text cannot name a blank node, so it has a row of numbers for each quad, and a function gives the terms.
+    """
+    numbers: dict[Any, int] = {}
+    operations = []
+    for verb, quads in [("DELETE", going), ("INSERT", coming)]:
+        rows: dict[int, list[str]] = defaultdict(list)
+        for quad in quads:
+            terms = list(quad.triple if isinstance(quad.graph_name, pyoxigraph.DefaultGraph) else quad)
+            rows[len(terms)].append(" ".join(str(numbers.setdefault(term, len(numbers))) for term in terms))
+        for width, lines in rows.items():
+            template = "?s ?p ?o" if width == 3 else "GRAPH ?g { ?s ?p ?o }"
+            columns = " ".join(f"?{place}n" for place in "spog"[:width])
+            binds = " ".join(f"BIND({_TERM}(?{place}n) AS ?{place})" for place in "spog"[:width])
+            values = ") (".join(lines)
+            operations.append(
+                f"{verb} {{ {template} }} WHERE {{ VALUES ({columns}) {{ ({values}) }} {binds} }}"
+            )
+    by_number = {pyoxigraph.Literal(number): term for term, number in numbers.items()}
+    # pyoxigraph would swallow a KeyboardInterrupt in the function and skip that row. A built-in one gets none.
+    store.update(" ; ".join(operations), custom_functions={_TERM: by_number.get})

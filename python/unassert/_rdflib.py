@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import Any
 
 import rdflib
@@ -99,8 +99,8 @@ class _Graph(Graph):
         own = literal.to_rdflib()
         return rdflib.Literal(str(own), own.language, own.datatype, normalize=True)
 
-    def add(self, statement: Any) -> None:
-        self._part(statement[1]).add(statement[0])
-
-    def remove(self, statement: Any) -> None:
-        self._part(statement[1]).remove(statement[0])
+    def write(self, going: Sequence[Any], coming: Sequence[Any]) -> None:
+        for triple, name in going:
+            self._part(name).remove(triple)
+        for triple, name in coming:
+            self._part(name).add(triple)
