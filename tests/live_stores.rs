@@ -47,6 +47,11 @@ impl Server {
 
     #[track_caller]
     fn run(&self, line: &str) -> String {
+        self.exits(0, line)
+    }
+
+    #[track_caller]
+    fn exits(&self, code: i32, line: &str) -> String {
         let mut command = Command::new(env!("CARGO_BIN_EXE_unassert"));
         command.envs(
             [("UNASSERT_STORE_USER", "dba"), ("UNASSERT_STORE_PASSWORD", "dba")]
@@ -54,7 +59,7 @@ impl Server {
                 .filter(|_| self.logs_in),
         );
         let output = command.args(line.split_whitespace()).current_dir(&self.folder).output().unwrap();
-        assert!(output.status.success(), "{line}\n{}", String::from_utf8_lossy(&output.stderr));
+        assert_eq!(output.status.code(), Some(code), "{line}\n{}", String::from_utf8_lossy(&output.stderr));
         String::from_utf8(output.stdout).unwrap()
     }
 
@@ -177,6 +182,26 @@ fn virtuoso_gets_numbers_and_strings_as_it_holds_them() {
 }
 
 #[test]
+fn virtuoso_gets_no_pattern_that_it_would_match_by_value() {
+    let server = virtuoso(10_000);
+    server.send("INSERT { GRAPH :plant { :a :has [ :n 5 ], [ :n 5.0e0 ], [ :m 1 ], [ :m 1 ] } } WHERE {}");
+    let update = |code, text: &str| {
+        fs::write(server.folder.path().join("u.ru"), format!("{PREFIXES}{text}")).unwrap();
+        let applied = format!("--in-place --update-endpoint {}", server.update);
+        server.exits(code, &format!("update {} u.ru --verbatim --graph {GRAPH} {applied}", server.query));
+        server.count("GRAPH :plant { ?s ?p ?o }")
+    };
+    assert_eq!(update(2, "DELETE WHERE { GRAPH :plant { :a :has ?x . ?x :n 5 } }"), 8);
+    assert_eq!(
+        update(
+            0,
+            "DELETE { GRAPH :plant { ?x :m 1 } } WHERE { SELECT ?x { GRAPH :plant { ?x :m 1 } } LIMIT 1 }"
+        ),
+        7
+    );
+}
+
+#[test]
 fn virtuoso_takes_large_deletions_and_long_lists() {
     let server = virtuoso(10_000);
     for batch in Vec::from_iter(0..6_000).chunks(500) {
@@ -193,10 +218,11 @@ fn virtuoso_takes_large_deletions_and_long_lists() {
 #[test]
 fn virtuoso_is_written_through_its_endpoint_with_digest() {
     let mut server = virtuoso(10_000);
-    server.send("INSERT DATA { GRAPH :plant { :a a :A } }");
+    // The update is too long for the server to read before it asks for the password.
+    server.send(&format!("INSERT DATA {{ GRAPH :plant {{ :a :note '{}' }} }}", "long ".repeat(400_000)));
     (server.logs_in, server.update) = (true, format!("{}-auth", server.update));
     assert_eq!(
-        server.there_and_back(&format!("--graph {GRAPH}"), "A(a)", "GRAPH :plant { ?s ?p ?o }"),
+        server.there_and_back(&format!("--graph {GRAPH}"), "--individual a", "GRAPH :plant { ?s ?p ?o }"),
         [1, 0, 1]
     );
 }

@@ -85,13 +85,13 @@ pub(crate) fn is_same_graph(one: &[u8], other: &[u8]) -> Result<bool> {
 }
 
 /// The update that takes the `surplus` out of a `graph` and puts the `missing` in, all given in N-Quads.
-/// The blank nodes of the latter are new ones.
+/// A label names the same blank node in all three.
 pub(crate) fn update_between(graph: &[u8], surplus: &[u8], missing: &[u8]) -> Result<String> {
     let Parsed { mut terms, quads, .. } = parse(graph)?;
     let (table, mut change) = (Table::new(quads), Change::default());
     for (text, adds) in [(surplus, false), (missing, true)] {
         let part = parse(text)?;
-        let ids = part.intern_in(&mut terms, adds);
+        let ids = part.intern_in(&mut terms, false);
         for quad in part.quads.iter().map(|quad| quad.renumbered(&ids)) {
             if adds { change.insert(&table, quad) } else { change.delete(&table, quad) }
         }

@@ -1,5 +1,6 @@
 //! Finding out how a store behaves, by reading only.
 
+use oxrdf::NamedNode;
 use oxrdf::vocab::xsd;
 
 use super::results::{Bindings, Client};
@@ -107,6 +108,7 @@ fn default_graph(client: Client<'_>, is_oxigraph: bool) -> Result<DefaultGraph> 
         let is_apart =
             |name| matches(&format!("GRAPH {name} {{ ?s ?p ?o }} FILTER NOT EXISTS {{ ?s ?p ?o }}"));
         let first = names.first().and_then(|row| row.get("s")?.iri());
+        let first = first.filter(|name| NamedNode::new(name.as_str()).is_ok());
         if names.is_empty() || first.map_or(Ok(false), is_apart)? {
             return Ok(DefaultGraph::Separate);
         }

@@ -2,18 +2,16 @@
 
 use indexmap::IndexMap;
 use oxrdf::vocab::xsd;
-use oxrdf::{GraphName, NamedNodeRef, Quad, QuadRef, Term, TermRef};
-use rustc_hash::FxHashSet;
+use oxrdf::{GraphName, GraphNameRef, NamedNodeRef, NamedOrBlankNodeRef, Quad, QuadRef, Term, TermRef};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::behaviour::DefaultGraph;
+use super::fallback;
 use super::nquads::spelt;
-use super::results::{Bindings, Client};
+use super::results::{Client, has_blank};
 use super::snapshot::Snapshot;
 use crate::document::printable;
 use crate::error::{Error, Result};
-
-/// Rows of one query that looks for values.
-const BATCH: usize = 200;
 
 pub(super) const INFERRED: &str = "the store seems to give inferred triples among the stated ones, which hides causes and \
     cascades; use an endpoint without inference, or add infer=false to the URL if all its triples are stated";
@@ -31,6 +29,11 @@ pub(super) struct Hazards<'a> {
 fn shape(quad: QuadRef<'_>) -> (Option<TermRef<'_>>, NamedNodeRef<'_>, Option<TermRef<'_>>) {
     let fixed = |term| Some(term).filter(|term: &TermRef<'_>| !term.is_blank_node());
     (fixed(quad.subject.into()), quad.predicate, fixed(quad.object))
+}
+
+/// All of a quad but its object.
+fn place(quad: QuadRef<'_>) -> (NamedOrBlankNodeRef<'_>, NamedNodeRef<'_>, GraphNameRef<'_>) {
+    (quad.subject, quad.predicate, quad.graph_name)
 }
 
 impl Hazards<'_> {
@@ -75,7 +78,10 @@ impl Hazards<'_> {
         let mut staying: IndexMap<_, isize> = IndexMap::new();
         let shapes: FxHashSet<_> = from_default().map(|quad| shape(quad.as_ref())).collect();
         let held = whole.as_ref().unwrap_or(self.snapshot).quads().map(|quad| (quad, 1));
-        for (quad, count) in held.chain(self.removed.iter().map(|quad| (quad.as_ref(), -1))) {
+        let in_fallback = fallback::is_used(self.snapshot);
+        let removed =
+            Vec::from_iter(self.removed.iter().map(|quad| fallback::placed(quad.clone(), in_fallback)));
+        for (quad, count) in held.chain(removed.iter().map(|quad| (quad.as_ref(), -1))) {
             if !quad.graph_name.is_default_graph() && shapes.contains(&shape(quad)) {
                 *staying.entry((shape(quad), quad.graph_name)).or_default() += count;
             }
@@ -98,6 +104,8 @@ impl Hazards<'_> {
     fn check_values(&self) -> Result<()> {
         const RESPELT: &str = "the store does not give this value as it holds it, so it cannot be named; \
                                plan on a dump of the store instead";
+        const TWINS: &str = "the store matches by value, and takes another spelling of this one for the same; \
+                             delete both, or plan on a dump of the store instead";
         let is_typed = |quad: &&Quad| matches!(&quad.object, Term::Literal(value) if value.language().is_none() && value.datatype() != xsd::STRING);
         let mut by_graph: IndexMap<&GraphName, Vec<&Quad>> = IndexMap::new();
         for quad in self.removed.iter().filter(is_typed) {
@@ -106,30 +114,45 @@ impl Hazards<'_> {
             }
             by_graph.entry(&quad.graph_name).or_default().push(quad);
         }
+        // The values of each subject and predicate that go, and whether any is known to stay.
+        let mut values: FxHashMap<_, (usize, bool)> = FxHashMap::default();
+        let going: FxHashSet<QuadRef<'_>> = by_graph.values().flatten().map(|quad| quad.as_ref()).collect();
+        going.iter().for_each(|&quad| values.entry(place(quad)).or_default().0 += 1);
+        for quad in self.snapshot.quads().filter(|quad| !going.contains(quad)) {
+            values.entry(place(quad)).and_modify(|(_, any_stays)| *any_stays = true);
+        }
         for (graph, quads) in &by_graph {
-            for batch in quads.chunks(BATCH) {
-                let found = self.find(graph, batch)?;
-                if let Some(missing) = (0..batch.len()).find(|number| !found.contains(number)) {
-                    return Err(self.refusal(batch[missing], RESPELT));
+            for (quad, found) in quads.iter().zip(self.find(graph, quads)?) {
+                let (count, any_stays) = values[&place(quad.as_ref())];
+                if found == 0 {
+                    return Err(self.refusal(quad, RESPELT));
+                } else if found > 1
+                    && !has_blank(quad)
+                    && !self.sees_copies(graph)
+                    && (any_stays || found > count)
+                {
+                    return Err(self.refusal(quad, TWINS));
                 }
             }
         }
         Ok(())
     }
 
-    /// The positions of the quads that the store finds. One alternative each, since some stores match `VALUES` by other rules.
-    fn find(&self, graph: &GraphName, quads: &[&Quad]) -> Result<FxHashSet<usize>> {
-        let within = if graph.is_default_graph() { String::new() } else { format!("GRAPH {graph}") };
-        let alternative = |(number, quad): (usize, &&Quad)| {
-            let subject = if quad.subject.is_blank_node() { "?s".into() } else { quad.subject.to_string() };
-            format!(
-                "{{ {within} {{ {subject} {} {} }} BIND({number} AS ?number) }}",
-                quad.predicate, quad.object
-            )
+    fn sees_copies(&self, graph: &GraphName) -> bool {
+        graph.is_default_graph() && self.snapshot.behaviour.default_graph == DefaultGraph::Union
+    }
+
+    /// How often the store finds each quad.
+    fn find(&self, graph: &GraphName, quads: &[&Quad]) -> Result<Vec<usize>> {
+        let within = match graph {
+            GraphName::DefaultGraph => String::new(),
+            GraphName::NamedNode(name) => format!("GRAPH {name}"),
+            GraphName::BlankNode(_) => "GRAPH ?g".into(),
         };
-        let alternatives: Vec<String> = quads.iter().enumerate().map(alternative).collect();
-        let query = format!("SELECT DISTINCT ?number WHERE {{ {} }}", alternatives.join(" UNION "));
-        let rows = self.client.select::<Bindings>(&query)?;
-        Ok(rows.iter().filter_map(|row| row.get("number")?.text()?.parse().ok()).collect())
+        let pattern = |quad: &&Quad| {
+            let subject = if quad.subject.is_blank_node() { "?s".into() } else { quad.subject.to_string() };
+            format!("{within} {{ {subject} {} {} }}", quad.predicate, quad.object)
+        };
+        self.client.count_each(&Vec::from_iter(quads.iter().map(pattern)))
     }
 }

@@ -18,9 +18,15 @@ use crate::error::{Error, Result};
 const REFUSAL: (u64, usize) = (64 << 10, 300);
 /// How often a query is repeated while the store is busy, the first pause, and the longest.
 const BACK_OFF: (u32, Duration, Duration) = (5, Duration::from_millis(500), Duration::from_secs(60));
-/// How RDF4J, GraphDB and AllegroGraph, and Blazegraph, are asked to leave out inferred triples.
-const STATED_ONLY: [(&str, &str); 2] = [("infer", "false"), ("includeInferred", "false")];
-const FORM: &str = "application/x-www-form-urlencoded";
+/// How RDF4J, GraphDB and AllegroGraph are asked to leave out inferred triples.
+const NO_INFERENCE: (&str, &str) = ("infer", "false");
+/// The second is Blazegraph's, and has no effect on an update.
+const STATED_ONLY: [(&str, &str); 2] = [NO_INFERENCE, ("includeInferred", "false")];
+/// Without a charset, Tomcat and Blazegraph read a body as Latin-1.
+const FORM: &str = "application/x-www-form-urlencoded; charset=utf-8";
+const UPDATE: &str = "application/sparql-update; charset=utf-8";
+/// The bytes of a body that a server can be expected to read before it turns the request down.
+const SMALL_BODY: usize = 64 << 10;
 
 /// It has no `Debug`, so that the credentials cannot end up in a message.
 pub(super) struct Endpoint {
@@ -40,10 +46,17 @@ pub(super) struct Endpoint {
 pub(super) enum Progress {
     /// No byte of the request has left.
     Unsent,
-    /// The server has answered with this status, and is done with the request.
+    /// The server has answered with this status.
     Refused(u16),
     /// The server may have the request and still be working on it.
     Open,
+}
+
+impl Progress {
+    /// A gateway can give any status from 500 on, and nothing tells its answer from the store's.
+    pub fn may_go_on(self) -> bool {
+        matches!(self, Self::Open | Self::Refused(500..))
+    }
 }
 
 pub(super) struct Failure {
@@ -113,6 +126,30 @@ impl Endpoint {
         self.asks_for_stated.store(false, Ordering::Relaxed);
     }
 
+    pub fn asks_for_stated(&self) -> bool {
+        self.asks_for_stated.load(Ordering::Relaxed)
+    }
+
+    /// Those of some parameters that a request gets, beside the ones in the URL.
+    fn further<'a>(&self, parameters: &[(&'a str, &'a str)]) -> Vec<(&'a str, &'a str)> {
+        let is_wanted = |(name, _): &(&str, &str)| self.asks_for_stated() && self.parameter(name).is_none();
+        parameters.iter().copied().filter(is_wanted).collect()
+    }
+
+    /// This query endpoint, told no more about inference than the updates to another are.
+    pub fn seeing_as(&self, writing: &Self, remote: &Remote) -> Result<Self> {
+        let is_kept = |pair: &&str| !STATED_ONLY.iter().any(|(name, _)| pair.split('=').next() == Some(name));
+        let mut pairs = Vec::from_iter(
+            self.uri.query().into_iter().flat_map(|query| query.split('&')).filter(is_kept).map(String::from),
+        );
+        let (name, value) = NO_INFERENCE;
+        let value = writing.parameter(name).or(writing.asks_for_stated().then_some(value));
+        pairs.extend(value.map(|value| format!("{name}={value}")));
+        let endpoint = Self::new(format!("{}?{}", self.name, pairs.join("&")).trim_end_matches('?'), remote)?;
+        endpoint.stop_asking_for_stated();
+        Ok(endpoint)
+    }
+
     /// A server may quote the request in its answer.
     pub fn error(&self, cause: impl std::fmt::Display) -> Error {
         Error::Input(format!("{}: {}", self.name, self.redacted(cause.to_string())))
@@ -136,13 +173,17 @@ impl Endpoint {
 
     /// The answer to a query. While the store says that it is busy, the query is repeated after growing pauses.
     pub fn query(&self, text: &str, control: &Control) -> Sent<Response<Body>> {
-        let mut params = Vec::from(STATED_ONLY);
-        params.retain(|(name, _)| {
-            self.asks_for_stated.load(Ordering::Relaxed) && self.parameter(name).is_none()
-        });
-        let (uri, body, mut repeats) = (self.with_parameters(&params), form("query", text), 0);
+        let (uri, body, mut repeats) = (self.with_parameters(&STATED_ONLY), form("query", text), 0);
         loop {
             let response = self.send(&uri, "application/sparql-results+json", Some((FORM, &body)))?;
+            // A store that lets everybody in may show more to a user, and TLS keeps the password safe.
+            if response.status().is_success()
+                && self.is_secure()
+                && self.credentials.has_password()
+                && self.credentials.choose_basic()
+            {
+                continue;
+            }
             if !matches!(response.status().as_u16(), 429 | 503) || repeats == BACK_OFF.0 {
                 return self.accepted("query", response);
             }
@@ -162,9 +203,10 @@ impl Endpoint {
 
     /// Sends an update once.
     pub fn update(&self, text: &str, encoding: Encoding) -> Sent<()> {
+        let uri = self.with_parameters(&[NO_INFERENCE]);
         let response = match encoding {
-            Encoding::Direct => self.send(&self.uri, "*/*", Some(("application/sparql-update", text))),
-            Encoding::Form => self.send(&self.uri, "*/*", Some((FORM, &form("update", text)))),
+            Encoding::Direct => self.send(&uri, "*/*", Some((UPDATE, text))),
+            Encoding::Form => self.send(&uri, "*/*", Some((FORM, &form("update", text)))),
         };
         self.accepted("update", response?).map(drop)
     }
@@ -176,26 +218,35 @@ impl Endpoint {
     }
 
     fn with_parameters(&self, parameters: &[(&str, &str)]) -> Uri {
+        let parameters = self.further(parameters);
         let added = parameters.iter().map(|(name, value)| format!("{name}={value}"));
         let query: Vec<String> = self.uri.query().map(String::from).into_iter().chain(added).collect();
         let extended = format!("{}?{}", self.name, query.join("&")).parse().ok();
         extended.filter(|_| !parameters.is_empty()).unwrap_or_else(|| self.uri.clone())
     }
 
-    /// Posts the content, or else gets. A server that asks for Digest has done nothing, so it is asked again.
+    fn is_secure(&self) -> bool {
+        self.uri.scheme_str() == Some("https")
+    }
+
+    /// Posts the content, or else gets. A server that wants a password has done nothing, so it is asked again.
     fn send(&self, uri: &Uri, accept: &str, content: Option<(&str, &str)>) -> Sent<Response<Body>> {
+        let (was_bare, credentials) = (self.credentials.awaits_challenge(), &self.credentials);
         let response = self.send_once(uri, accept, content, true)?;
-        if response.status() != 401 || !self.credentials.has_password() {
-            return Ok(response);
-        }
-        // Virtuoso gives its challenge only to a request without credentials.
-        let bare = || self.send_once(uri, accept, None, false).ok();
-        let is_silent = !response.headers().contains_key("www-authenticate");
-        let challenge = is_silent.then(bare).flatten();
-        match self.credentials.take_challenge(challenge.as_ref().unwrap_or(&response).headers()) {
-            true => self.send_once(uri, accept, content, true),
-            false => Ok(response),
-        }
+        let can_log_in = credentials.has_password()
+            && match response.status().as_u16() {
+                401 => {
+                    // Virtuoso gives its challenge only to a request without credentials.
+                    let is_silent = !was_bare && !response.headers().contains_key("www-authenticate");
+                    let bare = is_silent.then(|| self.send_once(uri, accept, None, false).ok()).flatten();
+                    credentials.take_challenge(bare.as_ref().unwrap_or(&response).headers())
+                }
+                403 => credentials.choose_basic(),
+                // Some servers hide from a stranger, or send them to a login page.
+                300..=399 | 404 => self.is_secure() && credentials.choose_basic(),
+                _ => false,
+            };
+        if can_log_in { self.send_once(uri, accept, content, true) } else { Ok(response) }
     }
 
     fn send_once(
@@ -215,6 +266,12 @@ impl Endpoint {
                 self.credentials.authorization(method, target, body.as_bytes()).filter(|_| logs_in),
             ),
             ("Proxy-Authorization", self.route.proxy_authorization()),
+            // Else a server that hangs up after its challenge would seem to have lost the request.
+            (
+                "Expect",
+                (body.len() > SMALL_BODY && self.credentials.awaits_challenge())
+                    .then(|| "100-continue".into()),
+            ),
         ];
         let mut request = Request::builder().method(method).uri(uri).header("Accept", accept);
         for (name, value) in optional.into_iter().filter_map(|(name, value)| Some((name, value?))) {
@@ -259,12 +316,13 @@ impl Endpoint {
                 "the store refuses the {kind} ({status}); check UNASSERT_STORE_USER and UNASSERT_STORE_PASSWORD, or UNASSERT_STORE_TOKEN"
             )
         } else if !status.is_success() {
+            let verb = if status.as_u16() > 501 { "does not answer" } else { "refuses" };
             let mut bytes = Vec::new();
             // The status says enough if the reason cannot be read.
             let _ = response.into_body().into_reader().take(REFUSAL.0).read_to_end(&mut bytes);
             let reason = self.redacted(String::from_utf8_lossy(&bytes).into());
             let reason = reason.split_whitespace().collect::<Vec<_>>().join(" ");
-            format!("the store refuses the {kind} ({status}): {reason:.shown$}", shown = REFUSAL.1)
+            format!("the store {verb} the {kind} ({status}): {reason:.shown$}", shown = REFUSAL.1)
         } else if header("x-sql-state").is_some_and(|state| state == "S1TAT") {
             // Virtuoso's sign that it ran out of time, which makes even a count too small.
             "the store ran out of time and gave only a part of the answer".into()
@@ -272,11 +330,8 @@ impl Endpoint {
             return Ok(response);
         };
         // A gateway that gives up says nothing about the store behind it.
-        let progress = if matches!(status.as_u16(), 502 | 504) {
-            Progress::Open
-        } else {
-            Progress::Refused(status.as_u16())
-        };
+        let progress =
+            if status.as_u16() > 501 { Progress::Open } else { Progress::Refused(status.as_u16()) };
         Err(Failure { error: self.error(cause), progress })
     }
 }

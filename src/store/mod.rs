@@ -3,14 +3,17 @@
 mod auth;
 mod behaviour;
 mod connection;
+mod fallback;
 mod hazards;
 mod http;
 mod json;
 mod lookup;
+mod matches;
 mod neighbourhood;
 mod nquads;
 mod proxy;
 mod questions;
+mod rehearsal;
 mod restore;
 mod results;
 mod rows;
@@ -40,20 +43,21 @@ fn variable(name: &str) -> Option<String> {
 
 /// `check` gets the number of triples before they are read, and can refuse them.
 pub(crate) fn load(
-    remote: Remote,
+    mut remote: Remote,
     with: &[PathBuf],
     catalogs: &[PathBuf],
     check: &dyn Fn(usize) -> Result<()>,
     control: &Control,
 ) -> Result<(Document, Ontology)> {
-    let (endpoint, behaviour) = connect(&remote, control)?;
+    let (endpoint, behaviour) = connect(&mut remote, control)?;
     let (client, graphs) = (Client { endpoint: &endpoint, control }, remote.graphs.clone());
     Snapshot::take_and(client, Dataset { graphs: &graphs, behaviour }, check, |snapshot| {
         document(&endpoint, snapshot, remote, with, catalogs, control)
     })
 }
 
-fn connect(remote: &Remote, control: &Control) -> Result<(Endpoint, Behaviour)> {
+/// The graphs of `remote` become the ones under which the store holds them.
+fn connect(remote: &mut Remote, control: &Control) -> Result<(Endpoint, Behaviour)> {
     let endpoint = Endpoint::new(&remote.url, remote)?;
     for iri in remote.graphs.iter().flatten() {
         NamedNode::new(iri).map_err(|error| Error::Input(format!("the graph {iri} is no IRI: {error}")))?;
@@ -64,6 +68,10 @@ fn connect(remote: &Remote, control: &Control) -> Result<(Endpoint, Behaviour)> 
             "the store's default graph is only the union of its named graphs; name those, or read all",
         ));
     }
+    remote.graphs = fallback::graphs(
+        Client { endpoint: &endpoint, control },
+        Dataset { graphs: &remote.graphs, behaviour },
+    )?;
     Ok((endpoint, behaviour))
 }
 

@@ -50,8 +50,8 @@ pub(crate) struct Neighbourhood {
 
 impl Neighbourhood {
     /// Reads the schema.
-    pub fn open(remote: Remote, control: &Control) -> Result<Read<Self>> {
-        let (endpoint, behaviour) = super::connect(&remote, control)?;
+    pub fn open(mut remote: Remote, control: &Control) -> Result<Read<Self>> {
+        let (endpoint, behaviour) = super::connect(&mut remote, control)?;
         let (most_rows, ground, blank, meeting_blanks, complete, sampled, called) = Default::default();
         let mut part = Self {
             remote,

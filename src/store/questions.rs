@@ -6,7 +6,7 @@ use oxrdf::vocab::{rdf, rdfs};
 use oxrdf::{Literal, NamedNode};
 
 use super::lookup::{Dataset, Lookup};
-use super::results::{Bindings, Client, Row};
+use super::results::{Bindings, Client, Row, union};
 use crate::document::SchemaTriples;
 use crate::error::Result;
 
@@ -147,13 +147,5 @@ impl Questions<'_> {
         }
         let rows = self.checked::<Bindings>(&format!("SELECT DISTINCT ?x WHERE {{ {} }}", union(&groups)))?;
         Ok(rows.map(|rows| rows.iter().filter_map(|row| row.get("x")?.iri()).collect()))
-    }
-}
-
-/// A balanced tree, since servers recurse on the depth of a query.
-fn union(groups: &[String]) -> String {
-    match groups.len() {
-        0..=8 => groups.join(" UNION "),
-        count => format!("{{ {} }} UNION {{ {} }}", union(&groups[..count / 2]), union(&groups[count / 2..])),
     }
 }

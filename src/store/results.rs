@@ -20,6 +20,9 @@ use crate::control::Control;
 use crate::document::{is_language_tag, printing_as};
 use crate::error::Result;
 
+/// The most patterns that one query counts, and the most bytes that they have together.
+const COUNTED: (usize, usize) = (100, 16 << 10);
+
 #[derive(Debug, Deserialize)]
 pub(super) struct Value {
     #[serde(rename = "type")]
@@ -205,6 +208,14 @@ impl From<Columns> for Row {
     }
 }
 
+/// A balanced tree, since servers recurse on the depth of a query.
+pub(super) fn union(groups: &[String]) -> String {
+    match groups.len() {
+        0..=8 => groups.join(" UNION "),
+        count => format!("{{ {} }} UNION {{ {} }}", union(&groups[..count / 2]), union(&groups[count / 2..])),
+    }
+}
+
 /// Asks an endpoint.
 #[derive(Clone, Copy)]
 pub(super) struct Client<'a> {
@@ -251,6 +262,38 @@ impl Client<'_> {
                 Err(self.endpoint.error(format!("the answer is no usable SPARQL result in JSON: {error}")))
             }
         }
+    }
+
+    /// The number of matches of each pattern. One alternative each, since some stores match `VALUES` by other rules.
+    pub fn count_each(self, patterns: &[String]) -> Result<Vec<usize>> {
+        let (mut counts, mut most) = (Vec::new(), COUNTED.0);
+        while counts.len() < patterns.len() {
+            self.control.check()?;
+            let (rest, mut bytes) = (&patterns[counts.len()..], 0);
+            let fitting = rest.iter().take(most).take_while(|pattern| {
+                bytes += pattern.len();
+                bytes <= COUNTED.1
+            });
+            let size = fitting.count().max(1);
+            let counting = |(number, pattern): (usize, &String)| {
+                format!("{{ {{ SELECT (COUNT(*) AS ?n) WHERE {{ {pattern} }} }} BIND({number} AS ?number) }}")
+            };
+            let alternatives = Vec::from_iter(rest[..size].iter().enumerate().map(counting));
+            let query = format!("SELECT ?number ?n WHERE {{ {} }}", union(&alternatives));
+            let rows: Vec<Bindings> =
+                if size == 1 { self.select(&query)? } else { self.try_select(&query)?.unwrap_or_default() };
+            let value = |row: &Bindings, name: &str| row.get(name)?.text()?.parse::<usize>().ok();
+            let found: HashMap<_, _> =
+                rows.iter().filter_map(|row| value(row, "number").zip(value(row, "n"))).collect();
+            match (0..size).map(|number| found.get(&number).copied()).collect::<Option<Vec<_>>>() {
+                Some(all) => counts.extend(all),
+                // Some engines give no row for a count of nothing.
+                None if size == 1 => counts.push(0),
+                // The query was too long for the store, or its answer was cut short.
+                None => most = size / 2,
+            }
+        }
+        Ok(counts)
     }
 
     /// The number of rows that a query has.

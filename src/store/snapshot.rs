@@ -9,7 +9,7 @@ use super::results::{Client, Row};
 use super::rows::Rows;
 use crate::error::{Error, Result};
 
-const HAS_BLANK: &str = "(isBlank(?s) || isBlank(?o))";
+const HAS_BLANK: &str = "(isBlank(?s) || isBlank(?o) || (BOUND(?g) && isBlank(?g)))";
 
 /// What a store held at one time, or a part of that.
 pub(super) struct Snapshot {

@@ -11,9 +11,11 @@ use super::http::{Encoding, Endpoint, Failure, Progress};
 use super::lookup::Dataset;
 use super::neighbourhood::Neighbourhood;
 use super::nquads::{by_value, nquads};
-use super::restore;
+use super::rehearsal::Rehearsal;
+use super::restore::{Outcome, Restoring};
 use super::results::Client;
 use super::snapshot::Snapshot;
+use super::{fallback, matches};
 use crate::control::Control;
 use crate::document::{self, Change, Dialect, Document, Operation, Remote, StringForm};
 use crate::error::{Error, Result};
@@ -32,22 +34,35 @@ pub(crate) struct Transaction<'a> {
     behaviour: Behaviour,
     /// What was read, unless that is the whole store.
     part: Option<&'a Neighbourhood>,
+    change: Change,
+    /// The quads that may be new afterwards.
     added: Vec<Quad>,
+    operations: Vec<Operation>,
     /// There are none if nothing changes.
-    requests: Vec<String>,
-    before: Vec<u8>,
-    after: Vec<u8>,
+    requests: Vec<Request>,
+}
+
+/// Operations that are sent together.
+struct Request {
+    text: String,
+    /// The number of operations in it and in the requests before it.
+    end: usize,
 }
 
 /// What reading back shows.
+#[derive(Clone, Copy, PartialEq, Eq)]
 enum Finding {
     Planned,
     Unchanged,
-    Other(Snapshot),
+    Other,
 }
 
-fn state(quads: impl Iterator<Item = Quad>) -> Vec<u8> {
-    nquads(quads.map(by_value))
+/// Whether a store holds just the document after a change.
+fn holds(store: &Snapshot, document: &Document, ontology: &Ontology, change: &Change) -> Result<bool> {
+    let in_fallback = fallback::is_used(store);
+    let wanted = document.rdf_quads(ontology, change).map(|quad| fallback::placed(quad, in_fallback));
+    let held = store.quads().map(Quad::from);
+    document::is_same_graph(&nquads(wanted.map(by_value)), &nquads(held.map(by_value)))
 }
 
 /// Reads again what was read, and the quads that a change adds. None if that cannot be compared with it.
@@ -79,8 +94,6 @@ impl<'a> Transaction<'a> {
             Error::Input("only a knowledge base that was read from a store can be sent to one".into())
         })?;
         let (reading, writing) = (Endpoint::new(&remote.url, remote)?, Endpoint::new(url, remote)?);
-        let [before, after] =
-            [&Change::default(), change].map(|change| state(document.rdf_quads(ontology, change)));
         control.begin("compare");
         let client = Client { endpoint: &reading, control };
         let terms = &ontology.symbols.terms;
@@ -92,19 +105,28 @@ impl<'a> Transaction<'a> {
             reading
                 .error("the store has changed since it was read, so nothing was sent; run the command again")
         };
-        let snapshot = read(client, dataset, part, &added)?.ok_or_else(changed)?;
-        if !document::is_same_graph(&before, &state(snapshot.quads().map(Quad::from)))? {
+        let outside_graphs = added.iter().filter(|quad| quad.graph_name.is_default_graph());
+        let elsewhere = outside_graphs.map(|quad| fallback::placed(quad.clone(), true));
+        let new = Vec::from_iter(added.iter().cloned().chain(elsewhere));
+        let snapshot = read(client, dataset, part, &new)?.ok_or_else(changed)?;
+        if !holds(&snapshot, document, ontology, &Change::default())? {
             return Err(changed());
         }
         let part_size = part_size.map_or(usize::MAX, NonZeroUsize::get);
-        let requests = pack(operations(document, ontology, change, &snapshot, part_size)?, part_size);
-        if !requests.is_empty() {
+        let operations = operations(document, ontology, change, &snapshot, part_size)?;
+        if !operations.is_empty() {
             let read_all =
                 || read(client, Dataset { graphs: &[], ..dataset }, part, &[])?.ok_or_else(changed);
             let in_all_graphs = (!remote.graphs.is_empty()).then_some(&read_all as &dyn Fn() -> _);
             Hazards { client, in_all_graphs, snapshot: &snapshot, removed: &removed, added: &added }
                 .check()?;
         }
+        if !reading.asks_for_stated() {
+            writing.stop_asking_for_stated();
+        }
+        let counting = Client { endpoint: &reading.seeing_as(&writing, remote)?, control };
+        let requests =
+            pack(&operations, matches::checked(&operations, document, ontology, counting)?, part_size);
         let behaviour = snapshot.behaviour;
         Ok(Self {
             document,
@@ -114,10 +136,10 @@ impl<'a> Transaction<'a> {
             writing,
             behaviour,
             part,
-            added,
+            change: change.clone(),
+            added: new,
+            operations,
             requests,
-            before,
-            after,
         })
     }
 
@@ -131,92 +153,152 @@ impl<'a> Transaction<'a> {
         if let (0, Some(Failure { error, progress: Progress::Unsent })) = (accepted, &failure) {
             return Err(Error::Input(format!("{error}; nothing was sent")));
         }
-        let mut finding = self.read_back();
-        let is_misunderstood =
-            matches!(failure, Some(Failure { progress: Progress::Refused(400 | 405 | 406 | 415 | 501), .. }));
-        if accepted == 0 && is_misunderstood && matches!(finding, Ok(Finding::Unchanged)) {
-            (accepted, failure) = self.send(Encoding::Form);
-            finding = self.read_back();
+        let mut reading = self.read_back();
+        for encoding in [Encoding::Form, Encoding::Direct] {
+            let Some(Failure { progress: Progress::Refused(status @ (400 | 405 | 406 | 415 | 501)), .. }) =
+                failure
+            else {
+                break;
+            };
+            if accepted > 0 || !matches!(reading, Ok((Finding::Unchanged, _))) {
+                break;
+            } else if encoding == Encoding::Direct {
+                // That leaves `infer`, which only the query endpoint is known to take.
+                if status != 400 || !self.writing.asks_for_stated() || self.writing.name == self.reading.name
+                {
+                    break;
+                }
+                self.writing.stop_asking_for_stated();
+            }
+            (accepted, failure) = self.send(encoding);
+            reading = self.read_back();
         }
-        let is_open = failure.as_ref().is_some_and(|failure| failure.progress == Progress::Open);
+        let progress = failure.as_ref().map(|failure| failure.progress);
         let answer = match (&failure, self.requests.len()) {
             (None, _) => format!("{} accepted the update", self.writing.name),
             (Some(failure), 1) => failure.error.to_string(),
             (Some(failure), parts) => format!("{} (part {} of {parts})", failure.error, accepted + 1),
         };
-        let finding = match (finding, &failure) {
-            (Ok(Finding::Planned), None) => return Ok(Vec::new()),
-            (Ok(Finding::Planned), Some(_)) => {
-                return Ok(vec![format!("{answer}; but the store holds the planned result")]);
-            }
-            (Ok(Finding::Unchanged), Some(failure)) if !is_open => {
-                let advice = if failure.progress == Progress::Refused(413) {
-                    "; the plan can be sent in parts"
-                } else {
-                    ""
-                };
-                return Err(Error::Input(format!("{answer}; the store is unchanged{advice}")));
-            }
-            (Ok(Finding::Unchanged), Some(_)) => {
-                "the store is unchanged so far, but may still apply it".into()
-            }
-            (Ok(Finding::Unchanged), None) => {
-                format!("{} shows no change, so the two may not be one store", self.reading.name)
-            }
-            (Ok(Finding::Other(now)), _) => {
-                // While the store may still be at work, only the undo of the whole change is sure to miss nothing.
-                let is_replaced =
-                    !is_open && self.restoring(&now).and_then(|undo| replace_undo(&undo)).unwrap_or(false);
-                let undo =
-                    if is_replaced { ", and the undo file takes back just what has changed" } else { "" };
-                format!("the store now holds neither the planned result nor what it held before{undo}")
-            }
-            (Err(error), _) => format!("reading back failed ({error})"),
+        let unconfirmed = |finding: String| {
+            Error::Unconfirmed(format!(
+                "{answer}; {finding}. The update was not repeated: look at the store before you run it again"
+            ))
         };
-        Err(Error::Unconfirmed(format!(
-            "{answer}; {finding}. The update was not repeated: look at the store before you run it again"
-        )))
+        let (finding, now) =
+            reading.map_err(|error| unconfirmed(format!("reading back failed ({error})")))?;
+        let narrow_undo =
+            |accepted, progress| self.undo(&now, accepted, progress).and_then(|undo| replace_undo(&undo));
+        Err(match (finding, progress) {
+            (Finding::Planned, _) => {
+                let mut remarks = Vec::from_iter(
+                    progress.map(|_| format!("{answer}; but the store holds the planned result")),
+                );
+                let has_moved = self.adds_outside_graphs() && fallback::is_used(&now);
+                if has_moved && let Err(error) = narrow_undo(self.requests.len(), None) {
+                    remarks.push(format!(
+                        "the undo file lacks the graph in which the store has put the new triples: {error}"
+                    ));
+                }
+                return Ok(remarks);
+            }
+            (Finding::Unchanged, Some(progress)) if !progress.may_go_on() => {
+                let advice =
+                    if progress == Progress::Refused(413) { "; the plan can be sent in parts" } else { "" };
+                Error::Input(format!("{answer}; the store is unchanged{advice}"))
+            }
+            (Finding::Unchanged, Some(_)) => {
+                if accepted + 1 < self.requests.len() {
+                    // If this fails, the undo of the whole plan stays, which loses nothing.
+                    let _ = narrow_undo(accepted, Some(Progress::Open));
+                }
+                unconfirmed("the store is unchanged so far, but may still apply it".into())
+            }
+            (Finding::Unchanged, None) => unconfirmed(format!(
+                "{} shows no change, so the two may not be one store, or the update's patterns matched more than planned",
+                self.reading.name
+            )),
+            (Finding::Other, _) => {
+                let undo = match (narrow_undo(accepted, progress), progress) {
+                    (Ok(true), Some(Progress::Open)) => ", and the undo file takes back what was sent",
+                    (Ok(true), _) => {
+                        ", and the undo file takes back just what has changed through the update"
+                    }
+                    _ => "",
+                };
+                unconfirmed(format!(
+                    "the store now holds neither the planned result nor what it held before{undo}"
+                ))
+            }
+        })
+    }
+
+    fn adds_outside_graphs(&self) -> bool {
+        self.added.iter().any(|quad| quad.graph_name.is_default_graph())
     }
 
     /// Stops at the first failure, and says how many requests were accepted.
     fn send(&self, encoding: Encoding) -> (usize, Option<Failure>) {
-        let failed = |(number, text): (usize, &String)| {
-            Some((number, Some(self.writing.update(text, encoding).err()?)))
+        let failed = |(number, request): (usize, &Request)| {
+            Some((number, Some(self.writing.update(&request.text, encoding).err()?)))
         };
         self.requests.iter().enumerate().find_map(failed).unwrap_or((self.requests.len(), None))
     }
 
-    fn read_back(&self) -> Result<Finding> {
+    fn read_back(&self) -> Result<(Finding, Snapshot)> {
         // A timeout or Ctrl-C must not leave it unknown what became of the update.
         let (client, graphs) =
             (Client { endpoint: &self.reading, control: &Control::default() }, &self.remote.graphs);
-        let take = |behaviour| {
-            let now = read(client, Dataset { graphs, behaviour }, self.part, &self.added)?;
-            self.judge(now.ok_or_else(|| self.reading.error("others have changed the store meanwhile"))?)
+        let take = |dataset| {
+            let now = read(client, dataset, self.part, &self.added)?;
+            let now = now.ok_or_else(|| self.reading.error("others have changed the store meanwhile"))?;
+            Ok((self.judge(&now)?, now))
         };
-        let finding = take(self.behaviour)?;
-        if let Finding::Other(_) = finding {
-            // That the default graph is the union shows only once a named graph has a triple.
-            let behaviour = Behaviour::probe(client, graphs)?;
-            if behaviour != self.behaviour {
-                return take(behaviour);
-            }
+        let first = take(Dataset { graphs, behaviour: self.behaviour })?;
+        let may_have_moved = graphs.contains(&None) && self.adds_outside_graphs();
+        if first.0 != Finding::Other && !may_have_moved {
+            return Ok(first);
         }
-        Ok(finding)
+        // What the default graph is shows only once a named graph has a triple.
+        let behaviour = Behaviour::probe(client, graphs)?;
+        let held = fallback::graphs(client, Dataset { graphs, behaviour })?;
+        if behaviour == self.behaviour && held == *graphs {
+            Ok(first)
+        } else {
+            take(Dataset { graphs: &held, behaviour })
+        }
     }
 
-    fn judge(&self, now: Snapshot) -> Result<Finding> {
-        let held = state(now.quads().map(Quad::from));
-        Ok(match document::is_same_graph(&self.after, &held)? {
+    fn judge(&self, now: &Snapshot) -> Result<Finding> {
+        let is_after = |change| holds(now, self.document, self.ontology, change);
+        Ok(match is_after(&self.change)? {
             true => Finding::Planned,
-            false if document::is_same_graph(&self.before, &held)? => Finding::Unchanged,
-            false => Finding::Other(now),
+            false if is_after(&Change::default())? => Finding::Unchanged,
+            false => Finding::Other,
         })
     }
 
-    fn restoring(&self, now: &Snapshot) -> Result<String> {
-        let before = self.document.rdf_quads(self.ontology, &Change::default()).collect();
-        restore::update(now.quads().map(Quad::from).collect(), before)
+    /// The undo after so many requests were accepted, and the next got so far.
+    fn undo(&self, now: &Snapshot, accepted: usize, next: Option<Progress>) -> Result<String> {
+        let operations = |requests: usize| self.requests[..requests].last().map_or(0, |last| last.end);
+        let sent = operations(accepted + usize::from(next.is_some_and(|next| next != Progress::Unsent)));
+        let control = Control::default();
+        let start = Rehearsal::new(self.document, self.ontology, &control);
+        let restoring =
+            Restoring { start, sent: &self.operations[..sent], accepted: operations(accepted), now };
+        let pending = || restoring.update(Outcome::Pending);
+        if next == Some(Progress::Open) {
+            return pending();
+        }
+        let mut text = restoring.update(Outcome::Final)?;
+        if next.is_some_and(Progress::may_go_on) {
+            // The answer is probably the store's own, but no triple that may yet go must be lost.
+            let longer = pending()?;
+            if longer != text {
+                text += "\n# If the store has gone on with the request that failed, use this instead:\n";
+                text.extend(longer.lines().map(|line| format!("# {line}\n")));
+            }
+        }
+        Ok(text)
     }
 }
 
@@ -257,17 +339,21 @@ fn operations(
     )
 }
 
-/// Joins operations into requests of at most so many triples, or of one operation.
-fn pack(operations: Vec<Operation>, part_size: usize) -> Vec<String> {
-    let mut requests: Vec<Operation> = Vec::new();
-    for operation in operations {
-        match requests.last_mut().filter(|last| last.triples + operation.triples <= part_size) {
+/// Joins the texts of operations into requests of at most so many triples, or of one operation.
+fn pack(operations: &[Operation], texts: Vec<String>, part_size: usize) -> Vec<Request> {
+    let (mut requests, mut triples) = (Vec::<Request>::new(), 0);
+    for ((end, operation), text) in (1..).zip(operations).zip(texts) {
+        match requests.last_mut().filter(|_| triples + operation.triples <= part_size) {
             Some(last) => {
-                last.text.extend([" ;\n", &operation.text]);
-                last.triples += operation.triples;
+                last.text.extend([" ;\n", &text]);
+                (last.end, triples) = (end, triples + operation.triples);
             }
-            None => requests.push(operation),
+            None => {
+                requests.push(Request { text, end });
+                triples = operation.triples;
+            }
         }
     }
-    requests.into_iter().map(|request| request.text + "\n").collect()
+    requests.iter_mut().for_each(|request| request.text.push('\n'));
+    requests
 }

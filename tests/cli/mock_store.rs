@@ -48,6 +48,16 @@ pub fn answer(store: &Store, request: &Request) -> Reply {
     self::rows(rows)
 }
 
+/// Asks for Basic, and lets in whoever has credentials.
+pub fn with_login(
+    mut behave: impl FnMut(&Store, &Request) -> Reply,
+) -> impl FnMut(&Store, &Request) -> Reply {
+    move |store, request| match request.headers.contains("\nauthorization:") {
+        true => behave(store, request),
+        false => Reply::Raw("401 Unauthorized\r\nWWW-Authenticate: Basic realm=\"kb\"".into(), String::new()),
+    }
+}
+
 pub fn rows(rows: QuerySolutionIter<'_>) -> Reply {
     let serializer = QueryResultsSerializer::from_format(QueryResultsFormat::Json);
     let mut writer = serializer.serialize_solutions_to_writer(Vec::new(), rows.variables().into()).unwrap();

@@ -4,7 +4,7 @@ use std::net::TcpListener;
 
 use oxigraph::store::Store;
 
-use crate::mock_store::{MockStore, Reply, Request, answer};
+use crate::mock_store::{MockStore, Reply, Request, answer, with_login};
 use crate::support::{Answer, ENGINE, Folder};
 
 const EXAMPLE: &str = "Petrol(superplus) --context pd";
@@ -105,8 +105,19 @@ fn a_store_that_is_down_slow_or_refusing_loses_nothing() {
     let slow = Scene::new(|_, _| Reply::Silence);
     slow.ends(4, "--store-timeout 0.2", "kb.ttl", 0).says("silent");
     slow.ends(4, "--timeout 0.2", "kb.ttl", 0).says("timeout");
-    let refusing = on_update(|_, _| Reply::Raw("500 Internal Server Error".into(), "disk\nfull".into()));
+    let refusing = on_update(|_, _| Reply::Raw("409 Conflict".into(), "disk\nfull".into()));
     refusing.ends(2, "", "kb.ttl", 1).says("disk full; the store is unchanged");
+}
+
+#[test]
+fn after_any_server_error_the_update_may_still_run() {
+    for status in [500, 502, 503, 504, 507, 520, 524, 599] {
+        let scene = Scene::new(move |store, request| match request.is_update {
+            true => Reply::Raw(format!("{status} Gateway"), String::new()),
+            false => answer(store, request),
+        });
+        scene.ends(5, "", "kb.ttl", 1).says("may still apply it");
+    }
 }
 
 #[test]
@@ -148,10 +159,12 @@ fn an_update_is_never_repeated_and_reading_back_decides() {
 fn credentials_go_to_the_named_endpoint_only_and_are_never_printed() {
     let other = MockStore::start(Vec::new(), answer);
     let redirect = format!("307 Temporary Redirect\r\nLocation: {}?key=s3cret", other.url);
-    let redirecting = MockStore::start(Vec::new(), move |_, _| Reply::Raw(redirect.clone(), String::new()));
-    let quoting = MockStore::start(Vec::new(), |_, request| {
-        Reply::Raw("400 Bad Request".into(), request.headers.clone())
-    });
+    let redirecting =
+        MockStore::start(Vec::new(), with_login(move |_, _| Reply::Raw(redirect.clone(), String::new())));
+    let quoting = MockStore::start(
+        Vec::new(),
+        with_login(|_, request| Reply::Raw("400 Bad Request".into(), request.headers.clone())),
+    );
     let kb = Folder::new("");
     for (store, message) in [(&redirecting, "not followed"), (&quoting, "***")] {
         let basic = [("UNASSERT_STORE_USER", "ann"), ("UNASSERT_STORE_PASSWORD", "s3cret")];

@@ -1,5 +1,9 @@
 //! Stores that infer, round, have a union default graph or no named graphs, or hold odd terms.
 
+mod matches;
+mod neptune;
+mod partial;
+
 use oxigraph::model::{Literal, NamedNode, Quad};
 use oxigraph::sparql::{QueryResults, SparqlEvaluator};
 use oxigraph::store::Store;
@@ -192,7 +196,7 @@ fn a_string_is_sent_as_the_store_holds_it() {
             sent.matches("\"typed\"^^<http://www.w3.org/2001/XMLSchema#string>").count(),
             sent.matches("\"typed\"").count()
         ),
-        (3, 3),
+        (4, 4),
         "{sent}"
     );
     assert!(sent.contains("\"plain\" ."));
@@ -241,39 +245,19 @@ fn an_update_goes_directly_and_else_as_a_form() {
     scene.holds("");
 }
 
-/// Twins, a list and a shared node, which an undo could double or miss.
-const PARTS: &str =
-    ":a a :A ; :has [ :n 1 ], [ :n 1 ], [ :n 2 ; :has [ :n 3 ] ], _:shared ; :steps (:x :y :z) .
-    :b :has _:shared, [ :n 1 ] . _:shared :n 4 . :g { :a :in :b }";
-
 #[test]
-fn a_plan_that_is_too_large_goes_in_parts_only_if_that_is_allowed() {
-    let scene = Scene::new(PARTS, |store, request| {
-        match request.is_update && request.text.matches(" .\n").count() > 4 {
-            true => Reply::Raw("413 Content Too Large".into(), String::new()),
-            false => answer(store, request),
+fn a_graph_with_a_blank_name_is_read_and_stays() {
+    for server in ["Other", "Oxigraph/0.5"] {
+        for options in ["", "--nearby"] {
+            let scene = Scene::new(":a a :A ; :n 1 . _:g { :b a :A ; :n 1 }", move |store, request| {
+                match answer(store, request) {
+                    Reply::Rows(rows) => Reply::Raw(format!("200 OK\r\nServer: {server}"), rows.to_string()),
+                    other => other,
+                }
+            });
+            scene.kb.exits(2, &scene.line("delete", &format!("--individual b {options}"))).says("blank node");
+            scene.kb.run(&scene.line("delete", &format!("--individual a {options}")));
+            scene.holds("_:g { :b a :A ; :n 1 }");
         }
-    });
-    scene.kb.exits(2, &scene.line("delete", "--individual a")).says("--part-size");
-    assert_eq!(scene.store.updates(), 1);
-    scene.kb.run(&scene.line("delete", "--individual a --part-size 4"));
-    scene.holds(":b :has [ :n 4 ], [ :n 1 ] .");
-}
-
-#[test]
-fn the_undo_of_a_partial_write_restores_exactly_the_old_graph() {
-    for failing in 2..=6 {
-        let mut updates = 0;
-        let scene = Scene::new(PARTS, move |store, request| {
-            updates += usize::from(request.is_update);
-            match request.is_update && updates == failing {
-                true => Reply::Raw("500 Internal Server Error".into(), "disk full".into()),
-                false => answer(store, request),
-            }
-        });
-        let line = scene.line("delete", "--individual a --part-size 3 --undo undo.ru");
-        scene.kb.exits(5, &line).says(&format!("part {failing} of")).says("takes back just what has changed");
-        scene.kb.run(&scene.line("update", "undo.ru --verbatim"));
-        scene.holds(PARTS);
     }
 }

@@ -10,7 +10,7 @@ use oxigraph::store::Store;
 use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, PrivatePkcs8KeyDer};
 
-use crate::mock_store::{MockStore, Reply, Request, answer, read};
+use crate::mock_store::{MockStore, Reply, Request, answer, read, with_login};
 use crate::support::Folder;
 
 /// Self-signed for 127.0.0.1, with the Ed25519 key whose 32 bytes are all 7.
@@ -184,6 +184,71 @@ fn a_digest_challenge_is_met() {
     };
     assert_eq!((login("wrong").0, store.requests().len()), (2, 2));
     assert_eq!((login("s3cret").0, store.graph().len()), (0, 0));
+    assert_eq!(with_basic(&store), 0);
+}
+
+const LOGIN: [(&str, &str); 3] =
+    [("UNASSERT_STORE_USER", "ann"), ("UNASSERT_STORE_PASSWORD", "s3cret"), ("SSL_CERT_FILE", "trusted.crt")];
+
+/// The number of requests that have carried the password itself.
+fn with_basic(store: &MockStore) -> usize {
+    store.requests().iter().filter(|request| request.headers.contains("Basic YW5uOnMzY3JldA==")).count()
+}
+
+#[test]
+fn basic_follows_a_challenge_or_a_refusal() {
+    let (kb, store) = scene(with_login(answer));
+    assert_eq!((delete(&kb, [&store.url; 2], &LOGIN).0, store.graph().len()), (0, 0));
+    assert!(!store.requests()[0].headers.contains("authorization") && with_basic(&store) > 0);
+    for status in ["401 Unauthorized", "403 Forbidden"] {
+        let (kb, store) =
+            scene(move |store, request| match request.is_update && !request.headers.contains("Basic") {
+                true => Reply::Raw(status.into(), String::new()),
+                false => answer(store, request),
+            });
+        assert_eq!(
+            (delete(&kb, [&store.url; 2], &LOGIN).0, store.graph().len(), with_basic(&store)),
+            (0, 0, 1)
+        );
+    }
+}
+
+#[test]
+fn a_store_that_names_digest_never_gets_basic() {
+    let challenges = [
+        r#"Basic realm="kb", Digest realm="kb", nonce="1""#,
+        "Basic realm=\"kb\"\r\nWWW-Authenticate: digest realm=\"kb\", nonce=\"1\", algorithm=unheard-of",
+        r#"Digest realm="broken"#,
+    ];
+    for challenge in challenges {
+        let (kb, store) = scene(move |_, _| {
+            Reply::Raw(format!("401 Unauthorized\r\nWWW-Authenticate: {challenge}"), String::new())
+        });
+        for url in [store.url.clone(), behind_tls(&store)] {
+            assert_eq!((delete(&kb, [&url; 2], &LOGIN).0, with_basic(&store)), (2, 0), "{challenge}");
+        }
+    }
+}
+
+#[test]
+fn under_tls_a_store_that_shows_strangers_less_is_read_as_the_user() {
+    let (kb, store) = scene(|store, request| match (request.headers.contains("Basic"), request.is_update) {
+        (true, _) => answer(store, request),
+        (false, true) => Reply::Raw("404 Not Found".into(), String::new()),
+        (false, false) => answer(&Store::new().unwrap(), request),
+    });
+    let (code, said) = delete(&kb, [&behind_tls(&store); 2], &LOGIN);
+    assert_eq!((code, store.graph().len()), (0, 0), "{said}");
+}
+
+#[test]
+fn every_body_names_its_charset() {
+    let (kb, store) = scene(|store, request| match request.headers.contains("application/sparql-update") {
+        true => Reply::Raw("415 Unsupported Media Type".into(), String::new()),
+        false => answer(store, request),
+    });
+    assert_eq!((delete(&kb, [&store.url; 2], &[]).0, store.updates()), (0, 2));
+    assert!(store.requests().iter().all(|request| request.headers.contains("; charset=utf-8\r\n")));
 }
 
 #[test]
@@ -215,7 +280,7 @@ fn a_busy_store_is_asked_again_but_never_updated_again() {
         }
     });
     let (code, said) = delete(&kb, [&store.url; 2], &[]);
-    assert!(code == 2 && said.contains("the store is unchanged") && store.updates() == 1, "{said}");
+    assert!(code == 5 && said.contains("may still apply it") && store.updates() == 1, "{said}");
     let (kb, store) = scene(move |_, _| busy("429 Too Many Requests"));
     assert_eq!((delete(&kb, [&store.url; 2], &[]).0, store.requests().len()), (2, 6));
 }

@@ -1,0 +1,67 @@
+//! A copy of what was read from a store, on which operations run as the standard has it.
+
+use crate::control::Control;
+use crate::document::{self, Change, Document, Quad, Table};
+use crate::error::Result;
+use crate::model::{Ontology, Terms};
+use crate::sparql::{Edit, Text, Update};
+
+#[derive(Clone)]
+pub(super) struct Rehearsal<'a> {
+    document: &'a Document,
+    terms: Terms,
+    table: Table,
+    control: &'a Control,
+}
+
+impl<'a> Rehearsal<'a> {
+    pub fn new(document: &'a Document, ontology: &Ontology, control: &'a Control) -> Self {
+        Self { document, terms: ontology.symbols.terms.clone(), table: document.table().clone(), control }
+    }
+
+    pub fn table(&self) -> &Table {
+        &self.table
+    }
+
+    pub fn quads(&self) -> impl Iterator<Item = Quad> + '_ {
+        self.table.quads()
+    }
+
+    pub fn rdf(&self, quad: Quad) -> oxrdf::Quad {
+        document::rdf_quad(&self.terms, quad)
+    }
+
+    fn parse(&self, operation: &str) -> Result<Update> {
+        Update::parse(Text { name: "the update for the store", text: operation, base: None }, self.document)
+    }
+
+    /// What one operation would change.
+    pub fn effect(&mut self, operation: &str) -> Result<Change> {
+        let mut change = Change::default();
+        for operation in self.parse(operation)?.operations() {
+            let Edit { deleted, inserted, .. } =
+                operation.edit_verbatim(&mut self.terms, &self.table, self.control)?;
+            deleted.into_iter().for_each(|quad| change.delete(&self.table, quad));
+            inserted.into_iter().for_each(|quad| change.insert(&self.table, quad));
+        }
+        Ok(change)
+    }
+
+    pub fn apply(&mut self, change: &Change) {
+        change.edit(&mut self.table);
+    }
+
+    /// How often a pattern matches in what was read, and how often now.
+    pub fn count(&mut self, pattern: &str) -> Result<[usize; 2]> {
+        // Each match makes a node of its own.
+        let update =
+            self.parse(&format!("INSERT {{ [] a <urn:unassert:internal#Match> }} WHERE {{ {pattern} }}"))?;
+        let mut counts = [0; 2];
+        for operation in update.operations() {
+            for (count, table) in counts.iter_mut().zip([self.document.table(), &self.table]) {
+                *count += operation.edit_verbatim(&mut self.terms, table, self.control)?.inserted.len();
+            }
+        }
+        Ok(counts)
+    }
+}
