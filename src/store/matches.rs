@@ -6,38 +6,10 @@
 
 use super::rehearsal::Rehearsal;
 use super::results::Client;
+use super::search::Search;
 use crate::document::{Document, Operation, printable};
 use crate::error::Result;
 use crate::model::Ontology;
-
-/// An operation that finds blank nodes.
-struct Search<'a> {
-    templates: &'a str,
-    pattern: &'a str,
-}
-
-impl<'a> Search<'a> {
-    /// No term holds a line break, and the pattern is the last line.
-    fn of(operation: &'a Operation) -> Option<Self> {
-        let (templates, clause) = operation.text.rsplit_once("\nWHERE {")?;
-        let pattern = clause.strip_suffix('}')?.trim();
-        (!pattern.is_empty()).then_some(Self { templates, pattern })
-    }
-
-    /// A pattern that takes any one of several twins could take anything else that it matches.
-    fn candidates(&self) -> String {
-        self.pattern.strip_suffix(" LIMIT 1 }").map_or(self.pattern.into(), |rest| format!("{rest} }}"))
-    }
-
-    /// The operation, such that it does nothing unless there are just so many candidates.
-    fn guarded(&self, count: usize) -> String {
-        let (Self { templates, pattern }, candidates) = (self, self.candidates());
-        format!(
-            "{templates}\nWHERE {{ {{ SELECT (COUNT(*) AS ?matches) WHERE {{ {candidates} }} }} \
-             {{ {pattern} }} FILTER(?matches = {count}) }}"
-        )
-    }
-}
 
 /// The text to send for each operation, or a refusal. `client` must see what the update will.
 pub(super) fn checked(
@@ -55,12 +27,11 @@ pub(super) fn checked(
         };
         client.control.check()?;
         let rehearsal = rehearsal.get_or_insert_with(|| Rehearsal::new(document, ontology, client.control));
-        let candidates = search.candidates();
-        let [at_first, in_turn] = rehearsal.count(&candidates)?;
-        let effect = rehearsal.effect(&operation.text)?;
+        let [at_first, in_turn] = rehearsal.count(search)?;
+        let effect = rehearsal.effect(operation)?;
         rehearsal.apply(&effect);
         texts.push(search.guarded(in_turn));
-        patterns.push(candidates);
+        patterns.push(search.pattern.to_owned());
         stated.push(at_first);
     }
     for ((pattern, stated), found) in patterns.iter().zip(stated).zip(client.count_each(&patterns)?) {

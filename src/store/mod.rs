@@ -17,6 +17,7 @@ mod rehearsal;
 mod restore;
 mod results;
 mod rows;
+mod search;
 mod snapshot;
 mod transaction;
 

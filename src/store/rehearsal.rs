@@ -1,7 +1,8 @@
 //! A copy of what was read from a store, on which operations run as the standard has it.
 
+use super::search::Search;
 use crate::control::Control;
-use crate::document::{self, Change, Document, Quad, Table};
+use crate::document::{self, Change, Document, Operation, Quad, Table};
 use crate::error::Result;
 use crate::model::{Ontology, Terms};
 use crate::sparql::{Edit, Text, Update};
@@ -36,9 +37,9 @@ impl<'a> Rehearsal<'a> {
     }
 
     /// What one operation would change.
-    pub fn effect(&mut self, operation: &str) -> Result<Change> {
-        let mut change = Change::default();
-        for operation in self.parse(operation)?.operations() {
+    pub fn effect(&mut self, operation: &Operation) -> Result<Change> {
+        let (mut change, local) = (Change::default(), Search::of(operation).map(Search::local_operation));
+        for operation in self.parse(local.as_ref().unwrap_or(&operation.text))?.operations() {
             let Edit { deleted, inserted, .. } =
                 operation.edit_verbatim(&mut self.terms, &self.table, self.control)?;
             deleted.into_iter().for_each(|quad| change.delete(&self.table, quad));
@@ -52,7 +53,8 @@ impl<'a> Rehearsal<'a> {
     }
 
     /// How often a pattern matches in what was read, and how often now.
-    pub fn count(&mut self, pattern: &str) -> Result<[usize; 2]> {
+    pub fn count(&mut self, search: Search<'_>) -> Result<[usize; 2]> {
+        let pattern = search.local_pattern();
         // Each match makes a node of its own.
         let update =
             self.parse(&format!("INSERT {{ [] a <urn:unassert:internal#Match> }} WHERE {{ {pattern} }}"))?;

@@ -100,7 +100,7 @@ impl<'a> Restoring<'a> {
             *excess.entry(shape(quad)).or_default() += count;
         }
         for (number, operation) in self.sent.iter().enumerate() {
-            let (mut effect, end) = (replay.end.effect(&operation.text)?, &replay.end);
+            let (mut effect, end) = (replay.end.effect(operation)?, &replay.end);
             let is_accepted = number < self.accepted;
             let is_pending = !is_accepted && outcome == Outcome::Pending;
             let excess_of = |shape: &Quad| excess.get(shape).copied().unwrap_or(0);

@@ -110,3 +110,32 @@ fn after_a_gateway_s_failure_the_undo_covers_what_was_sent_and_no_more() {
         scene.holds(PARTS);
     }
 }
+
+#[test]
+fn any_plan_on_tangled_blank_nodes_is_applied_exactly_or_undone_exactly() {
+    for seed in 0..24 {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let mut pick = |all: &[&'static str]| all[random.usize(..all.len())];
+        let nodes = [":a", ":b", "_:u", "_:v", "_:w", "_:x", "_:y", "1", "'a . b'"];
+        let statement = |_| {
+            let (graph, subject) = (pick(&["", "", ":g"]), pick(&nodes[..7]));
+            format!("{graph} {{ {subject} {} {} }}\n", pick(&[":p", ":q"]), pick(&nodes))
+        };
+        let data = format!(":a :p [ :q 1 ], [ :q 1 ] . {}", String::from_iter((0..10).map(statement)));
+        let update = "DELETE { ?s :p ?o } INSERT { ?s :r [ :was ?o ] } WHERE { ?s :p ?o }";
+        let scene = failing(&data, (1 + seed as usize % 8, 0), "409 Conflict", "");
+        std::fs::write(scene.kb.path("u.ru"), format!("PREFIX : <{T}> {update}")).unwrap();
+        scene.kb.run("update kb.trig u.ru --verbatim --output after.trig");
+        let line = scene.line("update", "u.ru --verbatim --part-size 2 --undo undo.ru");
+        match scene.kb.command(&line).output().unwrap().status.code() {
+            Some(0) => assert_eq!(scene.store.graph(), scene.kb.graph("after.trig"), "{data}"),
+            Some(5) => {
+                scene.kb.run(&scene.line("update", "undo.ru --verbatim"));
+                scene.holds(&data);
+            }
+            code => {
+                assert_eq!((code, seed % 8, scene.store.graph()), (Some(2), 0, scene.kb.graph("kb.trig")))
+            }
+        }
+    }
+}
