@@ -46,11 +46,26 @@ impl<'a> Search<'a> {
     }
 
     /// The pattern for our own evaluator. That knows no statistics, and would walk all of a hub's links for
-    /// each of its parts. So it is made to start with the first triple, which is the rarest.
+    /// each of its parts. So it is held to the order of the triples, which goes from the rarest outwards.
     pub fn local_pattern(self) -> String {
-        let Some(first) = FIRST_TRIPLE.find(self.pattern) else { return self.pattern.into() };
-        let close = if self.pattern.starts_with("GRAPH") { "}" } else { "" };
-        format!("{} {close} LATERAL {{ {} }}", first.as_str(), self.pattern)
+        let (mut ordered, mut rest, mut graph) = (String::new(), self.pattern, "");
+        loop {
+            rest = rest.trim_start();
+            if rest.starts_with("GRAPH ")
+                && let Some(parts) = rest.split_once('{')
+            {
+                (graph, rest) = parts;
+            } else if let Some(after) = rest.strip_prefix('}') {
+                (graph, rest) = ("", after);
+            } else if rest.starts_with(['?', '<'])
+                && let Some(triple) = FIRST_TRIPLE.find(rest)
+            {
+                ordered.extend(["LATERAL { ", graph, "{ ", triple.as_str(), " } } "]);
+                rest = &rest[triple.end()..];
+            } else {
+                return if graph.is_empty() { ordered + rest } else { self.pattern.into() };
+            }
+        }
     }
 
     pub fn local_operation(self) -> String {
@@ -64,12 +79,14 @@ mod tests {
 
     #[test]
     fn no_text_of_a_literal_is_taken_for_syntax() {
-        let first = r#"GRAPH <urn:g> { ?b0 <urn:p.q> "a .\" . \\nWHERE { LIMIT 1 }" ."#;
-        let pattern = format!("{first}?b0 <urn:r> ?b1 . }}");
+        let triple = r#"?b0 <urn:p.q> "a .\" . \nWHERE { LIMIT 1 }" ."#;
+        let pattern = format!("GRAPH <urn:g> {{ {triple} }} ?b0 <urn:r> ?b1 . FILTER(isBLANK(?b0))");
         let text = format!("DELETE {{\n}}\nWHERE {{ {{ SELECT * WHERE {{ {pattern} }} LIMIT 1 }} }}");
         let operation = Operation { text, triples: 0 };
         let search = Search::of(&operation).unwrap();
         assert_eq!((search.pattern, search.takes_one), (pattern.as_str(), true));
-        assert_eq!(search.local_pattern(), format!("{first} }} LATERAL {{ {pattern} }}"));
+        let ordered =
+            format!("LATERAL {{ GRAPH <urn:g> {{ {triple} }} }} LATERAL {{ {{ ?b0 <urn:r> ?b1 . }} }}");
+        assert_eq!(search.local_pattern(), ordered + " FILTER(isBLANK(?b0))");
     }
 }
