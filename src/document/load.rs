@@ -243,6 +243,7 @@ impl Loader {
         }
         let named = |warning| printable(&format!("{}: {warning}", source.name)).into();
         context.warnings.extend(parsed.warnings.iter().map(named));
+        context.missing_imports.extend(parsed.gaps.iter().map(named));
         if self.files.is_empty() {
             // The main file keeps its ids, so that an editor that reads it again meets the same ones.
             (self.terms, context.kinds) = (parsed.terms, parsed.kinds);

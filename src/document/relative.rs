@@ -244,7 +244,7 @@ impl References {
     }
 
     pub fn at<'a>(&'a self, base: &'a str) -> Place<'a> {
-        Place { references: self, base }
+        Place { references: self, base, shortening: Shortening::None }
     }
 
     /// Refuses a written file that spells a floating IRI in full. `parsed` is what it holds.
@@ -299,15 +299,46 @@ fn leak(iri: &str) -> Fault {
 /// A place in a text that is being written.
 #[derive(Clone, Copy)]
 pub(super) struct Place<'a> {
-    references: &'a References,
+    pub references: &'a References,
     /// The base that is in force there.
     pub base: &'a str,
+    pub shortening: Shortening,
+}
+
+/// Which IRIs a file writes relative to the base that it declares. That is a matter of style alone.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Shortening {
+    #[default]
+    None,
+    /// `#a`
+    Fragments,
+    /// `parts/a` too.
+    Paths,
+}
+
+impl Shortening {
+    pub fn learn(&mut self, spelt: &str) {
+        if !spelt.is_empty() && !has_scheme(spelt) {
+            *self = (*self).max(if spelt.starts_with('#') { Self::Fragments } else { Self::Paths });
+        }
+    }
 }
 
 impl<'a> Place<'a> {
     /// An IRI that has no relative form stays whole, and `check_written` refuses the result.
     pub fn spell(self, iri: &str) -> Cow<'_, str> {
-        self.references.spell(iri, Some(self.base)).ok().flatten().map_or(iri.into(), Cow::Owned)
+        let is_styled = self.shortening != Shortening::None && !self.references.may_float(self.base);
+        let is_usual = |short: &String| match self.shortening {
+            Shortening::Paths => !short.starts_with("../"),
+            _ => short.starts_with('#'),
+        };
+        let by_style = || is_styled.then(|| reference(self.base, iri)).flatten().filter(is_usual);
+        self.references
+            .spell(iri, Some(self.base))
+            .ok()
+            .flatten()
+            .or_else(by_style)
+            .map_or(iri.into(), Cow::Owned)
     }
 
     pub fn with_base<'b>(self, base: &'b str) -> Place<'b>

@@ -3,8 +3,8 @@
 use fastrand::Rng;
 
 use crate::document::{Change, Document, Quad, Triple};
-use crate::model::vocab::{RDF_FIRST, RDF_NIL, RDF_REST, XSD_STRING};
-use crate::model::{TermRef, Terms};
+use crate::model::vocab::{RDF_FIRST, RDF_NIL, RDF_REST, RDF_TYPE, XSD_STRING};
+use crate::model::{Term, TermRef, Terms};
 
 const RDF: &str = "http://www.w3.org/1999/02/22-rdf-syntax-ns#";
 const NAMESPACES: &str =
@@ -246,6 +246,30 @@ impl RdfAuthor {
         format!("# kept\n{}{}", self.some(1, &[""], line), self.some(1, &[""], line))
     }
 
+    /// New blank nodes and lists around a leaf.
+    fn structure(&mut self, leaf: Term, depth: usize, terms: &mut Terms, triples: &mut Vec<Triple>) -> Term {
+        if depth == 0 {
+            return leaf;
+        }
+        let node = crate::document::fresh_blank(terms, "n");
+        let [one, other] = [(); 2].map(|()| {
+            let depth = self.random.usize(..depth);
+            self.structure(leaf, depth, terms, triples)
+        });
+        let (cell, property) = (crate::document::fresh_blank(terms, "n"), terms.iri("urn:other#p"));
+        triples.extend(match self.random.u8(..3) {
+            0 => vec![
+                [node, RDF_FIRST, one],
+                [node, RDF_REST, cell],
+                [cell, RDF_FIRST, other],
+                [cell, RDF_REST, RDF_NIL],
+            ],
+            1 => vec![[node, property, one], [node, terms.iri("http://e.org/#new"), other]],
+            _ => vec![[node, RDF_TYPE, terms.iri("http://e.org/#New")], [node, property, one]],
+        });
+        node
+    }
+
     /// Removes and adds single quads, and edits lists and containers as a plan does.
     pub fn change(&mut self, document: &Document, terms: &mut Terms) -> Change {
         let (table, mut change) = (document.table(), Change::default());
@@ -256,14 +280,18 @@ impl RdfAuthor {
         let tag = if self.rdf_12 { "he--rtl" } else { "fr" };
         let values = [TermRef::Typed("€\n", XSD_STRING), TermRef::Tagged("ש", tag), TermRef::Blank("new")]
             .map(|term| terms.intern(term));
-        for _ in 0..self.random.usize(..4) {
+        for _ in 0..self.random.usize(..6) {
             let [one, other] = [(); 2].map(|()| quads[self.random.usize(..quads.len())]);
             let object = if self.random.bool() { other.triple[2] } else { values[self.random.usize(..3)] };
+            let mut nested = Vec::new();
+            let object =
+                if self.random.u8(..4) == 0 { self.structure(object, 3, terms, &mut nested) } else { object };
+            nested.into_iter().for_each(|triple| change.insert(table, Quad { triple, ..one }));
             let mut replace = |old: Triple, new: Option<Triple>| {
                 change.delete(table, Quad { triple: old, ..one });
                 new.into_iter().for_each(|triple| change.insert(table, Quad { triple, ..one }));
             };
-            match (one.triple, self.random.u8(..5)) {
+            match (one.triple, self.random.u8(..7)) {
                 (old @ [cell, RDF_FIRST, _], 0..3) => {
                     let next = table.object(cell, RDF_REST).unwrap_or(RDF_NIL);
                     table.incoming(cell).for_each(|link| replace(link, Some([link[0], link[1], next])));
@@ -281,6 +309,10 @@ impl RdfAuthor {
                     }
                 }
                 (old @ [subject, predicate, _], 0 | 3) => replace(old, Some([subject, predicate, object])),
+                (old @ [subject, _, value], 5) => replace(old, Some([subject, predicate, value])),
+                ([subject, known, _], 6) => {
+                    change.insert(table, Quad { triple: [subject, known, object], ..one })
+                }
                 (_, 1) if self.rdf_12 => {
                     let triple = [other.triple[0], predicate, terms.intern(TermRef::Triple(one.triple))];
                     change.insert(table, Quad { triple, ..other });

@@ -36,6 +36,8 @@ pub(super) struct Parsed {
     /// The kinds that an OWL syntax gives to names by where it puts them.
     pub kinds: Kinds,
     pub warnings: Vec<String>,
+    /// What the file says that no quad stands for, though something could follow from it.
+    pub gaps: Vec<String>,
     /// Whether the file was read piece by piece.
     pub streamed: bool,
     /// Whether a line has RDF-star's `<< s p o >>`.

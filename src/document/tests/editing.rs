@@ -108,10 +108,11 @@ fn lines_are_dropped_whole() {
 }
 
 #[test]
-fn insertions_are_appended_with_the_files_own_prefixes() {
-    let description = "<rdf:Description rdf:about=\"http://e.org/#a\">\n<n>&lt;€</n>\n</rdf:Description>\n";
+fn a_new_subject_is_appended_with_the_files_own_prefixes() {
+    let description =
+        "<rdf:Description rdf:about=\"http://e.org/#a\">\n    <n>&lt;€</n>\n</rdf:Description>\n";
     for (before, after) in [
-        (turtle(":a :n 'x' ."), turtle(":a :n 'x' .\n:a :n \"<€\" .\n")),
+        (turtle(":b :n 'x' ."), turtle(":b :n 'x' .\n:a :n \"<€\" .\n")),
         (rdf_xml("<A><n>x</n></A>\n"), rdf_xml(&format!("<A><n>x</n></A>\n{description}"))),
         (
             ofn("  Declaration(DataProperty(:n))\n"),

@@ -19,6 +19,12 @@ pub(super) fn indentation(text: &str, at: usize) -> Option<&str> {
     (before.is_empty() || before.ends_with(['\n', '\r'])).then(|| &text[before.len()..at])
 }
 
+/// The characters before `at` in its line, unless that is too long to align anything with.
+pub(super) fn column(text: &str, at: usize) -> Option<usize> {
+    let before = text[..at].chars().rev().take(200).take_while(|c| !"\r\n".contains(*c));
+    Some(before.count()).filter(|&count| count < 200)
+}
+
 /// Replacements of stretches of one text.
 pub(super) struct Splices<'a> {
     text: &'a str,
@@ -32,6 +38,14 @@ impl<'a> Splices<'a> {
 
     pub fn replace(&mut self, span: Range<usize>, with: impl Into<String>) {
         self.edits.push((span, with.into()));
+    }
+
+    /// Inserts whole lines before what stands at an offset.
+    pub fn insert_lines(&mut self, at: usize, lines: String) {
+        match indentation(self.text, at) {
+            Some(before) => self.replace(at - before.len()..at - before.len(), lines),
+            None => self.replace(at..at, [newline(self.text.as_bytes()), &lines].concat()),
+        }
     }
 
     pub fn absorb(&mut self, other: Splices<'_>) {

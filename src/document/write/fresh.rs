@@ -8,7 +8,9 @@ use rustc_hash::FxHashMap;
 
 use super::Job;
 use super::descriptions::XmlWriter;
+use super::pending::Nests;
 use super::statements::TurtleWriter;
+use super::turtle::Style;
 use crate::document::fault::{Fault, FileResult};
 use crate::document::lexical::is_prefix;
 use crate::document::relative::Place;
@@ -48,7 +50,16 @@ pub(super) fn write(job: Job<'_>, quads: &Quads, out: &mut dyn Write) -> FileRes
             prefixes
                 .iter()
                 .try_for_each(|(name, iri)| writeln!(out, "@prefix {name}: <{}> .", place.spell(iri)))?;
-            let writer = TurtleWriter { terms, prefixes: &prefixes, place, newline: "\n", unicode: true };
+            let (style, nests) = (&Style::plain("\n"), &Nests::default());
+            let writer = TurtleWriter {
+                terms,
+                prefixes: &prefixes,
+                place,
+                style,
+                nests,
+                newline: "\n",
+                unicode: true,
+            };
             for group in quads.chunk_by(|a, b| a.triple[0] == b.triple[0]) {
                 out.write_all(writer.statements(group).as_bytes())?;
             }
@@ -64,19 +75,8 @@ pub(super) fn write(job: Job<'_>, quads: &Quads, out: &mut dyn Write) -> FileRes
             writer.finish()?.write_all(b"\n")?;
         }
         Syntax::RdfXml => {
-            let writer = XmlWriter {
-                terms,
-                prefixes: &prefixes,
-                place,
-                rdf: "rdf",
-                indent: "    ",
-                newline: "\n",
-                unicode: true,
-                declaration: "",
-                has_language: false,
-                has_direction: false,
-                labels: None,
-            };
+            let nests = Nests::default();
+            let writer = XmlWriter { prefixes: &prefixes, ..XmlWriter::plain(terms, place, &nests) };
             write!(out, "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<rdf:RDF")?;
             for (name, iri) in &prefixes {
                 write!(

@@ -6,6 +6,7 @@ mod descriptions;
 mod edit;
 mod fresh;
 mod headings;
+mod homes;
 mod journal;
 mod json_ld;
 mod lines;
@@ -338,7 +339,7 @@ impl<'a> Job<'a> {
         }
         let decoded = self.source().text(self.control())?;
         let (text, spelling) = (&decoded.text, decoded.spelling);
-        let pending = Pending::new(self.change, self.terms(), text, spelling.is_unicode());
+        let pending = || Pending::new(self, text, spelling.is_unicode());
         out.write_all(&spelling.mark())?;
         let mut write = |piece: &str| Ok(out.write_all(&spelling.encode(piece))?);
         with_deep_stack(|| match self.syntax {
@@ -347,9 +348,11 @@ impl<'a> Job<'a> {
                 lines::edit(self, spelling.is_unicode(), &mut text.as_bytes(), &mut bytes)?;
                 write(str::from_utf8(&bytes).map_err(Fault::new)?)
             }
-            Syntax::Turtle | Syntax::TriG => turtle::edit(text, self.place(), pending, self.control(), write),
+            Syntax::Turtle | Syntax::TriG => {
+                turtle::edit(text, self.place(), pending(), self.control(), write)
+            }
             _ if Syntax::is_blank(text) => Err(Fault::Unfit("it had only comments".into())),
-            Syntax::RdfXml => xml::edit(text, self.place(), pending, self.control(), write),
+            Syntax::RdfXml => xml::edit(text, self.place(), pending(), self.control(), write),
             Syntax::JsonLd => write(&json_ld::edit(self, text, spelling.is_unicode(), notices)?),
             Syntax::Manchester => write(&manchester::edit(self, text)?),
             _ => owl::edit(self, text)?.pieces(0..text.len()).try_for_each(write),

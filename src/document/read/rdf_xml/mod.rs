@@ -113,11 +113,6 @@ impl<'a> Parser<'a> {
         &self.scope.base
     }
 
-    /// Whether a literal that is added at the top level would get a language, and a base direction.
-    pub fn inherits(&self) -> (bool, bool) {
-        (!self.scope.language.is_empty(), self.scope.direction.is_some())
-    }
-
     /// The next child of the open element, or else its end tag.
     fn child(&mut self) -> Read<Result<Start<'a>, Range<usize>>> {
         loop {

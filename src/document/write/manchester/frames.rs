@@ -66,6 +66,18 @@ impl<'a> Sheet<'a> {
         self.annotations.iter().chain(&self.others)
     }
 
+    /// Takes the clauses for the frame that a text has already, each as its keyword and its item.
+    pub fn take_frame(&mut self, declaration: &str) -> Vec<(String, String)> {
+        let key = || {
+            let (entity, name) =
+                declaration.strip_prefix("Declaration(")?.strip_suffix(">))")?.split_once("(<")?;
+            Some((Role::ENTITIES.into_iter().find(|&(_, keyword, _)| keyword == entity)?.0, name.to_owned()))
+        };
+        let clauses = key().and_then(|key| self.frames.get_mut(&key)).map(std::mem::take).unwrap_or_default();
+        let parts = clauses.iter().filter_map(|clause| clause.split_once(": "));
+        parts.map(|(keyword, item)| (keyword.into(), item.into())).collect()
+    }
+
     /// Each comes after a blank line. One that only repeats a declaration that the file has is left out.
     pub fn frames(&self, newline: &str, is_declared: impl Fn(&str) -> bool) -> String {
         let mut text = String::new();

@@ -5,6 +5,7 @@ use std::ops::Range;
 use rustc_hash::FxHashSet;
 
 use super::elements::ElementWriter;
+use super::placing::place_axioms;
 use crate::document::fault::FileResult;
 use crate::document::read::owl::{Layout, Prefixes, Section};
 use crate::document::syntax::Syntax;
@@ -12,11 +13,16 @@ use crate::document::tree::{self, Atom, Dialect, Node};
 use crate::document::write::Job;
 use crate::document::write::edit::{Splices, indentation, newline};
 
-/// Keeps every byte that the change does not touch. New items go to the end of their section.
+/// Keeps every byte that the change does not touch. A new axiom goes beside those about its subject, and
+/// any other new item to the end of its section.
 pub(in crate::document::write) fn edit<'t>(job: Job<'_>, text: &'t str) -> FileResult<Splices<'t>> {
     let (parsed, layout) = job.outline(text)?;
-    let (is_xml, prefixes) = (job.syntax == Syntax::OwlXml, layout.prefixes.declared());
-    let revision = job.revision(&parsed, &layout, if is_xml { &[] } else { &prefixes })?;
+    let (is_xml, mut prefixes) = (job.syntax == Syntax::OwlXml, layout.prefixes.declared());
+    // OWL/XML often declares prefixes and spells its IRIs out all the same.
+    let is_used = |name: &str| ['"', '\'', '>'].iter().any(|start| text.contains(&format!("{start}{name}:")));
+    prefixes.retain(|(name, _)| !is_xml || layout.items.is_empty() || is_used(name));
+    let mut revision = job.revision(&parsed, &layout, if is_xml { &[] } else { &prefixes })?;
+    let followers = place_axioms(job, &parsed, &layout, &mut revision);
     let base = parsed.base.clone();
     drop(parsed);
     let (mut splices, newline) = (Splices::new(text), newline(text.as_bytes()));
@@ -38,6 +44,17 @@ pub(in crate::document::write) fn edit<'t>(job: Job<'_>, text: &'t str) -> FileR
     };
     let mut undeclared = FxHashSet::default();
     for (position, (item, axioms)) in layout.items.iter().zip(&revision.replacements).enumerate() {
+        if let Some(new) = followers.get(&position) {
+            // After the comment that ends the line.
+            let rest = text[item.span.end..].trim_start_matches([' ', '\t']);
+            let rest = if rest.starts_with('#') {
+                rest.trim_start_matches(|c| c != '\n' && c != '\r')
+            } else {
+                rest
+            };
+            let at = if rest.starts_with(['\n', '\r']) { text.len() - rest.len() } else { item.span.end };
+            splices.replace(at..at, [newline, indent, &spelt(new)?].concat());
+        }
         match axioms.as_deref() {
             None => {}
             Some([]) => {
@@ -55,16 +72,17 @@ pub(in crate::document::write) fn edit<'t>(job: Job<'_>, text: &'t str) -> FileR
         [Section::Imports, Section::Annotations, Section::Axioms].into_iter().zip(&revision.additions);
     let mut last_lines = String::new();
     for (section, axioms) in sections.filter(|(_, axioms)| !axioms.is_empty()) {
-        let lines = [indent, &spelt(axioms)?, newline].concat();
+        let axioms = Vec::from_iter(axioms.iter().map(|(_, axiom)| axiom.clone()));
+        let lines = [indent, &spelt(&axioms)?, newline].concat();
         match layout.items.iter().find(|item| item.section > section) {
-            Some(next) => insert_lines(&mut splices, text, next.span.start, lines),
+            Some(next) => splices.insert_lines(next.span.start, lines),
             None => last_lines += &lines,
         }
     }
     if text[layout.end..].starts_with("/>") && !last_lines.is_empty() {
         splices.replace(layout.end..layout.end + 2, format!(">{newline}{last_lines}</{}>", layout.root));
     } else if !last_lines.is_empty() {
-        insert_lines(&mut splices, text, layout.end, last_lines);
+        splices.insert_lines(layout.end, last_lines);
     }
     Ok(splices)
 }
@@ -73,13 +91,6 @@ pub(in crate::document::write) fn edit<'t>(job: Job<'_>, text: &'t str) -> FileR
 fn marked_labels(text: &str) -> FxHashSet<&str> {
     let values = text.split("nodeID").skip(1).map(|rest| rest.trim_start_matches([' ', '=', '"', '\'']));
     values.filter_map(|value| value.strip_prefix("_:")?.split(['"', '\'']).next()).collect()
-}
-
-fn insert_lines(splices: &mut Splices<'_>, text: &str, at: usize, lines: String) {
-    match indentation(text, at) {
-        Some(before) => splices.replace(at - before.len()..at - before.len(), lines),
-        None => splices.replace(at..at, [newline(text.as_bytes()), &lines].concat()),
-    }
 }
 
 /// Removes an operand, with the space before it if it is the last in its parentheses.

@@ -3,6 +3,7 @@
 mod edit;
 mod elements;
 mod horned;
+mod placing;
 
 use std::collections::BTreeSet;
 
@@ -27,8 +28,8 @@ use crate::model::{Symbols, vocab};
 pub(super) struct Revision {
     /// For each in turn: None if it stays as it is, and else what takes its place.
     pub replacements: Vec<Option<Vec<String>>>,
-    /// New imports, annotations and axioms.
-    pub additions: [Vec<String>; 3],
+    /// New imports, annotations and axioms, each with the triple that starts it.
+    pub additions: [Vec<(Triple, String)>; 3],
 }
 
 impl Job<'_> {
@@ -97,7 +98,7 @@ impl Job<'_> {
                     .or(members.get(&triple[0]).filter(|_| triple[1] == vocab::OWL_DIFFERENT_FROM))
                 {
                     Some(&place) => revision.replacements[place].get_or_insert_default().push(text),
-                    None => revision.additions[section].push(text),
+                    None => revision.additions[section].push((triple, text)),
                 }
             }
         }

@@ -1,8 +1,13 @@
 //! Editing Turtle and TriG, keeping every byte that a change does not touch.
 
-use std::ops::Range;
+mod style;
 
-use super::edit::{Splices, indentation};
+use std::ops::Range;
+use std::sync::Arc;
+
+use self::style::Gap;
+pub(super) use self::style::Style;
+use super::edit::{Splices, column, indentation};
 use super::pending::{Draft, Pending};
 use super::statements::TurtleWriter;
 use crate::control::Control;
@@ -29,16 +34,23 @@ pub(super) fn edit(
     let (mut parser, mut splices) =
         (Parser::new(text, place.base, &mut own_terms, &mut irregular), Splices::new(text));
     let Pending { terms, newline, unicode, .. } = pending;
+    let nests = &*Arc::clone(&pending.nests);
+    let style =
+        &if pending.adds_anything() { Style::of(text, place.base, newline) } else { Style::plain(newline) };
+    let place = Place { shortening: style.shortening, ..place };
+    let manner = TurtleWriter { terms, prefixes: &[], place, style, nests, newline, unicode };
+    // The indentation of the latest statement.
+    let mut indent = "    ";
     // The prefixes are gathered anew only after a directive.
     let (mut prefixes, mut lacks_dot) = (None, None);
     // The start of the open graph, and the statements removed from it as long as none has stayed.
     let mut emptied: Option<(usize, Vec<Range<usize>>)> = None;
     loop {
         control.check()?;
-        let start = parser.lexer.at;
+        let (start, open_graph) = (parser.lexer.at, parser.graph);
         let Some(part) = parser.part()? else { break };
         let (span, graph) = (start..parser.lexer.end, parser.graph);
-        lacks_dot = None;
+        let undotted = lacks_dot.take();
         let statement = match part {
             Part::Statement(statement) => statement,
             Part::Directive => {
@@ -54,6 +66,16 @@ pub(super) fn edit(
                 continue;
             }
             Part::Close => {
+                let new = pending.take_undescribed(open_graph);
+                if !new.is_empty() {
+                    let removed = emptied.take().into_iter().flat_map(|(_, removed)| removed);
+                    removed.for_each(|span| remove(text, span, &mut splices));
+                    undotted.into_iter().for_each(|end| splices.replace(end..end, " ."));
+                    let prefixes = prefixes.get_or_insert_with(|| parser.prefixes());
+                    let writer = TurtleWriter { prefixes, place: place.with_base(parser.base()), ..manner };
+                    splices
+                        .insert_lines(start, [writer.paragraph(), &writer.in_graph(&new, indent)].concat());
+                }
                 let Some((open, removed)) = emptied.take().filter(|(_, removed)| !removed.is_empty()) else {
                     continue;
                 };
@@ -64,6 +86,7 @@ pub(super) fn edit(
                 continue;
             }
         };
+        indent = indentation(text, start).unwrap_or(indent);
         let mut is_touched = false;
         statement.triples(&mut |triple| is_touched |= pending.touches(Quad { triple, graph }));
         let edited = is_touched.then(|| {
@@ -73,8 +96,7 @@ pub(super) fn edit(
                 splices.remove(heading);
             }
             let prefixes = prefixes.get_or_insert_with(|| parser.prefixes());
-            let writer =
-                TurtleWriter { terms, prefixes, place: place.with_base(parser.base()), newline, unicode };
+            let writer = TurtleWriter { prefixes, place: place.with_base(parser.base()), ..manner };
             pending.rewrite(graph, |draft| {
                 Editor { text, writer: &writer, draft, hoisted: Vec::new() }
                     .statement(&statement, span.clone())
@@ -95,18 +117,14 @@ pub(super) fn edit(
             }
         }
     }
-    let writer = TurtleWriter {
-        terms,
-        prefixes: &parser.prefixes(),
-        place: place.with_base(parser.base()),
-        newline,
-        unicode,
-    };
+    let writer =
+        TurtleWriter { prefixes: &parser.prefixes(), place: place.with_base(parser.base()), ..manner };
     let appended = writer.statements(&pending.remaining());
     if !appended.is_empty() {
         lacks_dot.into_iter().for_each(|end| splices.replace(end..end, " ."));
         let line_end = if text.is_empty() || text.ends_with(['\n', '\r']) { "" } else { newline };
-        splices.replace(text.len()..text.len(), [line_end, &appended].concat());
+        let paragraph = if text.ends_with(&newline.repeat(2)) { "" } else { writer.paragraph() };
+        splices.replace(text.len()..text.len(), [line_end, paragraph, &appended].concat());
     }
     splices.pieces(0..text.len()).try_for_each(write)
 }
@@ -145,11 +163,18 @@ struct Editor<'a, 'd> {
 impl Editor<'_, '_> {
     fn statement(mut self, statement: &Statement, span: Range<usize>) -> String {
         let Statement { subject, groups, dotted } = statement;
-        let is_anonymous = match &subject.shape {
-            Shape::Reified(reified) => reified.reifier.is_anonymous,
-            shape => matches!(shape, Shape::Brackets(_)),
-        };
-        let rest = self.groups(subject.term, groups, is_anonymous && !groups.is_empty());
+        // A file with one predicate a statement gets more statements.
+        let is_flat = self.writer.style.predicates.is_none()
+            && groups.len() == 1
+            && matches!(subject.shape, Shape::Simple);
+        let (rest, further) = self.groups_and_further(subject.term, groups, is_flat);
+        let name = &self.text[subject.span.clone()];
+        let flat = further
+            .iter()
+            .map(|&[_, predicate, object]| format!("{name} {}", self.writer.pair(predicate, object)));
+        let further = Vec::from_iter(flat);
+        let is_commented = !further.is_empty() && self.has_comment_after(span.end);
+        self.hoisted.splice(0..0, further);
         let own = match (groups.first(), groups.last()) {
             (Some(first), Some(last)) if !rest.is_empty() => {
                 let head = self.item(subject, true) + &self.text[subject.span.end..first.start];
@@ -162,8 +187,9 @@ impl Editor<'_, '_> {
             }
         };
         let own = own.map(|own| if *dotted || self.hoisted.is_empty() { own } else { own + " ." });
-        let statements: Vec<_> =
-            own.into_iter().chain(self.hoisted.into_iter().map(|text| text + " .")).collect();
+        let mut statements = Vec::from_iter(self.hoisted.into_iter().map(|text| text + " ."));
+        own.into_iter()
+            .for_each(|text| statements.insert(if is_commented { statements.len() } else { 0 }, text));
         let gap = [self.writer.newline, indentation(self.text, span.start).unwrap_or_default()].concat();
         let is_crowded = self.text[..span.start].ends_with('.') && !statements.is_empty();
         let edited = [if is_crowded { " " } else { "" }, &statements.join(&gap)].concat();
@@ -180,33 +206,97 @@ impl Editor<'_, '_> {
         first + if is_safe { "" } else { " " } + second
     }
 
-    /// With `takes_additions`, the added triples about the subject join them.
-    fn groups(&mut self, subject: Term, groups: &[Group], takes_additions: bool) -> String {
-        let mut edited = Vec::new();
-        for group in groups {
-            let objects = group
-                .objects
-                .iter()
-                .map(|object| (object.span(), self.object(subject, group.predicate, object)));
-            let objects = objects.collect();
-            let (objects, first) = (self.joined(objects), group.objects[0].item.span.start);
-            let verb = self.text[group.start..first].to_owned();
-            edited.push((
-                group.span(),
-                if objects.is_empty() { objects } else { self.apart(verb, &objects, first) },
-            ));
+    /// Whether a comment ends the line here. What is added then goes before the part that it is about.
+    fn has_comment_after(&self, at: usize) -> bool {
+        self.text[at..].trim_start_matches([' ', '\t', ';', ',', '.']).starts_with('#')
+    }
+
+    fn beside(&self, old: String, new: String, gap: &str, end: usize) -> String {
+        match () {
+            _ if old.is_empty() || new.is_empty() => old + &new,
+            _ if self.has_comment_after(end) => new + gap + &old,
+            _ => old + gap + &new,
         }
-        let mut text = self.joined(edited);
-        let gap = groups.last_chunk().map(|[one, other]| &self.text[one.span().end..other.start]);
-        for [_, predicate, object] in
-            if takes_additions { self.draft.take_additions(subject) } else { Vec::new() }
-        {
-            if !text.is_empty() {
-                text += gap.filter(|gap| !gap.contains('#')).unwrap_or(" ; ");
+    }
+
+    /// What is to stand between parts like these, which are never none. `usual` is what the file has elsewhere.
+    fn gap(&self, spans: &[Range<usize>], usual: Option<&Gap>) -> Option<String> {
+        let (text, first, newline) = (self.text, spans[0].start, self.writer.newline);
+        match (spans.last_chunk(), indentation(text, first)) {
+            (Some([one, other]), _) => {
+                Some(Gap::between(text, first, one.end..other.start, newline).at(None))
             }
-            text += &self.writer.pair(predicate, object);
+            (None, Some(indent)) => usual.map(|gap| gap.under(indent, newline)),
+            (None, None) => usual.map(|gap| gap.at(column(text, first))),
         }
-        text
+    }
+
+    /// The added triples about the subject join them.
+    fn groups(&mut self, subject: Term, groups: &[Group]) -> String {
+        match groups {
+            [] if self.writer.terms.is_blank(subject) => {
+                self.writer.pairs(&self.draft.take_others(subject), " ; ")
+            }
+            _ => self.groups_and_further(subject, groups, false).0,
+        }
+    }
+
+    /// With `is_flat`, the added triples that would need a predicate of their own are given back instead.
+    fn groups_and_further(
+        &mut self,
+        subject: Term,
+        groups: &[Group],
+        is_flat: bool,
+    ) -> (String, Vec<Triple>) {
+        let (mut edited, mut further) = (Vec::new(), Vec::new());
+        let spans = Vec::from_iter(groups.iter().map(Group::span));
+        for (position, group) in groups.iter().enumerate() {
+            let is_last_of_kind =
+                groups.get(position + 1).is_none_or(|next| next.predicate != group.predicate);
+            let (text, mut new) = self.group(subject, group, is_last_of_kind);
+            if position + 1 == groups.len() {
+                new.extend(self.draft.take_others(subject));
+            }
+            if is_flat {
+                further = new.split_off(usize::from(text.is_empty()).min(new.len()));
+            }
+            let gap =
+                (!new.is_empty()).then(|| self.gap(&spans, self.writer.style.predicates.as_ref())).flatten();
+            let gap = gap.as_deref().unwrap_or(" ; ");
+            edited
+                .push((group.span(), self.beside(text, self.writer.pairs(&new, gap), gap, group.span().end)));
+        }
+        (self.joined(edited), further)
+    }
+
+    /// Also gives the added triples that belong after it.
+    fn group(&mut self, subject: Term, group: &Group, takes_values: bool) -> (String, Vec<Triple>) {
+        let (spans, mut edited, mut after) =
+            (Vec::from_iter(group.objects.iter().map(Object::span)), Vec::new(), Vec::new());
+        for (position, object) in group.objects.iter().enumerate() {
+            let link = [subject, group.predicate, object.item.term];
+            let text = self.object(subject, group.predicate, object);
+            let mut new = self.draft.take_successors(link);
+            if takes_values && position + 1 == spans.len() {
+                new.extend(self.draft.take_values(link));
+            }
+            let gap =
+                (!new.is_empty()).then(|| self.gap(&spans, self.writer.style.objects.as_ref())).flatten();
+            // A file without lists of objects repeats the predicate.
+            let mut room = if gap.is_some() { usize::MAX } else { usize::from(text.is_empty()) };
+            let mut values = Vec::new();
+            for triple @ [_, predicate, value] in new {
+                match room > 0 && predicate == group.predicate {
+                    true => (room, ()) = (room - 1, values.push(self.writer.term(value))),
+                    false => after.push(triple),
+                }
+            }
+            let gap = gap.unwrap_or_default();
+            edited.push((object.span(), self.beside(text, values.join(&gap), &gap, object.span().end)));
+        }
+        let (objects, first) = (self.joined(edited), spans[0].start);
+        let verb = self.text[group.start..first].to_owned();
+        (if objects.is_empty() { objects } else { self.apart(verb, &objects, first) }, after)
     }
 
     fn object(&mut self, subject: Term, predicate: Term, Object { item, annotations }: &Object) -> String {
@@ -234,7 +324,7 @@ impl Editor<'_, '_> {
     /// After a reifier without a block, a block needs a `~` of its own.
     fn annotation(&mut self, annotation: &Annotation, link: Triple, follows_reifier: bool) -> String {
         let Annotation { span, reifier, groups } = annotation;
-        let inner = self.groups(reifier.node, groups, reifier.is_anonymous);
+        let inner = self.groups(reifier.node, groups);
         if self.draft.removes(reifier.triple()) {
             let subject = self.name(reifier).unwrap_or("[]".into());
             self.hoisted.extend((!inner.is_empty()).then(|| format!("{subject} {inner}")));
@@ -318,7 +408,7 @@ impl Editor<'_, '_> {
 
     /// None if the brackets say nothing any more, also because the node needs a label.
     fn brackets(&mut self, item: &Item, groups: &[Group]) -> Option<String> {
-        let inner = Some(self.groups(item.term, groups, true)).filter(|inner| !inner.is_empty())?;
+        let inner = Some(self.groups(item.term, groups)).filter(|inner| !inner.is_empty())?;
         if self.draft.needs_label(item.term) {
             self.hoisted.push(format!("{} {inner}", self.writer.term(item.term)));
             return None;

@@ -1,20 +1,26 @@
 //! Editing RDF/XML, keeping every byte that a change does not touch.
 
-use std::ops::Range;
+mod additions;
+mod scope;
+mod style;
 
-use indexmap::IndexMap;
+use std::ops::Range;
+use std::sync::Arc;
+
 use rustc_hash::FxHashSet;
 
+use self::scope::{Scope, in_force, rdf_prefix};
+use self::style::Style;
 use super::descriptions::XmlWriter;
 use super::edit::{Splices, indentation};
 use super::pending::{Draft, Pending};
 use crate::control::Control;
 use crate::document::RDF;
-use crate::document::fault::FileResult;
+use crate::document::fault::{Fault, FileResult};
 use crate::document::read::irregular::Irregularities;
 use crate::document::read::rdf_xml::tree::{Content, Element, Node, Property, Stating};
-use crate::document::read::rdf_xml::{Parser, declared_prefix, with_elements_expanded};
-use crate::document::relative::Place;
+use crate::document::read::rdf_xml::{Parser, with_elements_expanded};
+use crate::document::relative::{Place, Shortening};
 use crate::document::table::{Quad, Triple};
 use crate::model::vocab::{RDF_FIRST, RDF_NIL, RDF_REST, RDF_TYPE};
 use crate::model::{Term, Terms};
@@ -52,12 +58,28 @@ fn splices<'t>(
     let Pending { terms, newline, unicode, .. } = pending;
     let base = parser.base().to_owned();
     let place = place.with_base(&base);
+    let (nests, mut style) = (Arc::clone(&pending.nests), Style::default());
+    let manner = |style: &Style<'t>| XmlWriter {
+        indent: style.indent.unwrap_or("    "),
+        step: style.step.unwrap_or("    "),
+        has_typed_nodes: style.has_typed_nodes,
+        has_blank_lines: style.has_blank_lines,
+        newline,
+        unicode,
+        ..XmlWriter::plain(terms, Place { shortening: style.shortening, ..place }, &nests)
+    };
+    // An `rdf:ID` may stand only once.
+    let mut named = FxHashSet::default();
     // The first node's span, and the nodes that take its place if it is the root.
     let (mut first, mut instead_of_root) = (None, Vec::new());
     while let Some(node) = parser.next()? {
         control.check()?;
         let (span, mut is_touched) = (node.element.span(), false);
         first.get_or_insert(span.clone());
+        if pending.adds_anything() {
+            style.learn(text, &node);
+            named.insert(node.subject);
+        }
         node.triples(&mut |triple| is_touched |= pending.touches(Quad { triple, graph: None }));
         if !is_touched && parser.root.is_some() {
             continue;
@@ -69,49 +91,30 @@ fn splices<'t>(
         {
             splices.remove(heading);
         }
+        let (writer, root) =
+            (&XmlWriter { labels: Some(parser.terms()), ..manner(&style) }, parser.root.as_ref());
         let nodes = pending.rewrite(None, |draft| {
-            let mut editor = Editor {
-                text,
-                place,
-                draft,
-                root: parser.root.as_ref(),
-                open: Vec::new(),
-                hoisted: Vec::new(),
-            };
+            let (open, hoisted) = Default::default();
+            let mut editor = Editor { text, writer, draft, root, open, hoisted, fault: None };
             editor.hoist(&node);
-            editor.hoisted
-        });
+            editor.fault.map_or(Ok(editor.hoisted), Err)
+        })?;
         match indentation(text, span.start).unwrap_or_default() {
             _ if parser.root.is_none() => instead_of_root = nodes,
             _ if nodes.is_empty() => splices.remove(span),
             indent => splices.replace(span, nodes.join(&[newline, indent].concat())),
         }
     }
-    let (root, (has_language, has_direction)) = (parser.root.take(), parser.inherits());
-    let declared = root.iter().flat_map(|root| &root.inherited);
-    let mut prefixes: Vec<(String, String)> = declared
-        .filter_map(|known| Some((declared_prefix(known.name)?.into(), known.value.to_string())))
-        .collect();
-    let (rdf, mut declaration) = rdf_prefix(root.iter());
-    prefixes.extend((!declaration.is_empty()).then(|| (rdf.clone(), RDF.into())));
-    let wrapper = root.is_none().then(|| format!("<{rdf}:RDF{}>{newline}", std::mem::take(&mut declaration)));
-    let indent = first.as_ref().and_then(|first| indentation(text, first.start)).unwrap_or("    ");
-    let writer = XmlWriter {
-        prefixes: &prefixes,
-        place,
-        rdf: &rdf,
-        declaration: &declaration,
-        indent,
-        newline,
-        unicode,
-        has_language,
-        has_direction,
-        labels: Some(parser.terms()),
-        terms,
-    };
-    let added = writer.descriptions(&pending.remaining())?;
+    let root = parser.root.take();
+    let mut scope = Scope::of(&in_force(root.iter()));
+    let rdf = scope.rdf.clone();
+    let wrapper =
+        root.is_none().then(|| format!("<{rdf}:RDF{}>{newline}", std::mem::take(&mut scope.declaration)));
+    let takes_id = &|node| style.has_ids && !named.contains(&node) && pending.is_undescribed(node);
+    let writer = XmlWriter { labels: Some(parser.terms()), takes_id, ..manner(&style) };
+    let added = scope.writer(&writer).descriptions(&pending.remaining())?;
     match (root, wrapper.zip(first)) {
-        (Some(root), _) if !added.is_empty() => append(text, &root, added, newline, &mut splices),
+        (Some(root), _) if !added.is_empty() => append(&root, added, newline, &mut splices),
         // A root that never mentions RDF's namespace would not be known for RDF/XML.
         (_, Some((_, span)))
             if added.is_empty() && instead_of_root.len() == 1 && instead_of_root[0].contains(RDF) =>
@@ -127,36 +130,12 @@ fn splices<'t>(
     Ok(splices)
 }
 
-fn append(text: &str, root: &Element<'_>, lines: String, newline: &str, splices: &mut Splices<'_>) {
+fn append(root: &Element<'_>, lines: String, newline: &str, splices: &mut Splices<'_>) {
     let at = root.end_tag.start;
-    match indentation(text, at) {
-        _ if root.end_tag.is_empty() => {
-            splices.replace(at - 2..at, format!(">{newline}{lines}</{}>", root.name))
-        }
-        Some(indent) => splices.replace(at - indent.len()..at - indent.len(), lines),
-        None => splices.replace(at..at, format!("{newline}{lines}")),
+    match root.end_tag.is_empty() {
+        true => splices.replace(at - 2..at, format!(">{newline}{lines}</{}>", root.name)),
+        false => splices.insert_lines(at, lines),
     }
-}
-
-/// The attributes that hold within these nested elements, outermost first.
-fn in_force<'e>(elements: impl Iterator<Item = &'e Element<'e>>) -> IndexMap<&'e str, &'e str> {
-    elements.flat_map(|element| &element.inherited).map(|known| (known.name, &*known.value)).collect()
-}
-
-/// A prefix for RDF's namespace within these elements, and its declaration if they have none.
-fn rdf_prefix<'e>(elements: impl Iterator<Item = &'e Element<'e>>) -> (String, String) {
-    let known = in_force(elements);
-    if let Some(prefix) =
-        known.iter().find_map(|(name, &iri)| name.strip_prefix("xmlns:").filter(|_| iri == RDF))
-    {
-        return (prefix.into(), String::new());
-    }
-    let mut prefix = String::from("rdf");
-    while known.contains_key(&*format!("xmlns:{prefix}")) {
-        prefix.push('_');
-    }
-    let declaration = format!(" xmlns:{prefix}=\"{RDF}\"");
-    (prefix, declaration)
 }
 
 /// What becomes of a property element.
@@ -171,14 +150,16 @@ struct Placement<'a> {
 /// Rewrites one top-level node.
 struct Editor<'a, 'd> {
     text: &'a str,
-    /// The top level.
-    place: Place<'a>,
+    /// For the top level.
+    writer: &'a XmlWriter<'a>,
     draft: &'a mut Draft<'d>,
     root: Option<&'a Element<'a>>,
     /// The elements between the root and the one at hand.
     open: Vec<&'a Element<'a>>,
     /// What stands at the top level afterwards: the node, and nested ones that lose their place.
     hoisted: Vec<String>,
+    /// Why an added triple cannot be written.
+    fault: Option<Fault>,
 }
 
 impl<'a> Editor<'a, '_> {
@@ -212,12 +193,14 @@ impl<'a> Editor<'a, '_> {
             '&' | '<' | '"' | '\t' | '\n' | '\r' => format!("&#{};", u32::from(c)),
             _ => c.into(),
         };
-        let value = if name == "xml:base" { self.place.spell(value) } else { value.into() };
+        // Not every parser resolves a relative base, so style alone makes none.
+        let place = Place { shortening: Shortening::None, ..self.writer.place };
+        let value = if name == "xml:base" { place.spell(value) } else { value.into() };
         format!(" {name}=\"{}\"", value.chars().map(escape).collect::<String>())
     }
 
     fn rdf_prefix(&self, element: &Element<'_>) -> (String, String) {
-        rdf_prefix(self.root.into_iter().chain(self.open.iter().copied()).chain([element]))
+        rdf_prefix(&in_force(self.root.into_iter().chain(self.open.iter().copied()).chain([element])))
     }
 
     /// Gives an element a name in RDF's namespace, an `rdf:nodeID`, or both.
@@ -233,10 +216,7 @@ impl<'a> Editor<'a, '_> {
         }
         let ((rdf, mut added), at) = (self.rdf_prefix(element), element.name_span().end);
         if let Some(name) = name {
-            splices.replace(element.name_span(), format!("{rdf}:{name}"));
-            if !element.end_tag.is_empty() {
-                splices.replace(element.end_tag.clone(), format!("</{rdf}:{name}>"));
-            }
+            rename(element, &format!("{rdf}:{name}"), splices);
         }
         added.extend(label.map(|node| format!(" {rdf}:nodeID=\"{}\"", self.draft.pending.terms.text(node))));
         splices.replace(at..at, added);
@@ -244,12 +224,37 @@ impl<'a> Editor<'a, '_> {
 
     /// Says whether the node still states a triple about its subject.
     fn node(&mut self, node: &'a Node<'a>, splices: &mut Splices<'_>) -> bool {
-        let has_properties = self.properties(&node.element, &node.properties, splices);
-        let has_attributes = self.attributes(&node.attributes, splices);
-        let has_class = node.class.map(|class| !self.draft.removes([node.subject, RDF_TYPE, class]));
+        let (element, typing) = (&node.element, node.class.map(|class| [node.subject, RDF_TYPE, class]));
+        let (mut has_attributes, mut new) = (false, Vec::new());
+        for stating @ (span, triple) in &node.attributes {
+            match !self.draft.removes(*triple) || self.revalue(element, stating, &mut new, splices) {
+                true => has_attributes = true,
+                false => self.remove_attribute(span, splices),
+            }
+        }
+        let lost = typing.filter(|&triple| self.draft.removes(triple));
+        let tag = lost.and_then(|old| self.retype(node, old, &mut new));
+        let is_untyped = lost.is_some() && tag.is_none();
+        let name = match &tag {
+            _ if is_untyped => format!("{}:Description", self.rdf_prefix(element).0),
+            tag => tag.as_deref().unwrap_or(element.name).into(),
+        };
+        // What the tag states has its further values in elements, beside any others of their kind.
+        let in_tag =
+            Vec::from_iter(typing.into_iter().chain(node.attributes.iter().map(|&(_, triple)| triple)));
+        for &triple in
+            in_tag.iter().filter(|triple| node.properties.iter().all(|other| other.triple[1] != triple[1]))
+        {
+            new.extend(self.draft.take_values(triple));
+        }
+        if !in_tag.is_empty() || !node.properties.is_empty() || node.is_anonymous {
+            new.extend(self.draft.take_others(node.subject));
+        }
+        let has_properties = self.properties(element, &name, &node.properties, &new, splices);
         let label = (node.is_anonymous && self.draft.needs_label(node.subject)).then_some(node.subject);
-        self.retag(&node.element, (has_class == Some(false)).then_some("Description"), label, splices);
-        has_properties || has_attributes || has_class == Some(true)
+        self.retag(element, is_untyped.then_some("Description"), label, splices);
+        tag.iter().for_each(|tag| rename(element, tag, splices));
+        has_properties || has_attributes || typing.is_some() && !is_untyped
     }
 
     /// Says whether any of them stays.
@@ -264,20 +269,34 @@ impl<'a> Editor<'a, '_> {
         splices.replace(span.clone(), if is_joined { " " } else { "" })
     }
 
-    /// Says whether any of them stays.
+    /// Says whether any of them stays, or comes. `last` are added to the parent, which will have this name.
     fn properties(
         &mut self,
         parent: &'a Element<'a>,
+        name: &str,
         properties: &'a [Property<'a>],
+        last: &[Triple],
         splices: &mut Splices<'_>,
     ) -> bool {
         self.open.push(parent);
-        let (mut container, mut any_stays) = (Container::of(properties), false);
-        for property in properties {
-            let placement = self.place(property, &mut container);
-            any_stays |= placement.stays;
+        let (mut container, mut any_stays) = (Container::of(properties), !last.is_empty());
+        for (position, property) in properties.iter().enumerate() {
+            let (placement, span) = (self.place(property, &mut container), property.element.span());
+            let (stays, mut new) = (placement.stays, self.draft.take_successors(property.triple));
+            if properties.get(position + 1).is_none_or(|next| next.triple[1] != property.triple[1]) {
+                new.extend(self.draft.take_values(property.triple));
+            }
+            any_stays |= stays || !new.is_empty();
             self.property(property, placement, splices);
+            match stays {
+                true => self.insert_after(span, &new, splices),
+                false if new.is_empty() => splices.remove(span),
+                false => {
+                    splices.replace(span.clone(), self.elements(&new, indentation(self.text, span.start)))
+                }
+            }
         }
+        self.append(name, properties, last, splices);
         for &triple in container.members.iter().filter(|triple| !container.stated.contains(*triple)) {
             self.draft.displace(triple);
         }
@@ -328,6 +347,7 @@ impl<'a> Editor<'a, '_> {
         placement
     }
 
+    /// The caller removes an element that does not stay.
     fn property(&mut self, property: &'a Property<'a>, placement: Placement<'_>, outer: &mut Splices<'_>) {
         let (element, object, stays) = (&property.element, property.triple[2], placement.stays);
         let (position, mut own) = (self.hoisted.len(), Splices::new(self.text));
@@ -348,7 +368,8 @@ impl<'a> Editor<'a, '_> {
                 (describes, naming.is_none() && (!describes || self.draft.needs_label(object)))
             }
             Content::Resource { parse_type, properties } => {
-                let describes = self.properties(element, properties, &mut own);
+                let new = if properties.is_empty() { Vec::new() } else { self.draft.take_others(object) };
+                let describes = self.properties(element, element.name, properties, &new, &mut own);
                 (describes, self.resource(property, parse_type, stays, &mut own))
             }
             Content::Node(node) => {
@@ -377,7 +398,6 @@ impl<'a> Editor<'a, '_> {
         if stays {
             return outer.absorb(own);
         }
-        outer.remove(element.span());
         if describes {
             let text = self.at_top_level(element, own);
             self.hoisted.insert(position, text);
@@ -438,12 +458,22 @@ impl<'a> Editor<'a, '_> {
 
     /// An empty node element, for a place in the open element.
     fn reference(&self, node: Term) -> String {
-        let (terms, (rdf, declaration)) =
-            (self.draft.pending.terms, rdf_prefix(self.root.into_iter().chain(self.open.iter().copied())));
+        let (terms, (rdf, declaration)) = (
+            self.draft.pending.terms,
+            rdf_prefix(&in_force(self.root.into_iter().chain(self.open.iter().copied()))),
+        );
         let name = format!("{rdf}:{}", if terms.is_blank(node) { "nodeID" } else { "about" });
-        let base = in_force(self.open.iter().copied()).get("xml:base").copied().unwrap_or(self.place.base);
-        let value = self.place.with_base(base).spell(terms.text(node));
+        let base =
+            in_force(self.open.iter().copied()).get("xml:base").copied().unwrap_or(self.writer.place.base);
+        let value = self.writer.place.with_base(base).spell(terms.text(node));
         format!("<{rdf}:Description{declaration}{}/>", self.attribute(&name, &value))
+    }
+}
+
+fn rename(element: &Element<'_>, name: &str, splices: &mut Splices<'_>) {
+    splices.replace(element.name_span(), name);
+    if !element.end_tag.is_empty() {
+        splices.replace(element.end_tag.clone(), format!("</{name}>"));
     }
 }
 

@@ -3,25 +3,38 @@
 //! Shorthand leaves nodes without labels. An editor keeps it where it can, and otherwise labels
 //! those nodes and writes their triples out. So every change can be made.
 
-use std::ops::Range;
+mod nests;
 
+use std::ops::Range;
+use std::sync::Arc;
+
+use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(super) use self::nests::{Nest, Nests};
+use super::Job;
 use super::edit::newline;
 use super::headings::heading_above;
-use crate::document::table::{Quad, Triple};
-use crate::document::{Change, QuadSet};
-use crate::model::vocab::{RDF_FIRST, RDF_NIL, RDF_REST};
+use super::homes::Homes;
+use crate::document::syntax::Syntax;
+use crate::document::table::{Quad, Table, Triple};
+use crate::document::{Change, QuadSet, container_position};
+use crate::model::vocab::{RDF_FIRST, RDF_NIL, RDF_REST, RDF_TYPE};
 use crate::model::{Term, Terms};
 
 pub(super) struct Pending<'a> {
     change: &'a Change,
+    table: &'a Table,
     pub terms: &'a Terms,
     pub newline: &'static str,
     /// Whether the file's encoding has every character.
     pub unicode: bool,
     /// The added quads in which each blank node occurs.
     mentions: FxHashMap<Term, Vec<Quad>>,
+    pub nests: Arc<Nests>,
+    homes: Homes,
+    /// For each graph, the added quads about subjects that the text does not describe.
+    undescribed: FxHashMap<Option<Term>, Vec<Quad>>,
     /// The added quads that the text states by now.
     stated: FxHashSet<Quad>,
     /// Quads that stay, but have lost their place in the text.
@@ -34,13 +47,61 @@ fn blank_nodes(quad: Quad, terms: &Terms) -> impl Iterator<Item = Term> + '_ {
 }
 
 impl<'a> Pending<'a> {
-    pub fn new(change: &'a Change, terms: &'a Terms, text: &str, unicode: bool) -> Self {
+    pub fn new(job: Job<'a>, text: &str, unicode: bool) -> Self {
+        let (change, terms, table, is_xml) =
+            (job.change, job.terms(), job.document.table(), job.syntax == Syntax::RdfXml);
         let mut mentions: FxHashMap<Term, Vec<Quad>> = FxHashMap::default();
         for &quad in change.added() {
             blank_nodes(quad, terms).for_each(|node| mentions.entry(node).or_default().push(quad));
         }
-        let (newline, (stated, displaced)) = (newline(text.as_bytes()), Default::default());
-        Self { change, terms, newline, unicode, mentions, stated, displaced }
+        let nests = Nests::new(change, table, terms, &mentions, !is_xml);
+        // These are left to the shorthand for lists and containers.
+        let is_cell = |node| terms.is_blank(node) && table.object(node, RDF_REST).is_some();
+        let loses_list: FxHashSet<_> = (change.removed().iter().take_while(|_| !change.added().is_empty()))
+            .filter(|quad| is_cell(quad.triple[2]))
+            .map(|quad| [quad.triple[0], quad.triple[1], RDF_NIL])
+            .collect();
+        let is_shorthand = |quad @ Quad { triple: [subject, predicate, object], .. }| {
+            is_cell(subject) && matches!(predicate, RDF_FIRST | RDF_REST)
+                || is_cell(object) && change.added().contains(&quad)
+                || loses_list.contains(&quad.triple)
+                || is_xml && container_position(terms, predicate).is_some()
+        };
+        let homes = Homes::new(change, table, |quad| !nests.has(quad) && !is_shorthand(quad));
+        let mut undescribed: FxHashMap<_, Vec<Quad>> = FxHashMap::default();
+        for &quad in change.added().iter().filter(|quad| table.outgoing(quad.triple[0]).next().is_none()) {
+            undescribed.entry(quad.graph).or_default().push(quad);
+        }
+        let (newline, nests, (stated, displaced)) =
+            (newline(text.as_bytes()), Arc::new(nests), Default::default());
+        Self {
+            change,
+            table,
+            terms,
+            newline,
+            unicode,
+            mentions,
+            nests,
+            homes,
+            undescribed,
+            stated,
+            displaced,
+        }
+    }
+
+    /// Whether the text says nothing about this subject.
+    pub fn is_undescribed(&self, subject: Term) -> bool {
+        self.table.outgoing(subject).next().is_none()
+    }
+
+    pub fn adds_anything(&self) -> bool {
+        !self.change.added().is_empty()
+    }
+
+    /// Whether added quads still wait for a place beside this one.
+    fn is_awaited(&self, quad: Quad) -> bool {
+        let is_waiting = |quads: &&[Quad]| quads.first().is_some_and(|first| !self.stated.contains(first));
+        !self.homes.is_empty() && self.homes.around(quad).iter().any(is_waiting)
     }
 
     /// Whether an added quad has the blank node.
@@ -51,6 +112,7 @@ impl<'a> Pending<'a> {
     /// Whether the text may have to change where it states this quad.
     pub fn touches(&self, quad: Quad) -> bool {
         self.change.removed().contains(&quad)
+            || self.is_awaited(quad)
             || !self.mentions.is_empty()
                 && blank_nodes(Quad { graph: None, ..quad }, self.terms).any(|node| self.mentions(node))
     }
@@ -66,7 +128,10 @@ impl<'a> Pending<'a> {
     ) -> Option<Range<usize>> {
         let iri = self.terms.is_iri(subject).then(|| self.terms.text(subject))?;
         let (heading, mut stays) = (heading_above(text, start, iri)?, false);
-        quads(&mut |quad| stays |= quad.triple[0] == subject && !self.change.removed().contains(&quad));
+        quads(&mut |quad| {
+            stays |= quad.triple[0] == subject
+                && (!self.change.removed().contains(&quad) || self.is_awaited(quad));
+        });
         (!stays).then_some(heading)
     }
 
@@ -88,10 +153,28 @@ impl<'a> Pending<'a> {
         }
     }
 
+    /// Takes the quads about new subjects in a graph, to write them at the end of its braces.
+    pub fn take_undescribed(&mut self, graph: Option<Term>) -> Vec<Quad> {
+        let quads = self.undescribed.remove(&graph).unwrap_or_default();
+        let quads = self.by_subject(quads.iter());
+        self.stated.extend(&quads);
+        quads
+    }
+
     /// The quads still to be written.
     pub fn remaining(&self) -> Vec<Quad> {
-        let added = self.change.added().iter().filter(|quad| !self.stated.contains(quad));
-        self.displaced.iter().chain(added).copied().collect()
+        self.by_subject(self.displaced.iter().chain(self.change.added()))
+    }
+
+    /// Those that have no place yet. The quads of a subject stand together, with its classes first.
+    fn by_subject<'q>(&self, quads: impl Iterator<Item = &'q Quad>) -> Vec<Quad> {
+        let mut graphs: IndexMap<Option<Term>, IndexMap<Term, Vec<Quad>>> = IndexMap::new();
+        for &quad in quads.filter(|&&quad| !self.stated.contains(&quad) && !self.nests.has(quad)) {
+            graphs.entry(quad.graph).or_default().entry(quad.triple[0]).or_default().push(quad);
+        }
+        let mut subjects = Vec::from_iter(graphs.into_values().flat_map(IndexMap::into_values));
+        subjects.iter_mut().for_each(|quads| quads.sort_by_key(|quad| quad.triple[1] != RDF_TYPE));
+        subjects.concat()
     }
 }
 
@@ -148,16 +231,34 @@ impl Draft<'_> {
         }
     }
 
-    /// Takes the added triples about a blank node, to write them where it is described.
-    pub fn take_additions(&mut self, node: Term) -> Vec<Triple> {
-        let fits = |quad: &Quad| {
-            (quad.triple[0], quad.graph) == (node, self.graph)
-                && !self.stated.contains(quad)
-                && self.pending.terms.leaves(quad.triple[2]).all(|other| other != node)
-        };
-        let triples: Vec<Triple> = self.mentions(node).filter(fits).map(|quad| quad.triple).collect();
-        triples.iter().for_each(|&triple| self.state(triple, &[node]));
-        triples
+    /// Notes that these are written where their subject is described, unless they have been already.
+    fn take(&mut self, quads: &[Quad]) -> Vec<Triple> {
+        if quads
+            .first()
+            .is_none_or(|first| self.stated.contains(first) || self.pending.stated.contains(first))
+        {
+            return Vec::new();
+        }
+        for &Quad { triple: triple @ [subject, _, object], .. } in quads {
+            let is_loop = self.pending.terms.leaves(object).any(|leaf| leaf == subject);
+            self.state(triple, if is_loop { &[] } else { &triple[..1] });
+        }
+        quads.iter().map(|quad| quad.triple).collect()
+    }
+
+    /// Takes the added triples that stand in for a removed one.
+    pub fn take_successors(&mut self, old: Triple) -> Vec<Triple> {
+        self.take(self.pending.homes.successors(self.quad(old)))
+    }
+
+    /// Takes the added triples with this one's subject and predicate.
+    pub fn take_values(&mut self, beside: Triple) -> Vec<Triple> {
+        self.take(self.pending.homes.values(self.quad(beside)))
+    }
+
+    /// Takes the added triples whose predicate is new to a subject.
+    pub fn take_others(&mut self, subject: Term) -> Vec<Triple> {
+        self.take(self.pending.homes.others(subject, self.graph))
     }
 
     /// For each cell and member of a list in shorthand, its member after the change, or None if it goes.

@@ -1,0 +1,47 @@
+//! OBO flat files, which horned-owl translates to OWL.
+
+mod omissions;
+
+use horned_owl::error::{HornedError, Location};
+use horned_owl::io::{ParserConfiguration, obo, ofn};
+use horned_owl::model::{Build, RcStr};
+use horned_owl::ontology::component_mapped::RcComponentMappedOntology;
+use horned_owl::ontology::set::SetOntology;
+
+use self::omissions::Omissions;
+use super::{Parsed, owl, with_deep_stack};
+use crate::control::Control;
+use crate::document::fault::{Fault, FileResult};
+use crate::document::syntax::Syntax;
+
+pub(super) fn read(text: &str, base: &str, control: &Control) -> FileResult<Parsed> {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
+    let omissions = Omissions::of(&text)?;
+    let mut functional = translated(&omissions.text)?;
+    // The last parenthesis closes the ontology.
+    let end = functional.rfind(')').unwrap_or(functional.len());
+    functional.insert_str(end, &omissions.axioms(translated)?);
+    let parsed = owl::read(&functional, Syntax::Functional, base, None, control)?.0;
+    // The warnings would give the lines of the translation.
+    Ok(Parsed { warnings: Vec::new(), gaps: omissions.gaps, ..parsed })
+}
+
+/// Functional syntax with full IRIs.
+fn translated(text: &str) -> FileResult<String> {
+    with_deep_stack(|| {
+        let (ontology, _): (SetOntology<RcStr>, _) =
+            obo::reader::read(&mut text.as_bytes(), ParserConfiguration::new(Build::new_rc()))
+                .map_err(|error| fault(text, error))?;
+        let written = ofn::writer::write(Vec::new(), &RcComponentMappedOntology::from(ontology), None);
+        String::from_utf8(written.map_err(Fault::new)?).map_err(Fault::new)
+    })
+}
+
+fn fault(text: &str, error: HornedError) -> Fault {
+    let offset = match &error {
+        HornedError::ParserError(_, Location::BytePosition(at)) => *at,
+        HornedError::ParserError(_, Location::ByteSpan(span)) => span.start,
+        other => return Fault::new(format!("is not valid OBO: {other}")),
+    };
+    Fault::at(text, offset as usize, "is not valid OBO")
+}
