@@ -232,7 +232,7 @@ impl Loader {
         if parsed.quads.len() == 0 {
             parsed.warnings.push("is empty: it states nothing".into());
         }
-        let may_float = self.references.add_file(&source, &parsed.terms, !self.is_past_editable);
+        let may_float = self.references.add_file(&source, &parsed, !self.is_past_editable);
         let context = &mut self.context;
         if self.files.is_empty() && (context.remote.is_none() || self.defaults.base.is_some()) {
             // From a declared base on another host, no reference leads to what depends on the location.

@@ -45,6 +45,8 @@ struct Candidates {
     hashes: Vec<u64>,
     /// Whether one lies outside the file's folder.
     reach_outside: bool,
+    /// Whether the file has plain lines, which spell every IRI in full.
+    are_fixed: bool,
 }
 
 #[derive(Debug, Default)]
@@ -144,16 +146,21 @@ impl References {
     }
 
     /// Takes note of a file that has been read, and says whether it has an IRI that may float.
-    pub fn add_file(&mut self, source: &Source, terms: &Terms, is_editable: bool) -> bool {
+    pub fn add_file(&mut self, source: &Source, parsed: &Parsed, is_editable: bool) -> bool {
         let home = folder(&source.base);
         if is_editable && !self.folders.last().is_some_and(|last| home.starts_with(last.as_str())) {
             self.folders.push(home.into());
         }
         let mut reach_outside = false;
-        let iris = self.candidates_in(terms).inspect(|iri| reach_outside |= !iri.starts_with(home));
+        let iris = self.candidates_in(&parsed.terms).inspect(|iri| reach_outside |= !iri.starts_with(home));
         let hashes: Vec<u64> = iris.map(hash).collect();
         let has_any = !hashes.is_empty();
-        self.candidates.extend(has_any.then(|| Candidates { source: source.clone(), hashes, reach_outside }));
+        self.candidates.extend(has_any.then(|| Candidates {
+            source: source.clone(),
+            hashes,
+            reach_outside,
+            are_fixed: parsed.streamed,
+        }));
         has_any
     }
 
@@ -169,19 +176,16 @@ impl References {
         }
     }
 
+    fn may_spell_in_full(&self, text: &str) -> bool {
+        let origin = self.given.as_deref().map_or("file:", |base| split_origin(base).0);
+        // JSON-LD may escape the slashes, and keep its namespaces in another file. `profile:` is no sign.
+        let is_start = |(at, _): (usize, &str)| !text[..at].ends_with(char::is_alphabetic);
+        text.contains("\"@context\"") || text.match_indices(origin).any(is_start)
+    }
+
     /// The file as it would be read somewhere else, unless it is plain that all its candidates float.
     fn read_elsewhere(&self, source: &Source, reach_outside: bool) -> FileResult<Option<Parsed>> {
-        let origin = self.given.as_deref().map_or("file:", |base| split_origin(base).0);
-        // JSON may escape the slashes after the scheme, and keep its namespaces in another file.
-        let signs = [origin.split('/').next().unwrap_or(origin), "\"@context\""];
-        if !reach_outside && {
-            let text = source.text(&self.control)?.text;
-            !text.contains(signs[1])
-                && !text.match_indices(signs[0]).any(|(at, _)| {
-                    !text[..at].ends_with(char::is_alphabetic)
-                        && (self.given.is_none() || text[at..].starts_with(origin))
-                })
-        } {
+        if !reach_outside && !self.may_spell_in_full(&source.text(&self.control)?.text) {
             return Ok(None);
         }
         let mut moved = source.clone();
@@ -194,7 +198,11 @@ impl References {
             return Ok(survey);
         }
         let mut survey = Survey::default();
-        for Candidates { source, hashes, reach_outside } in &self.candidates {
+        for Candidates { source, hashes, reach_outside, are_fixed } in &self.candidates {
+            if *are_fixed {
+                survey.fixed.extend(hashes);
+                continue;
+            }
             let Parsed { terms, prefixes, .. } =
                 self.read_elsewhere(source, *reach_outside)?.unwrap_or_default();
             let fixed: FxHashSet<u64> = self.candidates_in(&terms).map(hash).collect();
@@ -255,8 +263,13 @@ impl References {
         if self.given.is_some() || !has_any {
             return Ok(());
         }
-        let moved = self.read_elsewhere(written, false)?.unwrap_or_default();
-        for iri in self.candidates_in(&moved.terms).chain(namespaces(&moved).iter().map(String::as_str)) {
+        let moved = if parsed.streamed {
+            None
+        } else {
+            Some(self.read_elsewhere(written, false)?.unwrap_or_default())
+        };
+        let moved = moved.as_ref().unwrap_or(parsed);
+        for iri in self.candidates_in(&moved.terms).chain(namespaces(moved).iter().map(String::as_str)) {
             if self.floats(iri)? && !self.survey()?.fixed.contains(&hash(iri)) {
                 return Err(leak(iri));
             }

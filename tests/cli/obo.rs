@@ -38,9 +38,30 @@ fn an_obo_file_is_never_written_and_its_faults_have_a_line() {
 }
 
 #[test]
-fn an_obo_clause_without_a_translation_is_a_gap() {
+fn qualifiers_keep_their_meaning_and_a_clause_without_a_translation_is_a_gap() {
     let kb = Folder::new(DATA);
-    fs::write(kb.path("x.obo"), OBO.replace("part_of X:1", "part_of X:1 {cardinality=\"0\"}")).unwrap();
-    let answer = kb.run("explain kb.ttl --with x.obo X_3(seal) --format json").says("intersection_of").json();
-    assert_eq!((&answer["entailed"], &answer["complete"]), (&false.into(), &false.into()));
+    let explain = |obo: String, target: &str| {
+        fs::write(kb.path("x.obo"), obo).unwrap();
+        let answer = kb.run(&format!("explain kb.ttl --with x.obo {target} --format json")).json();
+        ["entailed", "complete"].map(|field| answer[field].as_bool().unwrap())
+    };
+    let qualified = |qualifier: &str| OBO.replace("part_of X:1", &format!("part_of X:1 {{{qualifier}}}"));
+    assert_eq!(explain(qualified("cardinality=\"0\""), "X_3(seal)"), [false, true]);
+    assert_eq!(explain(qualified("minCardinality=\"1\""), "X_3(seal)"), [true, true]);
+    let only = OBO.replace("name: device", "relationship: part_of X:4 {all_only=\"true\"}");
+    assert_eq!(explain(only, "X_4(head)"), [true, true]);
+    let axioms = "owl-axioms: Prefix(:=<urn:>)\\nOntology(\\nSubClassOf(<http://purl.obolibrary.org/obo/X_2> :Thing4)\\n)";
+    assert_eq!(explain(OBO.replace("ontology: x", axioms), "Thing4(p)"), [true, true]);
+    let macros = OBO.replace("ontology: x", "ontology: x ! ours\ntreat-xrefs-as-is_a: Y");
+    assert_eq!(explain(macros, "X_2(p)"), [true, false]);
+}
+
+#[test]
+fn an_obo_file_imports_another_by_its_name() {
+    let kb = Folder::new(DATA);
+    fs::write(kb.path("x.obo"), OBO).unwrap();
+    for name in ["x", "x.obo", "./x.obo"] {
+        fs::write(kb.path("y.obo"), format!("format-version: 1.2\nimport: {name}\n")).unwrap();
+        kb.run("explain kb.ttl --with y.obo X_2(p) --strict").prints("holds");
+    }
 }

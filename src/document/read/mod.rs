@@ -81,7 +81,7 @@ fn parse(
             json_ld::read(text, source, control).and_then(|parsed| check_context(text, parsed))?
         }
         Syntax::Obo | Syntax::Turtle if syntax == Syntax::Obo || named == Some(Syntax::Obo) => {
-            return Ok((Syntax::Obo, obo::read(text, base, control)?));
+            return Ok((Syntax::Obo, obo::read(text, source, control)?));
         }
         _ if syntax.is_owl() => owl::read(text, syntax, base, None, control)?.0,
         _ => return turtle_family(text, named, base, control),

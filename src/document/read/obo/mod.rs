@@ -12,16 +12,30 @@ use self::omissions::Omissions;
 use super::{Parsed, owl, with_deep_stack};
 use crate::control::Control;
 use crate::document::fault::{Fault, FileResult};
+use crate::document::source::Source;
 use crate::document::syntax::Syntax;
 
-pub(super) fn read(text: &str, base: &str, control: &Control) -> FileResult<Parsed> {
+pub(super) fn read(text: &str, source: &Source, control: &Control) -> FileResult<Parsed> {
     let text = text.replace("\r\n", "\n").replace('\r', "\n");
-    let omissions = Omissions::of(&text)?;
+    let omissions = Omissions::of(&text, &source.location)?;
     let mut functional = translated(&omissions.text)?;
     // The last parenthesis closes the ontology.
     let end = functional.rfind(')').unwrap_or(functional.len());
     functional.insert_str(end, &omissions.axioms(translated)?);
-    let parsed = owl::read(&functional, Syntax::Functional, base, None, control)?.0;
+    for ontology in &omissions.embedded {
+        let parts = ontology
+            .split_once("Ontology(")
+            .and_then(|(prefixes, rest)| Some((prefixes, rest.rsplit_once(')')?.0)));
+        let (prefixes, axioms) = parts.ok_or_else(|| Fault::new("its owl-axioms hold no ontology"))?;
+        functional.insert_str(functional.rfind(')').unwrap_or(0), axioms);
+        functional.insert_str(0, prefixes);
+    }
+    let (parsed, _) = owl::read(&functional, Syntax::Functional, &source.base, None, control).map_err(
+        |fault| match fault {
+            Fault::Bad(_, cause) => Fault::new(format!("as OWL, {cause}")),
+            other => other,
+        },
+    )?;
     // The warnings would give the lines of the translation.
     Ok(Parsed { warnings: Vec::new(), gaps: omissions.gaps, ..parsed })
 }
