@@ -17,7 +17,6 @@ use super::lexical::has_scheme;
 use super::read::{self, Parsed};
 use super::source::{IN_MEMORY, Source};
 use crate::control::Control;
-use crate::model::Terms;
 
 /// A base under which no real IRI lies. What moves there when a file is read with it, floats.
 const ELSEWHERE: &str = "unassert-elsewhere://";
@@ -140,9 +139,10 @@ impl References {
         }
     }
 
-    fn candidates_in<'t>(&self, terms: &'t Terms) -> impl Iterator<Item = &'t str> {
+    /// Among a file's IRIs and namespaces.
+    fn candidates_in<'t>(&self, Parsed { terms, prefixes, .. }: &'t Parsed) -> impl Iterator<Item = &'t str> {
         let iris = terms.ids().filter(|&term| terms.is_iri(term)).map(|term| terms.text(term));
-        iris.filter(|iri| self.may_float(iri))
+        iris.chain(prefixes.iter().map(|(_, iri)| iri.as_str())).filter(|iri| self.may_float(iri))
     }
 
     /// Takes note of a file that has been read, and says whether it has an IRI that may float.
@@ -152,9 +152,10 @@ impl References {
             self.folders.push(home.into());
         }
         let mut reach_outside = false;
-        let iris = self.candidates_in(&parsed.terms).inspect(|iri| reach_outside |= !iri.starts_with(home));
+        let iris = self.candidates_in(parsed).inspect(|iri| reach_outside |= !iri.starts_with(home));
         let hashes: Vec<u64> = iris.map(hash).collect();
-        let has_any = !hashes.is_empty();
+        let has_any = !hashes.is_empty()
+            || parsed.base.as_ref().is_some_and(|base| *base != source.base && self.may_float(base));
         self.candidates.extend(has_any.then(|| Candidates {
             source: source.clone(),
             hashes,
@@ -203,17 +204,16 @@ impl References {
                 survey.fixed.extend(hashes);
                 continue;
             }
-            let Parsed { terms, prefixes, .. } =
-                self.read_elsewhere(source, *reach_outside)?.unwrap_or_default();
-            let fixed: FxHashSet<u64> = self.candidates_in(&terms).map(hash).collect();
+            let moved = self.read_elsewhere(source, *reach_outside)?.unwrap_or_default();
+            let Parsed { terms, prefixes, base, .. } = &moved;
+            let fixed: FxHashSet<u64> = self.candidates_in(&moved).map(hash).collect();
             survey.floating.extend(hashes.iter().filter(|candidate| !fixed.contains(candidate)));
             survey.fixed.extend(fixed);
-            let moved = terms.ids().filter(|&term| terms.is_iri(term));
-            let paths = moved.filter_map(|term| terms.text(term).strip_prefix(ELSEWHERE));
+            let iris = terms.ids().filter(|&term| terms.is_iri(term));
+            let paths = iris.filter_map(|term| terms.text(term).strip_prefix(ELSEWHERE));
             survey.rooted.extend(paths.filter(|path| !path.starts_with(STEP)).map(hash));
-            survey
-                .fixed_namespaces
-                .extend(prefixes.into_iter().map(|(_, iri)| iri).filter(|iri| self.may_float(iri)));
+            let namespaces = prefixes.iter().map(|(_, iri)| iri.as_str()).chain(base.as_deref().map(folder));
+            survey.fixed_namespaces.extend(namespaces.filter(|iri| self.may_float(iri)).map(String::from));
         }
         Ok(self.survey.get_or_init(|| survey))
     }
@@ -257,10 +257,7 @@ impl References {
 
     /// Refuses a written file that spells a floating IRI in full. `parsed` is what it holds.
     pub fn check_written(&self, written: &Source, parsed: &Parsed) -> FileResult<()> {
-        let namespaces = |parsed: &Parsed| Vec::from_iter(parsed.prefixes.iter().map(|(_, iri)| iri.clone()));
-        let has_any = self.candidates_in(&parsed.terms).next().is_some()
-            || namespaces(parsed).iter().any(|iri| self.may_float(iri));
-        if self.given.is_some() || !has_any {
+        if self.given.is_some() || self.candidates_in(parsed).next().is_none() {
             return Ok(());
         }
         let moved = if parsed.streamed {
@@ -268,8 +265,7 @@ impl References {
         } else {
             Some(self.read_elsewhere(written, false)?.unwrap_or_default())
         };
-        let moved = moved.as_ref().unwrap_or(parsed);
-        for iri in self.candidates_in(&moved.terms).chain(namespaces(moved).iter().map(String::as_str)) {
+        for iri in self.candidates_in(moved.as_ref().unwrap_or(parsed)) {
             if self.floats(iri)? && !self.survey()?.fixed.contains(&hash(iri)) {
                 return Err(leak(iri));
             }

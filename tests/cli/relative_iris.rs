@@ -147,3 +147,18 @@ fn a_path_that_a_file_spells_in_full_stays_so() {
     kb.run("update moved.ttl undo.ru --verbatim --in-place");
     assert!(kb.read("moved.ttl").contains("k:a a :A ."));
 }
+
+#[test]
+fn a_path_that_a_file_declares_is_no_leak() {
+    for declaration in ["@prefix k: <file:///home/ann/kb#> .", "@base <file:///home/ann/kb> ."] {
+        let kb = Folder::new(&format!("{declaration} :a a :A . # kept"));
+        kb.script(0, "update kb.ttl - --in-place", "INSERT DATA { :a :r <#b> }");
+        assert!(kb.read("kb.ttl").contains(declaration) && kb.read("kb.ttl").contains("# kept"));
+        let expected = if declaration.starts_with("@base") {
+            "<file:///home/ann/kb#b>"
+        } else {
+            "<http://e.org/a/b/c#b>"
+        };
+        assert!(graph(&kb, "kb.ttl").concat().contains(expected));
+    }
+}
