@@ -1,5 +1,6 @@
 //! Cancellation and progress, shared between the work and whoever watches it.
 
+use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -27,6 +28,7 @@ struct State {
     followers: Vec<Control>,
     /// How many triples of a store the running phase has read, and is to read.
     progress: Option<(usize, usize)>,
+    awaited: Option<PathBuf>,
 }
 
 /// The phase in which files are replaced or an update is sent.
@@ -58,6 +60,11 @@ impl Control {
     /// While a store is read whole: how many of its triples have come, and how many it has.
     pub fn progress(&self) -> Option<(usize, usize)> {
         self.state().progress
+    }
+
+    /// While the work waits for another program to release a file: that file.
+    pub fn awaited(&self) -> Option<PathBuf> {
+        self.state().awaited.clone()
     }
 
     /// Whether a call has begun to write. If it has not after [`cancel`](Self::cancel), it never will,
@@ -92,6 +99,10 @@ impl Control {
 
     pub(crate) fn advance(&self) {
         self.tell(|state| state.progress.iter_mut().for_each(|(done, _)| *done += 1));
+    }
+
+    pub(crate) fn set_awaited(&self, file: Option<PathBuf>) {
+        self.tell(|state| state.awaited = file);
     }
 
     /// Changes the state that the caller sees.

@@ -41,6 +41,10 @@ pub enum Error {
     /// The file to write is there already, and may not be overwritten.
     #[error("{0}")]
     Exists(String),
+    /// The file would lack something, such as named graphs or its comments, and
+    /// [`lossy`](crate::workspace::SaveOptions::lossy) does not allow that.
+    #[error("{0}")]
+    Lossy(String),
     /// The fact stands in a file that is read as schema. Listing that under [`edit`](crate::LoadOptions::edit) helps.
     #[error("{message}")]
     #[non_exhaustive]
@@ -68,6 +72,7 @@ impl Error {
             | Self::Inconsistent(message)
             | Self::Incomplete(message)
             | Self::Exists(message)
+            | Self::Lossy(message)
             | Self::ReadOnly { message, .. }
             | Self::Timeout(message) => *message = format!("{place}: {message}"),
             Self::Cancelled | Self::Stale | Self::Gaps(_) => {}

@@ -14,6 +14,7 @@ fn coarse(error: Error) -> Error {
     match error {
         Error::Incomplete(gap) => Error::Input(format!("no incomplete answer is allowed: {gap}")),
         Error::Gaps(_) => Error::Input(format!("{error}; the option accept_gaps applies it all the same")),
+        Error::Lossy(loss) => Error::Input(format!("{loss}; a Workspace writes it with SaveOptions::lossy")),
         Error::Exists(message) | Error::Inconsistent(message) => Error::Input(message),
         Error::ReadOnly { message, .. } | Error::Undecided(message) => Error::Impossible(message),
         other => other,
@@ -163,8 +164,8 @@ impl Plan<'_> {
     /// It keeps the syntax of the loaded file, unless the extension names another.
     ///
     /// # Errors
-    /// [`Error::Input`] if the file exists or cannot be written, or if the plan has a gap that is not
-    /// [accepted](DeleteOptions::accept_gaps).
+    /// [`Error::Input`] if the file exists, cannot be written or cannot hold all of the result, or if the
+    /// plan has a gap that is not [accepted](DeleteOptions::accept_gaps).
     pub fn apply_to(&self, file: impl AsRef<Path>) -> Result<Vec<String>> {
         self.apply(Destination::Output { path: file.as_ref().into(), force: false })
     }
@@ -172,8 +173,8 @@ impl Plan<'_> {
     /// Replaces the loaded file, whole or not at all, and returns remarks on how it was written.
     ///
     /// # Errors
-    /// [`Error::Input`] if the file has changed since it was loaded, as by an
-    /// earlier plan, or cannot be written, or for a gap as with [`apply_to`](Self::apply_to).
+    /// [`Error::Input`] if a file that was loaded has changed since, as by an earlier plan, if this
+    /// one is read-only, and as with [`apply_to`](Self::apply_to).
     pub fn apply_in_place(&self) -> Result<Vec<String>> {
         self.apply(Destination::InPlace)
     }

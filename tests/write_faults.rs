@@ -29,7 +29,14 @@ fn running_out_of_space_is_an_error_that_leaves_nothing_behind() {
 }
 
 #[test]
-fn a_kill_in_the_middle_of_writing_leaves_the_old_file() {
-    let (output, _folder) = delete_under_size_limit("");
+fn a_kill_in_the_middle_of_writing_leaves_the_old_file_and_the_next_write_tidies_up() {
+    let (output, folder) = delete_under_size_limit("");
     assert_eq!(output.status.code(), None, "the signal should have ended the process");
+    let run = |options: &[&str]| {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_unassert"));
+        command.args(["delete", "parts.ttl", "Part(p7)"]).args(options).current_dir(folder.path());
+        assert!(command.output().unwrap().status.success());
+        fs::read_dir(folder.path()).unwrap().count()
+    };
+    assert_eq!((run(&[]), run(&["--in-place"])), (3, 1));
 }

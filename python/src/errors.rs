@@ -32,6 +32,7 @@ pub fn raised(py: Python<'_>, error: &Error) -> PyErr {
         Error::Timeout(_) => ("TimedOutError", "; store_timeout= waits longer"),
         Error::Stale => ("StaleError", ""),
         Error::Exists(_) => ("ExistsError", "; overwrite=True replaces it"),
+        Error::Lossy(_) => ("InputError", "; lossy=True writes it all the same"),
         Error::Unconfirmed(_) => ("UnconfirmedError", ""),
         _ => ("Error", ""),
     };

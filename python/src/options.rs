@@ -167,12 +167,14 @@ pub struct Saving {
     undo: Option<PathBuf>,
     overwrite: bool,
     part_size: Option<NonZeroUsize>,
+    lossy: bool,
 }
 
 impl From<Saving> for (Destination, SaveOptions) {
     fn from(given: Saving) -> Self {
         let mut options = SaveOptions::default();
         (options.undo, options.overwrite, options.part_size) = (given.undo, given.overwrite, given.part_size);
+        options.lossy = given.lossy;
         let in_place = given.update_endpoint.map_or(Destination::InPlace, Destination::Store);
         (given.path.map_or(in_place, Destination::File), options)
     }

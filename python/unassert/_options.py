@@ -103,6 +103,7 @@ class Saving(NamedTuple):
     undo: Path | None
     overwrite: bool
     part_size: int | None
+    lossy: bool
 
 
 def paths(given: Paths) -> list[Path]:

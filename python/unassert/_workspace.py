@@ -282,6 +282,7 @@ class Workspace:
         overwrite: bool = False,
         undo: StrPath | None = None,
         part_size: int | None = None,
+        lossy: bool = False,
     ) -> Saved:
         """Writes all that has been committed, whole or not at all, to one of three places.
 
@@ -292,10 +293,11 @@ class Workspace:
             overwrite: Lets `path` and `undo` replace a file.
             undo: Where to write a SPARQL update that takes the change back.
             part_size: Sends an endpoint the change in several requests of about this many triples.
+            lossy: Lets a file lose named graphs, triples, ignored input or, in place, its comments.
 
         Raises:
             ExistsError: A file may not be overwritten.
-            InputError: It cannot be written, or the source has changed since it was read.
+            InputError: It cannot be written or would lose something, or a file has changed since it was read.
             UnconfirmedError: An endpoint was sent the update, and does not show the result.
         """
         if (path is not None) == bool(in_place or update_endpoint is not None):
@@ -306,6 +308,7 @@ class Workspace:
             None if undo is None else Path(undo).absolute(),
             bool(overwrite),
             None if part_size is None else _options.count("part_size", part_size, least=1),
+            bool(lossy),
         )
         return Saved(*self._native.save(saving, self._timeout))
 

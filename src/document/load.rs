@@ -11,13 +11,19 @@ use super::editable::knowledge_base_files;
 use super::fault::{input, printable};
 use super::file_url::file_url;
 use super::imports::{self, Finder, Places};
+use super::inputs::{Inputs, Links};
+use super::read::irregular::is_about_ignored;
 use super::source::Source;
 use super::syntax::{Syntax, extension};
 use super::table::Table;
-use super::{Bases, Context, Document, File, Prefixes, References, Remote, catalog, map, read, text, write};
+use super::write::View;
+use super::{Bases, Context, Document, File, Prefixes, References, Remote, catalog, map, read, text};
 use crate::control::Control;
 use crate::error::Result;
 use crate::model::{Ontology, Symbols, Term, TermRef, Terms, vocab};
+
+/// How often files are read before it is an error that they keep changing meanwhile.
+const READINGS: usize = 5;
 
 /// The files that are read with the main one.
 #[derive(Debug, Clone, Copy, Default)]
@@ -56,6 +62,23 @@ pub(crate) fn load(
     defaults: &Defaults,
     control: &Control,
 ) -> Result<(Document, Ontology)> {
+    let mut loader = read_files(main, companions, defaults, control)?;
+    for _ in 1..READINGS {
+        if loader.torn.is_none() || !loader.context.inputs.sources.iter().all(Source::can_be_read_again) {
+            break;
+        }
+        drop(loader);
+        loader = read_files(main, companions, defaults, control)?;
+    }
+    loader.finish()
+}
+
+fn read_files(
+    main: &Path,
+    companions: Companions<'_>,
+    defaults: &Defaults,
+    control: &Control,
+) -> Result<Loader> {
     let mut loader = Loader::new(companions.catalogs, defaults, control)?;
     let schema = Vec::from_iter(companions.with.iter().filter_map(|path| path.canonicalize().ok()));
     let mut with = companions.with.to_vec();
@@ -64,14 +87,15 @@ pub(crate) fn load(
         let own = path.canonicalize().unwrap_or_default();
         let is_schema =
             |file: &Path| schema.iter().any(|named| file.starts_with(named) && !own.starts_with(named));
-        loader.add_all(path, |file| {
+        loader.add_all(path, Links::PassedOver, |file| {
             let is_obo = Syntax::of_extension(&extension(file).0) == Some(Syntax::Obo);
             with.extend(is_obo.then(|| file.into()));
             !is_obo && !file.canonicalize().is_ok_and(|file| is_schema(&file))
         })?;
     }
     loader.root = main.is_dir().then(|| main.into());
-    loader.finish(&with)
+    loader.add_schema(&with)?;
+    Ok(loader)
 }
 
 /// Loads text in any syntax. The name stands in messages; no import is sought.
@@ -110,6 +134,7 @@ pub(crate) fn load_remote(
 /// The triples of some files and their imports, which are no part of the knowledge base.
 pub(crate) struct Apart {
     pub table: Table,
+    pub inputs: Inputs,
     pub warnings: Vec<String>,
     /// The imports that are missing.
     pub gaps: Vec<String>,
@@ -124,7 +149,7 @@ pub(crate) fn load_apart(
     control: &Control,
 ) -> Result<Apart> {
     let mut loader = Loader::new(catalogs, defaults, control)?;
-    paths.iter().try_for_each(|path| loader.add_all(path, |_| true))?;
+    paths.iter().try_for_each(|path| loader.add_all(path, Links::Followed, |_| true))?;
     loader.follow_imports()?;
     let ids = loader.terms.renumbering(|content| match content {
         TermRef::Blank(label) => read::fresh_blank(terms, label),
@@ -132,7 +157,8 @@ pub(crate) fn load_apart(
     });
     let triples = loader.files.iter().flat_map(|file| file.table.triples());
     let table = Table::of_triples(triples.map(|triple| triple.map(|term| ids[term.index()])).collect());
-    Ok(Apart { table, warnings: loader.context.warnings, gaps: loader.context.missing_imports })
+    let Context { inputs, warnings, missing_imports: gaps, .. } = loader.context;
+    Ok(Apart { table, inputs, warnings, gaps })
 }
 
 /// The text of a request or a table. `encoding` is for one that is not UTF-8.
@@ -160,8 +186,13 @@ struct Loader {
     kept_bytes: u64,
     defaults: Defaults,
     references: References,
-    /// Whether the files that are read now count as schema.
-    is_past_editable: bool,
+    /// How many files are editable, once those that are read count as schema.
+    editable: Option<usize>,
+    /// How many are no imports.
+    named: usize,
+    view: View,
+    /// A file that was written while others were read, so that they may not fit together.
+    torn: Option<String>,
 }
 
 impl Loader {
@@ -172,6 +203,7 @@ impl Loader {
         loader.finder.encoding = defaults.encoding;
         loader.context.control = control.clone();
         for path in catalogs {
+            loader.context.inputs.consulted.note(path);
             loader
                 .finder
                 .catalogs
@@ -190,21 +222,31 @@ impl Loader {
     /// For a main source that is no file, and so cannot be saved together with files.
     fn alone(mut self, source: Source, with: &[PathBuf]) -> Result<(Document, Ontology)> {
         self.add(source)?;
-        self.finish(with)
+        self.add_schema(with)?;
+        self.finish()
     }
 
     /// A file, or the wanted files under a folder.
-    fn add_all(&mut self, path: &Path, mut is_wanted: impl FnMut(&Path) -> bool) -> Result<()> {
+    fn add_all(&mut self, path: &Path, links: Links, mut is_wanted: impl FnMut(&Path) -> bool) -> Result<()> {
         if !path.is_dir() {
             return self.add_path(path);
         }
         let name = path.display().to_string();
-        let mut files = knowledge_base_files(path).map_err(|fault| fault.in_file(&name))?;
-        files.retain(|file| is_wanted(file));
+        let listing = knowledge_base_files(path, links).map_err(|fault| fault.in_file(&name))?;
+        let passed_over = |link: &PathBuf| {
+            printable(&format!("{}: is a link out of {name}, so it is passed over", link.display()))
+                .into_owned()
+        };
+        let files = Vec::from_iter(listing.files.iter().filter(|file| is_wanted(file)));
         if files.is_empty() {
-            return Err(input(format!("{name}: is a folder without a file in any RDF or OWL syntax")));
+            let link =
+                listing.outside.first().map(|link| format!("; {}", passed_over(link))).unwrap_or_default();
+            return Err(input(format!("{name}: is a folder without a file in any RDF or OWL syntax{link}")));
         }
-        files.iter().try_for_each(|file| self.add_path(file))
+        self.context.warnings.extend(listing.outside.iter().map(passed_over));
+        files.into_iter().try_for_each(|file| self.add_path(file))?;
+        self.context.inputs.listings.push(listing);
+        Ok(())
     }
 
     fn add_path(&mut self, path: &Path) -> Result<()> {
@@ -212,11 +254,9 @@ impl Loader {
             return Ok(());
         }
         let name = path.display().to_string();
-        let recovered = write::recover(path).map_err(|fault| fault.in_file(&name))?;
-        self.context
-            .warnings
-            .extend(recovered.map(|warning| printable(&format!("{name}: {warning}")).into()));
-        let source = Source::open_after(path, self.kept_bytes).map_err(|fault| fault.in_file(&name))?;
+        let stand_in = self.view.stand_in(path, &self.context.control)?;
+        let source =
+            Source::open_after(path, stand_in, self.kept_bytes).map_err(|fault| fault.in_file(&name))?;
         self.kept_bytes += source.kept_bytes();
         self.add(source)
     }
@@ -224,6 +264,8 @@ impl Loader {
     fn add(&mut self, mut source: Source) -> Result<()> {
         source.catalogs =
             self.catalogs.iter().cloned().chain(catalog::around(&self.folders(&source))).collect();
+        source.consulted = self.context.inputs.consulted.clone();
+        source.catalogs.iter().for_each(|catalog| source.consulted.note(catalog));
         source.base = self.defaults.base.clone().unwrap_or(source.base);
         source.encoding = self.defaults.encoding;
         let (syntax, mut parsed) =
@@ -232,7 +274,7 @@ impl Loader {
         if parsed.quads.len() == 0 {
             parsed.warnings.push("is empty: it states nothing".into());
         }
-        let may_float = self.references.add_file(&source, &parsed, !self.is_past_editable);
+        let may_float = self.references.add_file(&source, &parsed, self.editable.is_none());
         let context = &mut self.context;
         if self.files.is_empty() && (context.remote.is_none() || self.defaults.base.is_some()) {
             // From a declared base on another host, no reference leads to what depends on the location.
@@ -257,11 +299,12 @@ impl Loader {
             self.blanks
                 .push(parsed.terms.ids().zip(ids).filter(|&(own, _)| parsed.terms.is_blank(own)).collect());
         }
+        context.inputs.sources.push(source.clone());
         self.files.push(File {
             source,
             syntax,
             streamed: parsed.streamed,
-            undefined_key: parsed.undefined_key,
+            ignored: parsed.warnings.into_iter().find(|warning| is_about_ignored(warning)),
             prefixes: parsed.prefixes,
             table: Table::new(parsed.quads),
             members: Arc::default(),
@@ -300,23 +343,38 @@ impl Loader {
         }
         let Finder { catalogs, warnings, gaps, .. } = &self.finder;
         let shown = |message: &String| printable(message).into_owned();
-        self.context.warnings.extend(catalogs.warnings.iter().chain(warnings).map(shown));
-        self.context.missing_imports.extend(gaps.iter().map(shown));
+        self.context
+            .warnings
+            .extend(catalogs.warnings.iter().chain(warnings).chain(&self.view.warnings).map(shown));
+        self.context.missing_imports.extend(gaps.iter().chain(&self.view.gaps).map(shown));
         Ok(())
     }
 
     /// The files so far are the editable ones.
-    fn finish(mut self, with: &[PathBuf]) -> Result<(Document, Ontology)> {
-        let editable = self.files.len();
-        self.is_past_editable = true;
+    fn add_schema(&mut self, with: &[PathBuf]) -> Result<()> {
+        self.editable = Some(self.files.len());
         if let Some(root) = self.root.as_ref().and_then(|root| root.canonicalize().ok()) {
             let folder = || format!("{}/", file_url(&root).trim_end_matches('/'));
             let base = Some(self.defaults.base.clone().unwrap_or_else(folder));
             self.context.bases = Bases { request: base.clone(), outer: base };
         }
-        with.iter().try_for_each(|path| self.add_all(path, |_| true))?;
-        let named = self.files.len();
+        with.iter().try_for_each(|path| self.add_all(path, Links::Followed, |_| true))?;
+        self.named = self.files.len();
         self.follow_imports()?;
+        // In this order: a write that has no journal any longer has touched all of its files.
+        let sources = || self.context.inputs.sources.iter().filter(|_| self.files.len() > 1);
+        let is_overtaken =
+            |source: &&Source| source.path.as_ref().is_some_and(|path| self.view.is_overtaken(path));
+        let torn = sources().find(is_overtaken).or_else(|| sources().find(|source| source.is_touched()));
+        self.torn = torn.map(|source| source.name.clone());
+        Ok(())
+    }
+
+    fn finish(mut self) -> Result<(Document, Ontology)> {
+        if let Some(name) = self.torn {
+            return Err(input(format!("{name}: changed while the files were read; run again")));
+        }
+        let (editable, named) = (self.editable.unwrap_or(self.named), self.named);
         let groups = [0..editable, editable..named, named..self.files.len()].map(|range| &self.files[range]);
         self.context.prefixes = Prefixes::new(groups, &self.terms);
         self.context.references = Arc::new(self.references);

@@ -10,12 +10,14 @@ pub(crate) mod functional;
 #[cfg(any(test, fuzzing))]
 pub mod fuzz;
 mod imports;
+mod inputs;
 mod lexical;
 mod limits;
 mod load;
 mod map;
 mod names;
 mod notes;
+mod original;
 mod prefixes;
 mod read;
 mod relative;
@@ -47,6 +49,7 @@ pub(crate) use self::change::{
 use self::editable::{FIRST_MEMBER, Member};
 pub(crate) use self::editable::{Placement, sections};
 pub(crate) use self::fault::printable;
+pub(crate) use self::inputs::Inputs;
 pub(crate) use self::lexical::{is_language_tag, split_direction};
 #[cfg(any(test, fuzzing))]
 pub(crate) use self::load::load_text;
@@ -70,7 +73,9 @@ pub(crate) use self::target::{Target, parse_target};
 pub(crate) use self::terms::{bracketed, printing_as, quad as rdf_quad, spelt, spelt_with, term as rdf_term};
 pub(crate) use self::triple_kind::TripleKind;
 pub(crate) use self::unknown::Name;
-pub(crate) use self::write::{Destination, write_text};
+pub(crate) use self::write::{
+    Audience, Destination, Text, UndoFile, Writing, is_unsettled, location, write_texts,
+};
 use crate::control::Control;
 use crate::model::Term;
 
@@ -111,8 +116,8 @@ struct File {
     syntax: Syntax,
     /// Whether it has one statement a line in UTF-8, so that it can be edited piece by piece.
     streamed: bool,
-    /// As `Parsed` has it.
-    undefined_key: Option<String>,
+    /// The first warning about something in it that no quad stands for.
+    ignored: Option<String>,
     prefixes: Vec<(String, String)>,
     table: Table,
     /// The editable files whose union this is, if it is one.
@@ -123,6 +128,7 @@ struct File {
 #[derive(Debug, Default)]
 struct Context {
     others: Vec<File>,
+    inputs: Inputs,
     /// The kinds that files in an OWL syntax give to names without declaring them.
     kinds: Kinds,
     prefixes: Prefixes,

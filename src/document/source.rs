@@ -1,17 +1,19 @@
 //! Where a file's bytes come from: unpacking, size limits, and noticing that they changed.
 
 use std::fs::File;
-use std::io::{self, Read, Seek};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use encoding_rs::Encoding;
+use flate2::CrcReader;
 use flate2::read::MultiGzDecoder;
-use flate2::{Crc, CrcReader};
 
 use super::fault::{Fault, FileResult};
 use super::file_url::file_url;
+use super::inputs::{Checksum, Consulted, Stamp, changed, checksum, checksum_of};
 use super::limits;
+use super::original::Original;
 use super::text::{Decoded, decode};
 use crate::control::Control;
 
@@ -37,11 +39,17 @@ pub(super) struct Source {
     pub encoding: Option<&'static Encoding>,
     /// The catalogs that map what the file refers to, in the order in which they are asked.
     pub catalogs: Vec<PathBuf>,
+    /// Where its reader notes the other files that it opens.
+    pub consulted: Consulted,
     pub gzip: bool,
+    /// The file that has its content until a write that broke off is taken back.
+    stand_in: Option<PathBuf>,
+    /// As it was opened. None if it cannot be read twice, as a pipe.
+    stamp: Option<Stamp>,
     size: u64,
     kept: Option<Arc<Vec<u8>>>,
     /// The checksum of the stored bytes, from the first time they were read to the end.
-    checksum: std::sync::OnceLock<(u32, u32)>,
+    checksum: std::sync::OnceLock<Checksum>,
     /// Shared by clones, since they stand for one file.
     replaced: Arc<Mutex<Option<Replaced>>>,
 }
@@ -52,24 +60,18 @@ struct Replaced {
     /// Keeps the bytes that were read, where they are not in memory.
     original: Option<Original>,
     /// The checksum of what the path should hold now.
-    written: (u32, u32),
-}
-
-#[derive(Debug)]
-pub(super) enum Original {
-    Open(File),
-    /// A process may hold only so many files open.
-    Small(Arc<[u8]>),
+    written: Checksum,
 }
 
 impl Source {
     pub fn open(path: &Path) -> FileResult<Self> {
-        Self::open_after(path, 0)
+        Self::open_after(path, None, 0)
     }
 
     /// `kept` is how many bytes of other files are in memory already.
-    pub fn open_after(path: &Path, kept: u64) -> FileResult<Self> {
-        let mut file = File::open(path).map_err(|error| Fault::new(format!("cannot be read: {error}")))?;
+    pub fn open_after(path: &Path, stand_in: Option<PathBuf>, kept: u64) -> FileResult<Self> {
+        let mut file = File::open(present(path, stand_in.as_deref()))
+            .map_err(|error| Fault::new(format!("cannot be read: {error}")))?;
         let metadata = file.metadata()?;
         if metadata.is_dir() {
             return Err(Fault::new("is a folder, not a file"));
@@ -88,7 +90,11 @@ impl Source {
         }
         source.location = file_url(&path.canonicalize().or_else(|_| std::path::absolute(path))?);
         source.base.clone_from(&source.location);
-        source.path = Some(path.into());
+        (source.path, source.stand_in) = (Some(path.into()), stand_in);
+        // On some systems, opening such a name again goes on where the last reading ended.
+        let is_descriptor = path.starts_with("/dev/fd") || path == Path::new("/dev/stdin");
+        source.stamp =
+            (metadata.is_file() && !(is_descriptor && source.kept.is_some())).then(|| Stamp::of(&metadata));
         Ok(source)
     }
 
@@ -104,6 +110,9 @@ impl Source {
             base: IN_MEMORY.into(),
             encoding: None,
             catalogs: Vec::new(),
+            consulted: Consulted::default(),
+            stand_in: None,
+            stamp: None,
             gzip: is_gzip(&bytes),
             size: bytes.len() as u64,
             checksum: Default::default(),
@@ -125,15 +134,10 @@ impl Source {
     }
 
     fn stored(&self) -> FileResult<Box<dyn Read + Send + '_>> {
-        match self.replaced().as_mut().and_then(|replaced| replaced.original.as_mut()) {
-            Some(Original::Open(file)) => {
-                file.rewind()?;
-                return Ok(Box::new(file.try_clone()?));
-            }
-            Some(Original::Small(bytes)) => return Ok(Box::new(io::Cursor::new(Arc::clone(bytes)))),
-            None => {}
+        if let Some(original) = self.replaced().as_ref().and_then(|replaced| replaced.original.clone()) {
+            return Ok(Box::new(original));
         }
-        match (&self.kept, &self.path) {
+        match (&self.kept, self.present()) {
             (None, Some(path)) => Ok(Box::new(File::open(path)?)),
             (kept, _) => Ok(Box::new(kept.as_deref().map_or(&[][..], Vec::as_slice))),
         }
@@ -162,7 +166,8 @@ impl Source {
             consume(&mut Limited::new(&mut stored, limit))?
         };
         io::copy(&mut stored, &mut io::sink())?;
-        if *self.checksum.get_or_init(|| summed(stored.crc())) != summed(stored.crc()) {
+        let found = (stored.crc().sum(), stored.crc().amount());
+        if *self.checksum.get_or_init(|| found) != found {
             return Err(changed());
         }
         Ok(result)
@@ -191,35 +196,45 @@ impl Source {
         decode(bytes, self.encoding)
     }
 
+    /// Where its content is on the disk.
+    fn present(&self) -> Option<&Path> {
+        self.path.as_deref().map(|path| present(path, self.stand_in.as_deref()))
+    }
+
+    /// The checksum of the bytes that were last written, or else read.
+    pub fn expected(&self) -> Option<Checksum> {
+        let written = self.replaced().as_ref().map(|replaced| replaced.written);
+        written
+            .or(self.checksum.get().copied())
+            .or_else(|| checksum_of(self.kept.as_deref()?.as_slice()).ok())
+    }
+
+    pub fn can_be_read_again(&self) -> bool {
+        self.stamp.is_some()
+    }
+
     /// Fails unless the file on disk still has the bytes that were read, or last written.
     pub fn check_unchanged(&self) -> FileResult<()> {
-        let Some(path) = &self.path else { return Ok(()) };
-        let written = self.replaced().as_ref().map(|replaced| replaced.written);
-        let same = match (&self.kept, written) {
-            (Some(kept), None) => {
-                std::fs::metadata(path)?.len() == self.size && std::fs::read(path)? == **kept
-            }
-            _ => written.or(self.checksum.get().copied()) == Some(checksum(path)?),
-        };
-        if same { Ok(()) } else { Err(changed()) }
+        let is_same = !self.can_be_read_again() || self.present().and_then(checksum) == self.expected();
+        if is_same { Ok(()) } else { Err(changed()) }
+    }
+
+    /// Whether the file seems to have been written since it was opened.
+    pub fn is_touched(&self) -> bool {
+        self.can_be_read_again() && self.present().and_then(Stamp::at) != self.stamp
     }
 
     pub fn is_replaced(&self) -> bool {
         self.replaced().is_some()
     }
 
-    /// Call it before the file is replaced, and pass the result to `note_replaced` afterwards.
-    pub fn original(&self) -> io::Result<Option<Original>> {
-        let is_needed = self.kept.is_none() && !self.is_replaced();
-        let keep = |path| match self.size > KEPT_BYTES {
-            true => File::open(path).map(Original::Open),
-            false => std::fs::read(path).map(|bytes| Original::Small(bytes.into())),
-        };
-        self.path.as_ref().filter(|_| is_needed).map(keep).transpose()
+    /// Whether replacing the file would lose the bytes that were read. If so, `note_replaced` needs them.
+    pub fn needs_original(&self) -> bool {
+        self.kept.is_none() && !self.is_replaced()
     }
 
     /// `written` is the checksum of the new content.
-    pub fn note_replaced(&self, original: Option<Original>, written: (u32, u32)) {
+    pub fn note_replaced(&self, original: Option<Original>, written: Checksum) {
         self.replaced().get_or_insert(Replaced { original, written }).written = written;
     }
 
@@ -228,10 +243,8 @@ impl Source {
     }
 }
 
-pub(super) fn checksum(path: &Path) -> io::Result<(u32, u32)> {
-    let mut reader = CrcReader::new(File::open(path)?);
-    io::copy(&mut reader, &mut io::sink())?;
-    Ok(summed(reader.crc()))
+fn present<'a>(path: &'a Path, stand_in: Option<&'a Path>) -> &'a Path {
+    stand_in.filter(|stand_in| stand_in.is_file()).unwrap_or(path)
 }
 
 fn copy(reader: &mut dyn Read, writer: &mut impl io::Write, control: &Control) -> FileResult<u64> {
@@ -243,14 +256,6 @@ fn copy(reader: &mut dyn Read, writer: &mut impl io::Write, control: &Control) -
             count => total += count,
         }
     }
-}
-
-fn summed(crc: &Crc) -> (u32, u32) {
-    (crc.sum(), crc.amount())
-}
-
-fn changed() -> Fault {
-    Fault::new("changed since it was read, so nothing was written")
 }
 
 fn is_gzip(bytes: &[u8]) -> bool {

@@ -1,6 +1,5 @@
 //! Replaying every version of a study, into results that outlive their workspaces.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use super::answers::Answers;
@@ -10,7 +9,7 @@ use super::replay::{Cascades, Effect, Pair};
 use super::statistics::{Verdict, Votes};
 use super::wording::Wording;
 use crate::control::Control;
-use crate::document::{parse_assertion, write_text};
+use crate::document::{Audience, Text, parse_assertion, write_texts};
 use crate::error::{Error, Result};
 use crate::workspace::{Assertion, Exporter, LoadOptions, State, Statistics, Workspace};
 
@@ -75,17 +74,23 @@ pub struct Questionnaire {
     pub questions: usize,
     /// How many of them are cascades.
     pub cascades: usize,
+    audience: Audience,
 }
 
 impl Questionnaire {
     /// Writes both files or neither. None is ever replaced, since a sheet may hold someone's answers.
+    /// They are no more readable than the knowledge base.
     ///
     /// # Errors
     /// [`Error::Input`] if either exists or cannot be written.
     pub fn save(&self, page: &Path, sheet: &Path, control: &Control) -> Result<()> {
         control.begin_writing()?;
-        write_text(page, &self.html, false)?;
-        write_text(sheet, &self.csv, false).inspect_err(|_| drop(fs::remove_file(page)))
+        let texts =
+            [(page, &self.html), (sheet, &self.csv)].map(|(path, text)| Text { path, text, force: false });
+        write_texts(&texts, self.audience, control).map_err(|error| match error {
+            Error::Exists(message) => Error::Input(message),
+            other => other,
+        })
     }
 }
 
@@ -170,5 +175,6 @@ fn draw(sampling: Sampling, found: &Cascades, exporter: &Exporter<'_>) -> Result
         csv: wording.csv(),
         questions: sample.pairs.len(),
         cascades: sample.cascades,
+        audience: exporter.names.document.audience(),
     })
 }

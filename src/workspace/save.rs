@@ -1,6 +1,5 @@
 //! Writing the knowledge base to a file or a store, with an update that takes the change back.
 
-use std::fs;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
@@ -9,7 +8,7 @@ use super::data::Plan;
 use super::history::{Earlier, History};
 use super::state::State;
 use crate::control::Control;
-use crate::document::{self, Change, Document, write_text};
+use crate::document::{self, Change, Document, Text, UndoFile, Writing, is_unsettled, location};
 use crate::error::{Error, Result};
 use crate::store::{Neighbourhood, Transaction};
 
@@ -34,6 +33,9 @@ pub struct SaveOptions {
     pub undo: Option<PathBuf>,
     /// Lets another file than the opened one be replaced.
     pub overwrite: bool,
+    /// Lets a file be written that lacks named graphs, triples that its syntax cannot state, what its reader
+    /// ignored or, in place, its comments.
+    pub lossy: bool,
     /// Lets a store get the change in several requests of about this many triples, so not all at once.
     pub part_size: Option<NonZeroUsize>,
 }
@@ -61,7 +63,9 @@ impl SaveOptions {
     /// [`Error::Exists`] for such a file.
     pub fn check(&self, destination: Option<&Destination>) -> Result<()> {
         let output = if let Some(Destination::File(path)) = destination { Some(path) } else { None };
-        match output.into_iter().chain(&self.undo).find(|path| !self.overwrite && path.is_file()) {
+        // The save may take it away, with the rest of a write that broke off.
+        let stays = |path: &&PathBuf| !self.overwrite && path.is_file() && !is_unsettled(path);
+        match output.into_iter().chain(&self.undo).find(stays) {
             Some(path) => Err(Error::Exists(format!("{}: already exists", path.display()))),
             None => Ok(()),
         }
@@ -70,11 +74,13 @@ impl SaveOptions {
 
 impl Workspace {
     /// Writes all that has been committed, whole or not at all. The workspace can go on afterwards.
+    /// While another program has locked one of the files, it waits.
     ///
     /// # Errors
-    /// [`Error::Exists`] for a file that may not be overwritten, [`Error::Input`] if it cannot be
-    /// written or if the source has changed since it was read, and [`Error::Unconfirmed`] if a store
-    /// was sent the update and does not show the result.
+    /// [`Error::Exists`] for a file that may not be overwritten, [`Error::Lossy`] for one that cannot hold all
+    /// of the result, [`Error::Input`] if it is read-only or cannot be written or if, in place, any file
+    /// has changed since it was read, and [`Error::Unconfirmed`] if a store was sent the update and does not
+    /// show the result.
     pub fn save(
         &mut self,
         destination: &Destination,
@@ -99,9 +105,9 @@ impl Workspace {
         let Self { state, history, runner, .. } = self;
         runner.run(control, || {
             options.check(None)?;
-            let Some((path, text)) = Saving::new(state, history).undo(options, None)? else { return Ok(()) };
+            let Some(text) = Saving::new(state, history).undo(options, None)? else { return Ok(()) };
             state.control.begin_writing()?;
-            write_text(path, &text, options.overwrite)
+            state.document.write_undo(state.writing(options, Some(&text))).map(drop)
         })
     }
 
@@ -124,15 +130,34 @@ impl Workspace {
                 )));
             }
             let change = state.change_to_apply(plan)?;
+            let options = SaveOptions::default();
             if !state.document.has_several_files() {
-                return state.document.write(&state.ontology, &change, destination);
+                return state.document.write_file(
+                    &state.ontology,
+                    &change,
+                    &destination,
+                    state.writing(&options, None),
+                );
             }
             let placement = state.placement_of(plan, &change)?;
             state.document.adopt(placement);
-            state
-                .document
-                .with_triples(&change, |document| document.write_files(&state.ontology, &destination))
+            let shapes = state.shapes.as_ref().map(|files| &files.inputs);
+            state.document.with_triples(&change, |document| {
+                document.write_files(&state.ontology, &destination, Writing { shapes, ..Writing::default() })
+            })
         })
+    }
+}
+
+impl State {
+    /// `undo` is the text of the undo file.
+    fn writing<'a>(&'a self, options: &'a SaveOptions, undo: Option<&'a str>) -> Writing<'a> {
+        let undo = options.undo.as_deref().zip(undo);
+        Writing {
+            lossy: options.lossy,
+            undo: undo.map(|(path, text)| Text { path, text, force: options.overwrite }),
+            shapes: self.shapes.as_ref().map(|files| &files.inputs),
+        }
     }
 }
 
@@ -150,33 +175,20 @@ impl<'a> Saving<'a> {
         Self { state, loaded, held: history.saved.as_ref().map_or(loaded, parts) }
     }
 
-    /// The path and the text of the undo file.
-    fn undo<'o>(
-        &self,
-        options: &'o SaveOptions,
-        place: Option<&document::Destination>,
-    ) -> Result<Option<(&'o Path, String)>> {
-        let Some(path) = options.undo.as_deref() else { return Ok(None) };
-        let (document, change) = self.held;
-        let others = (1..=document.other_tables().count() as u32).map(|file| document.file_name(file));
-        let read = document.editable_files().chain(others).map(Path::new);
-        let output = if let Some(document::Destination::Output { path, .. }) = place {
-            Some(path.as_path())
-        } else {
-            None
-        };
-        if read.chain(output).any(|other| location(other) == location(path)) {
-            return Err(Error::Input(format!("{}: the undo needs a file of its own", path.display())));
+    /// The text of the undo file, if one is wanted.
+    fn undo(&self, options: &SaveOptions, place: Option<&document::Destination>) -> Result<Option<String>> {
+        if options.undo.is_none() {
+            return Ok(None);
         }
+        let (document, change) = self.held;
         let (State { document: now, ontology, .. }, none) = (self.state, Change::default());
         let text = match now.has_several_files() {
             true => now.undo_in_files(ontology, change.unwrap_or(&none)),
             false => document.undo(ontology, change.unwrap_or(&none), place),
         };
-        Ok(Some((path, text?)))
+        text.map(Some)
     }
 
-    /// The undo file comes first, so that no kill leaves a change without it.
     fn save(
         &self,
         destination: &Destination,
@@ -213,21 +225,12 @@ impl<'a> Saving<'a> {
             _ => None,
         };
         control.begin_writing()?;
-        let undo = undo.map(|(path, text)| UndoFile::write(path, &text, options.overwrite)).transpose()?;
-        let write = || match document.has_several_files() {
-            true => document.write_files(ontology, &place),
-            false => self.loaded.0.write(ontology, self.loaded.1.unwrap_or(&none), place),
-        };
-        let replace_undo = |text: &str| {
-            options.undo.as_deref().map_or(Ok(false), |path| write_text(path, text, true).map(|()| true))
-        };
-        let remarks = transaction
-            .map_or_else(write, |transaction| transaction.commit(replace_undo))
-            .inspect_err(|error| {
-                undo.into_iter()
-                    .filter(|_| !matches!(error, Error::Unconfirmed(_)))
-                    .for_each(UndoFile::withdraw);
-            })?;
+        let writing = self.state.writing(options, undo.as_deref());
+        let remarks = match transaction {
+            Some(transaction) => send(transaction, document, writing),
+            None if document.has_several_files() => document.write_files(ontology, &place, writing),
+            None => self.loaded.0.write_file(ontology, self.loaded.1.unwrap_or(&none), &place, writing),
+        }?;
         let name = match is_in_place && document.has_several_files() && !unsaved.is_empty() {
             true => document.changed_files(unsaved).join(", "),
             false => name,
@@ -242,34 +245,12 @@ impl<'a> Saving<'a> {
     }
 }
 
-/// Where a path leads, whether or not the file exists yet.
-fn location(path: &Path) -> PathBuf {
-    let future = || {
-        let absolute = std::path::absolute(path).ok()?;
-        Some(absolute.parent()?.canonicalize().ok()?.join(absolute.file_name()?))
-    };
-    path.canonicalize().ok().or_else(future).unwrap_or_else(|| path.into())
-}
-
-/// An undo file, which is taken back if the change itself cannot be written.
-struct UndoFile<'a> {
-    path: &'a Path,
-    replaced: Option<Vec<u8>>,
-}
-
-impl<'a> UndoFile<'a> {
-    fn write(path: &'a Path, text: &str, force: bool) -> Result<Self> {
-        let replaced = path.is_file().then(|| fs::read(path).ok()).flatten();
-        write_text(path, text, force)?;
-        Ok(Self { path, replaced })
-    }
-
-    /// A failure here would only hide the one that led to it.
-    fn withdraw(self) {
-        let _ = match self.replaced {
-            Some(bytes) => fs::write(self.path, bytes),
-            None if self.path.is_file() => fs::remove_file(location(self.path)),
-            None => Ok(()),
-        };
-    }
+/// The undo file comes first, so that no kill leaves a change without it.
+fn send(transaction: Transaction<'_>, document: &Document, writing: Writing<'_>) -> Result<Vec<String>> {
+    document.check_unchanged(writing)?;
+    let undo = document.write_undo(writing)?;
+    let replace_undo = |text: &str| undo.as_ref().map_or(Ok(false), |undo| undo.replace(text).map(|()| true));
+    transaction.commit(replace_undo).inspect_err(|error| {
+        undo.into_iter().filter(|_| !matches!(error, Error::Unconfirmed(_))).for_each(UndoFile::withdraw);
+    })
 }

@@ -8,7 +8,7 @@ use super::export::Exporter;
 use super::options::LoadOptions;
 use super::state::State;
 use crate::control::Control;
-use crate::document::{self, Document, Table, Triple, local_name, printable};
+use crate::document::{self, Document, Inputs, Table, Triple, local_name, printable};
 use crate::error::{Error, Result};
 use crate::model::vocab::{RDF_TYPE, RDFS_SUB_CLASS_OF};
 use crate::model::{Ontology, Term, TermRef, Terms};
@@ -21,6 +21,7 @@ const LISTED: usize = 3;
 /// The shapes graph. It is read once, and no update changes it.
 pub(crate) struct ShapeFiles {
     pub shapes: Shapes,
+    pub inputs: Inputs,
     pub warnings: Vec<String>,
     /// Its missing imports, and that it has no target.
     pub gaps: Vec<String>,
@@ -37,7 +38,7 @@ impl ShapeFiles {
             return Ok(None);
         }
         let (terms, known) = (&mut ontology.symbols.terms, &ontology.gaps);
-        let document::Apart { table, mut warnings, mut gaps } =
+        let document::Apart { table, inputs, mut warnings, mut gaps } =
             document::load_apart(&options.shapes, &options.catalogs, &options.defaults()?, terms, control)?;
         // The knowledge base may import the same file, under another path.
         let cause = |gap: &str| gap.split_once(": ").map(|(_, cause)| cause.to_owned());
@@ -58,7 +59,7 @@ impl ShapeFiles {
                 "{files}: its rdfs:subClassOf triples do not count, since SHACL takes them from the data; add it with --with too"
             ));
         }
-        Ok(Some(Self { shapes, warnings, gaps }))
+        Ok(Some(Self { shapes, inputs, warnings, gaps }))
     }
 
     /// The missing imports, and the constraints that apply to a graph and are not evaluated.

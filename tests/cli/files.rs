@@ -1,5 +1,11 @@
 //! Applying a plan: the output file, the file itself, SPARQL and the undo file.
 
+#[cfg(unix)]
+mod locks;
+mod lossy;
+#[cfg(unix)]
+mod rights;
+
 use oxigraph::io::RdfFormat;
 use oxigraph::model::Graph;
 use oxigraph::model::graph::CanonicalizationAlgorithm;
@@ -61,7 +67,8 @@ fn an_empty_file_is_filled_in_the_syntax_of_its_extension() {
         ("a.ttl", "# Mine\n", "# Mine\n<urn:a> a <urn:A> ."),
     ] {
         std::fs::write(kb.path(file), before).unwrap();
-        kb.script(0, &format!("update {file} - --in-place"), "INSERT DATA { <urn:a> a <urn:A> }");
+        let lossy = if file == "a.ofn" { "--lossy" } else { "" };
+        kb.script(0, &format!("update {file} - --in-place {lossy}"), "INSERT DATA { <urn:a> a <urn:A> }");
         assert!(kb.read(file).contains(mark), "{file}: {}", kb.read(file));
         kb.run(&format!("infer {file}")).prints("<urn:A>");
     }

@@ -175,9 +175,9 @@ fn a_terminal_gets_colour_unless_no_color_is_set() {
 fn query_results_cannot_drive_a_terminal() {
     let kb = Folder::new(r#":p rdfs:label "a\u001B[2J" ."#);
     fs::write(kb.path("all.rq"), "SELECT ?o { ?s ?p ?o }").unwrap();
-    for format in ["csv", "xml"] {
+    for (format, mark) in [("csv", r"a\u001B[2J"), ("xml", "U+001B")] {
         let shown = Terminal::open(&kb, &format!("query kb.ttl all.rq -q --format {format}")).ends(0);
-        assert!(shown.contains(r"a\u001B[2J") && !shown.contains('\x1b'), "{shown:?}");
+        assert!(shown.contains(mark) && !shown.contains('\x1b'), "{shown:?}");
     }
 }
 

@@ -1,32 +1,41 @@
 //! The files that a folder stands for.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use crate::document::fault::{Fault, FileResult};
+use crate::document::inputs::{Links, Listing};
 use crate::document::source::Source;
 use crate::document::syntax::{Syntax, extension};
 
 /// How much of a `.xml` or `.json` file is searched for a sign of RDF.
 const HEAD_BYTES: u64 = 64 << 10;
 
-/// Every knowledge-base file at any depth, sorted. Hidden entries and links to folders are passed over.
-pub(in crate::document) fn knowledge_base_files(root: &Path) -> FileResult<Vec<PathBuf>> {
-    let (mut files, mut pending) = (Vec::new(), vec![root.to_owned()]);
+/// Every knowledge-base file at any depth. Hidden entries and links to folders are passed over.
+pub(in crate::document) fn knowledge_base_files(root: &Path, links: Links) -> FileResult<Listing> {
+    let (mut files, mut outside, mut pending) = (Vec::new(), Vec::new(), vec![root.to_owned()]);
+    let real_root = root.canonicalize()?;
     while let Some(folder) = pending.pop() {
         let unreadable = |error| Fault::new(format!("{} cannot be read: {error}", folder.display()));
         for entry in std::fs::read_dir(&folder).map_err(unreadable)? {
             let entry = entry.map_err(unreadable)?;
             if entry.file_name().as_encoded_bytes().starts_with(b".") {
                 continue;
-            } else if entry.file_type().map_err(unreadable)?.is_dir() {
-                pending.push(entry.path());
-            } else if is_knowledge_base(&entry.path()) {
-                files.push(entry.path());
+            }
+            let (path, kind) = (entry.path(), entry.file_type().map_err(unreadable)?);
+            let leads_out =
+                kind.is_symlink() && path.canonicalize().is_ok_and(|real| !real.starts_with(&real_root));
+            if kind.is_dir() {
+                pending.push(path);
+            } else if leads_out && path.is_dir() {
+                outside.push(path);
+            } else if is_knowledge_base(&path) {
+                if leads_out && links == Links::PassedOver { &mut outside } else { &mut files }.push(path);
             }
         }
     }
     files.sort();
-    Ok(files)
+    outside.sort();
+    Ok(Listing { root: root.into(), links, files, outside })
 }
 
 /// Catalogs, build files and settings share two extensions with RDF. One that cannot be read counts, so

@@ -23,7 +23,8 @@ struct Irregularity {
 }
 
 impl Irregularities {
-    /// `kind` is a sentence with `{}` for the example.
+    /// `kind` is a sentence with `{}` for the example. It ends in "ignored" just if what it speaks of
+    /// gives no quad, which is how a writer knows that it would be lost.
     pub fn note(&mut self, kind: &'static str, offset: usize, example: &str) {
         match self.0.iter_mut().find(|known| known.kind == kind) {
             Some(known) => known.count += 1,
@@ -104,6 +105,12 @@ impl Irregularities {
         whole.append(self, text.as_bytes(), 0);
         whole.warnings()
     }
+}
+
+/// Whether a reader's warning is about something that no quad stands for.
+pub(in crate::document) fn is_about_ignored(warning: &str) -> bool {
+    let counted = warning.strip_suffix(" more like it)").and_then(|start| start.rsplit_once(" ("));
+    counted.map_or(warning, |(sentence, _)| sentence).ends_with(" ignored")
 }
 
 /// As much of a text as a message should quote.

@@ -3,9 +3,13 @@
 use std::io::Read;
 
 use super::*;
-use crate::document::write_text;
+use crate::document::{Audience, Text, write_texts};
 
 const BEFORE: &str = ":a a :A .\n:b a :A .\n";
+
+fn write_text(path: &Path, text: &str, force: bool) -> Result<()> {
+    write_texts(&[Text { path, text, force }], Audience::Everyone, &Control::default())
+}
 
 fn planned(folder: &Folder, name: &str) -> (Document, Ontology, Change) {
     let (document, ontology) = load(&folder.path(name), &[], &Control::default()).unwrap();
@@ -28,8 +32,8 @@ fn output_overwrites_only_with_force_and_never_the_schema() {
     let (main, with) = (folder.put("a.ttl", turtle(BEFORE)), folder.put("c.ttl", turtle("")));
     let (document, ontology) = load(&main, std::slice::from_ref(&with), &Control::default()).unwrap();
     let (change, path) = (document.change(&ontology, &[0], &[]), folder.put("b.ttl", "mine"));
-    assert_refused(document.write(&ontology, &change, folder.output("b.ttl")), "already exists");
-    assert_refused(write_text(&path, "text", false), "already exists");
+    assert!(matches!(document.write(&ontology, &change, folder.output("b.ttl")), Err(Error::Exists(_))));
+    assert!(matches!(write_text(&path, "text", false), Err(Error::Exists(_))));
     assert_eq!(folder.get("b.ttl"), "mine");
     document.write(&ontology, &change, Destination::Output { path, force: true }).unwrap();
     assert_eq!(folder.get("b.ttl"), turtle(":b a :A .\n"));
@@ -70,7 +74,7 @@ fn what_a_syntax_cannot_hold_is_said() {
     let folder = Folder::new();
     let (document, ontology) =
         folder.load("a.trig", turtle(":g { :a <urn:p/1> :b ; rdfs:seeAlso (1) }")).unwrap();
-    let write = |name| document.write(&ontology, &Change::default(), folder.output(name));
+    let write = |name| write_lossy(&document, &ontology, &Change::default(), folder.output(name));
     assert_refused(write("b.rdf"), "RDF/XML has no tag for the property <urn:p/1>");
     assert_eq!(folder.entries(), 1);
     assert!(write("b.ttl").unwrap()[0].contains("merged"));
@@ -109,12 +113,12 @@ fn links_and_permissions_are_kept() {
     use std::os::unix::fs::{PermissionsExt, symlink};
     let folder = Folder::new();
     let real = folder.put("real/a.ttl", turtle(BEFORE));
-    std::fs::set_permissions(&real, PermissionsExt::from_mode(0o440)).unwrap();
+    std::fs::set_permissions(&real, PermissionsExt::from_mode(0o640)).unwrap();
     symlink("real/a.ttl", folder.path("link.ttl")).unwrap();
     let (document, ontology, change) = planned(&folder, "link.ttl");
     document.write(&ontology, &change, Destination::InPlace).unwrap();
     assert!(folder.path("link.ttl").is_symlink());
-    assert_eq!(real.metadata().unwrap().permissions().mode() & 0o777, 0o440);
+    assert_eq!(real.metadata().unwrap().permissions().mode() & 0o777, 0o640);
     assert_eq!(folder.get("real/a.ttl"), turtle(":b a :A .\n"));
 }
 

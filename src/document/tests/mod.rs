@@ -49,6 +49,16 @@ fn load(main: &Path, with: &[PathBuf], control: &Control) -> Result<(Document, O
     super::load(main, super::Companions { with, ..Default::default() }, &Default::default(), control)
 }
 
+/// Writes the main file, even if it then lacks something.
+fn write_lossy(
+    document: &Document,
+    ontology: &Ontology,
+    change: &Change,
+    to: Destination,
+) -> Result<Vec<String>> {
+    document.write_file(ontology, change, &to, super::Writing { lossy: true, ..Default::default() })
+}
+
 fn turtle(body: &str) -> String {
     format!("{PREFIXES}{body}")
 }

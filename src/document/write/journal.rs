@@ -1,43 +1,121 @@
 //! Replacing several files so that all of them change or none does.
 //!
 //! Before the first rename, each file gets a journal beside it, and a second name for its old content. The
-//! first file's journal lists them all, and the others lead to it. Emptying it ends the write. Whoever opens
-//! a file that has a journal, and finds the first one still filled, takes the whole write back.
+//! first file's journal lists them all, and the others lead to it. Removing it ends the write.
 
-use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::collections::BTreeSet;
+use std::ffi::OsString;
+use std::fs;
+use std::io::{self, ErrorKind, Write};
 use std::path::{Component, Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::atomic::{STAGED_PREFIX, Staged, Target, sync_folder};
-use crate::document::fault::{Fault, FileResult};
-use crate::document::source::checksum;
+use super::access::Audience;
+use super::aside::{Aside, in_real_folder, remove, sync_folder};
+use super::atomic::{Staged, Target, unwritable};
+use crate::control::Control;
+use crate::document::fault::{FileResult, input};
+use crate::document::inputs::{Checksum, changed, checksum, checksum_of};
+use crate::error::Result;
 
 #[derive(Clone, Serialize, Deserialize)]
-struct Entry {
+pub(super) struct Entry {
     /// In a journal it counts from that journal's folder, so that the files can be moved together.
-    path: PathBuf,
-    /// The name of the temporary file beside it.
-    staged: PathBuf,
-    /// The checksum of the new content.
-    written: (u32, u32),
-    existed: bool,
+    #[serde(with = "any_path")]
+    pub path: PathBuf,
+    /// The name of the temporary file beside it, in the journals that give it a random one.
+    #[serde(default, skip_serializing)]
+    staged: Option<PathBuf>,
+    pub written: Checksum,
+    pub existed: bool,
+    /// Of the old content. Its second name is no witness, since an edit in place changes both.
+    #[serde(default)]
+    pub before: Option<Checksum>,
+    #[serde(default)]
+    pub is_undo: bool,
 }
 
-fn beside(path: &Path, suffix: &str) -> PathBuf {
-    path.with_file_name(format!(
-        ".{}.unassert-{suffix}",
-        path.file_name().unwrap_or_default().to_string_lossy()
-    ))
+/// JSON's strings hold only Unicode, and a file's name need not be that.
+mod any_path {
+    use serde::{Deserializer, Serializer};
+
+    use super::{Deserialize, OsString, Path, PathBuf, Serialize};
+
+    pub fn serialize<S: Serializer>(path: &Path, to: S) -> Result<S::Ok, S::Error> {
+        match path.to_str() {
+            Some(text) => text.serialize(to),
+            None => path.as_os_str().serialize(to),
+        }
+    }
+
+    pub fn deserialize<'a, D: Deserializer<'a>>(from: D) -> Result<PathBuf, D::Error> {
+        #[derive(Deserialize)]
+        #[serde(untagged)]
+        enum Spelt {
+            Text(String),
+            Raw(OsString),
+        }
+        Ok(match Spelt::deserialize(from)? {
+            Spelt::Text(text) => text.into(),
+            Spelt::Raw(raw) => raw.into(),
+        })
+    }
 }
 
-fn journal(path: &Path) -> PathBuf {
-    beside(path, "journal")
+impl Entry {
+    /// It is there until the file is replaced.
+    pub fn staged(&self) -> PathBuf {
+        let name = self.staged.as_deref().and_then(Path::file_name);
+        match name.filter(|name| name.as_encoded_bytes().starts_with(b".unassert-")) {
+            Some(name) => self.path.with_file_name(name),
+            None => Aside::New.of(&self.path),
+        }
+    }
+
+    /// Whether the file has been replaced, still has what was written, and can get back what it had.
+    pub fn can_be_restored(&self) -> bool {
+        !self.staged().exists()
+            && Aside::Old.is_beside(&self.path) == self.existed
+            && checksum(&self.path) == Some(self.written)
+    }
+
+    pub fn restore(&self) -> io::Result<()> {
+        match self.existed {
+            true => fs::rename(Aside::Old.of(&self.path), &self.path)?,
+            false => fs::remove_file(&self.path)?,
+        }
+        sync_folder(&self.path);
+        Ok(())
+    }
 }
 
-fn backup(path: &Path) -> PathBuf {
-    beside(path, "old")
+/// The entries of the journal beside a file, with real paths. A write that has ended has none, and nor has
+/// one that broke off within this journal, and so before its first rename.
+pub(super) fn read(path: &Path) -> Result<Vec<Entry>> {
+    let name = Aside::Journal.of(path);
+    let damaged = |cause: &dyn std::fmt::Display| {
+        input(format!("{}: its journal {} cannot be read: {cause}", path.display(), name.display()))
+    };
+    let text = match name.is_file().then(|| fs::read(&name)) {
+        Some(Err(cause)) if cause.kind() != ErrorKind::NotFound => return Err(damaged(&cause)),
+        text => text.and_then(io::Result::ok).unwrap_or_default(),
+    };
+    let mut entries: Vec<Entry> = match serde_json::from_slice(&text) {
+        // A power cut can leave zeros in the place of what was not synced.
+        Err(cause) if cause.is_eof() || text.contains(&0) => Vec::new(),
+        entries => entries.map_err(|cause| damaged(&cause))?,
+    };
+    entries.iter_mut().for_each(|entry| entry.path = in_real_folder(&path.with_file_name(&entry.path)));
+    Ok(entries)
+}
+
+fn write(path: &Path, entries: &[Entry], audience: Audience) -> io::Result<()> {
+    let folder = path.parent().unwrap_or(path);
+    let moved = |entry: &Entry| Entry { path: relative(folder, &entry.path), ..entry.clone() };
+    let mut file = audience.create(&Aside::Journal.of(path))?;
+    file.write_all(&serde_json::to_vec(&Vec::from_iter(entries.iter().map(moved)))?)?;
+    file.sync_all()
 }
 
 /// Both paths are absolute, and without links.
@@ -47,262 +125,103 @@ fn relative(folder: &Path, path: &Path) -> PathBuf {
     if shared == 0 { path.into() } else { up.chain(path.components().skip(shared)).collect() }
 }
 
-/// Puts each staged file, which has the given checksum, in the place of its target. `step` is asked
-/// before each thing that is done on disk, so that tests can fail there.
-pub(super) fn replace_all(
-    files: Vec<(&Target, Staged, (u32, u32))>,
-    step: &mut dyn FnMut() -> io::Result<()>,
-) -> FileResult<()> {
-    let entry = |(target, staged, written): &(&Target, Staged, (u32, u32))| Entry {
-        path: target.path().into(),
-        staged: staged.file_name().unwrap_or_default().into(),
-        written: *written,
-        existed: target.path().exists(),
-    };
-    let (entries, mut first, mut journals) = (Vec::from_iter(files.iter().map(entry)), None, 0);
-    let replace = || -> FileResult<()> {
-        for Entry { path, existed, .. } in &entries {
-            step()?;
-            // Only the first stays open, and with that locked.
-            first.get_or_insert(write_journal(path, if journals == 0 { &entries } else { &entries[..1] })?);
-            journals += 1;
-            step()?;
-            if *existed {
-                keep_old(path)?;
-            }
-            sync_folder(path);
+/// Ends a write whose files are all old or all new. The rest of what it has left goes with the claims.
+pub(super) fn end<'a>(entries: impl IntoIterator<Item = &'a Entry>) -> io::Result<()> {
+    for (at, entry) in entries.into_iter().enumerate() {
+        remove(&Aside::Journal.of(&entry.path))?;
+        if at == 0 {
+            sync_folder(&entry.path);
         }
-        for (target, staged, _) in files {
-            step()?;
-            target.commit(staged)?;
-        }
-        step()?;
-        Ok(first.iter().try_for_each(|first| first.set_len(0).and_then(|()| first.sync_all()))?)
-    };
-    if let Err(fault) = { replace }() {
-        // A journal that could not be made may be another writer's.
-        return match take_back(&entries[..journals]) {
-            Ok(()) => Err(fault),
-            Err(_) => Err(Fault::new("the write broke off between two files; the next run takes it back")),
-        };
-    }
-    for entry in entries.iter().rev() {
-        // The write stands, and the next run tidies up what is left.
-        let _ = step().and_then(|()| tidy(&entry.path));
     }
     Ok(())
 }
 
-/// The file is locked for as long as it is held, which tells a running write from a broken one.
-fn write_journal(path: &Path, entries: &[Entry]) -> FileResult<File> {
-    let folder = path.parent().unwrap_or(path);
-    let own = Vec::from_iter(
-        entries.iter().map(|entry| Entry { path: relative(folder, &entry.path), ..entry.clone() }),
-    );
-    let mut file = tempfile::Builder::new().prefix(STAGED_PREFIX).tempfile_in(folder)?;
-    file.write_all(&serde_json::to_vec(&own).map_err(Fault::new)?)?;
-    file.as_file().sync_all()?;
-    // Not every file system has locks.
-    let _ = file.as_file().lock();
-    file.persist_noclobber(journal(path)).map_err(|failure| match failure.error.kind() {
-        io::ErrorKind::AlreadyExists => {
-            Fault::new(format!("{} is being written by another run", path.display()))
+/// The new content of a file that has been claimed.
+pub(super) struct Replacement<'a> {
+    pub target: &'a Target,
+    pub staged: Staged,
+    pub written: Checksum,
+    pub is_undo: bool,
+}
+
+impl<'a> Replacement<'a> {
+    pub fn new(target: &'a Target, staged: Staged, is_undo: bool) -> FileResult<Self> {
+        let written = checksum_of(fs::File::open(&staged)?)?;
+        Ok(Self { target, staged, written, is_undo })
+    }
+}
+
+/// Puts the files in place, an undo file first, so that no kill leaves a change without it. `check` is the last
+/// check of all else that was read. `step` is asked before each thing that is done on disk, so that tests
+/// can fail there.
+pub(super) fn replace_all(
+    mut files: Vec<Replacement<'_>>,
+    check: impl FnOnce() -> Result<()>,
+    audience: Audience,
+    control: &Control,
+    step: &mut dyn FnMut() -> io::Result<()>,
+) -> Result<()> {
+    if files.len() <= 1 {
+        let held = files.first().map(|file| file.target.hold(control)).transpose()?.flatten();
+        check().and_then(|()| control.check())?;
+        return files.pop().map_or(Ok(()), |file| file.target.commit_held(file.staged, held));
+    }
+    files.sort_by_key(|file| file.is_undo);
+    let (mut entries, mut targets) = (Vec::new(), Vec::new());
+    for Replacement { target, staged, written, is_undo } in
+        files.iter_mut().filter(|file| !file.target.is_stream())
+    {
+        let (path, before) = (target.path().into(), target.hold(control)?.map(|held| held.checksum));
+        let (written, is_undo) = (*written, *is_undo);
+        entries.push(Entry { path, staged: None, written, existed: before.is_some(), before, is_undo });
+        targets.push(*target);
+        // While there is a journal, only the rename may take it away. The claims remove it otherwise.
+        staged.disable_cleanup(true);
+    }
+    check()?;
+    files.sort_by_key(|file| !file.is_undo);
+    let mut replaced = BTreeSet::new();
+    let replace = || {
+        for (at, (entry, target)) in entries.iter().zip(targets).enumerate() {
+            control.check()?;
+            let mut prepare = || {
+                step()
+                    .and_then(|()| {
+                        write(&entry.path, if at == 0 { &entries } else { &entries[..1] }, audience)
+                    })
+                    .and_then(|()| step())
+                    .map_err(unwritable)?;
+                if entry.existed { target.keep_old() } else { Ok(()) }
+            };
+            prepare().map_err(|fault| target.failure(fault))?;
         }
-        _ => failure.error.into(),
-    })
-}
-
-fn keep_old(path: &Path) -> io::Result<()> {
-    remove(&backup(path))?;
-    fs::hard_link(path, backup(path)).or_else(|_| {
-        fs::copy(path, backup(path))?;
-        File::options().write(true).open(backup(path))?.sync_all()
-    })
-}
-
-fn remove(path: &Path) -> io::Result<()> {
-    fs::remove_file(path)
-        .or_else(|error| if error.kind() == io::ErrorKind::NotFound { Ok(()) } else { Err(error) })
-}
-
-fn tidy(path: &Path) -> io::Result<()> {
-    remove(&backup(path)).and_then(|()| remove(&journal(path)))
-}
-
-/// It can itself be cut off and run again. Only a file with a journal of its own is touched, so a
-/// journal cannot reach beyond the write that made it.
-fn take_back(entries: &[Entry]) -> FileResult<()> {
-    let (own, mut replaced) =
-        (Vec::from_iter(entries.iter().filter(|entry| journal(&entry.path).exists())), Vec::new());
-    let staged = |entry: &Entry| entry.path.with_file_name(entry.staged.file_name().unwrap_or_default());
-    for &entry @ Entry { path, written, existed, .. } in &own {
-        let (now, old) = (checksum(path).ok(), checksum(&backup(path)).ok());
-        if now == Some(*written) && old.is_some() == *existed {
-            replaced.push(entry);
-        } else if old.is_some() && now != old && !staged(entry).exists() {
-            return Err(Fault::new(format!(
-                "a write of several files broke off, and {} has been changed since; its content before that write \
-                 is in {}. Keep the one that is right, delete that copy, and run again",
-                path.display(),
-                backup(path).display()
+        let mut folders = BTreeSet::new();
+        entries
+            .iter()
+            .filter(|entry| folders.insert(entry.path.parent()))
+            .for_each(|entry| sync_folder(&entry.path));
+        for Replacement { target, staged, .. } in files {
+            step().map_err(|cause| target.failure(unwritable(cause)))?;
+            target.commit_held(staged, target.hold(control)?)?;
+            replaced.insert(target.path());
+        }
+        Ok(())
+    };
+    let outcome: Result<()> = { replace }();
+    if let Err(error) = &outcome {
+        let restore = |entry: &Entry| match entry.can_be_restored() {
+            true => entry.restore().map_err(unwritable),
+            false => Err(changed()),
+        };
+        let done = entries.iter().filter(|entry| replaced.contains(&*entry.path));
+        if let Some(left) = done.filter(|entry| restore(entry).is_err()).collect::<Vec<_>>().first() {
+            return Err(input(format!(
+                "the write broke off, and {} could not be taken back; the next run sees to that. The cause was: {error}",
+                left.path.display()
             )));
         }
     }
-    for Entry { path, existed, .. } in replaced {
-        if *existed { fs::rename(backup(path), path) } else { fs::remove_file(path) }?;
-        sync_folder(path);
-    }
-    for entry in entries.iter().filter(|entry| entry.staged.to_string_lossy().starts_with(STAGED_PREFIX)) {
-        remove(&staged(entry))?;
-    }
-    Ok(own.iter().rev().try_for_each(|entry| tidy(&entry.path))?)
-}
-
-/// The journal's entries once no running write holds it. An ended write has none.
-fn read_journal(path: &Path) -> FileResult<(Option<File>, Vec<Entry>)> {
-    let mut file = match File::open(journal(path)) {
-        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok((None, Vec::new())),
-        file => file?,
-    };
-    let (_, mut text) = (file.lock(), Vec::new());
-    file.read_to_end(&mut text)?;
-    if text.is_empty() || !journal(path).exists() {
-        return Ok((None, Vec::new()));
-    }
-    let damaged =
-        |cause| Fault::new(format!("the journal {} cannot be read: {cause}", journal(path).display()));
-    let mut entries: Vec<Entry> = serde_json::from_slice(&text).map_err(damaged)?;
-    entries.iter_mut().for_each(|entry| entry.path = path.with_file_name("").join(&entry.path));
-    Ok((Some(file), entries))
-}
-
-/// Call it before a file is read. Gives a warning if it had to take back a write that broke off.
-pub(in crate::document) fn recover(path: &Path) -> FileResult<Option<String>> {
-    let Some(path) = path.canonicalize().ok().filter(|path| journal(path).exists()) else { return Ok(None) };
-    let first = read_journal(&path)?.1.into_iter().next();
-    let (_lock, entries) = first.map_or(Ok((None, Vec::new())), |first| read_journal(&first.path))?;
-    if entries.is_empty() {
-        // It only takes up room, so a folder that is read-only can keep it.
-        let _ = tidy(&path);
-        return Ok(None);
-    }
-    take_back(&entries)?;
-    Ok(Some(format!(
-        "an earlier write of {} files broke off, and has now been taken back; its undo file, if any, does not apply",
-        entries.len()
-    )))
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    const NAMES: [&str; 3] = ["a.ttl", "sub/b.ttl", "sub/c.ttl"];
-
-    fn folder() -> tempfile::TempDir {
-        let folder = tempfile::tempdir().unwrap();
-        fs::create_dir(folder.path().join("sub")).unwrap();
-        folder
-    }
-
-    /// Every file with its content, hidden ones too.
-    fn listing(root: &Path) -> Vec<(String, String)> {
-        let entries = ["", "sub"]
-            .into_iter()
-            .flat_map(|sub| fs::read_dir(root.join(sub)).unwrap().map(|entry| entry.unwrap().path()));
-        let file = |path: PathBuf| {
-            (
-                path.strip_prefix(root).unwrap().to_str().unwrap().replace('\\', "/"),
-                fs::read_to_string(&path).unwrap(),
-            )
-        };
-        let mut files = Vec::from_iter(entries.filter(|path| path.is_file()).map(file));
-        files.sort();
-        files
-    }
-
-    fn all(content: &str) -> Vec<(String, String)> {
-        NAMES.map(|name| (name.into(), content.into())).into()
-    }
-
-    fn write_new(root: &Path, step: &mut dyn FnMut() -> io::Result<()>) -> FileResult<()> {
-        NAMES.iter().for_each(|name| fs::write(root.join(name), "old").unwrap());
-        let targets = NAMES.map(|name| Target::new(&root.join(name), true).unwrap());
-        let stage = |target| {
-            let staged = Target::stage(target, |out| Ok(out.write_all(b"new")?)).unwrap();
-            let written = checksum(&staged).unwrap();
-            (target, staged, written)
-        };
-        replace_all(targets.iter().map(stage).collect(), step)
-    }
-
-    /// What a kill would leave before each step.
-    fn states() -> Vec<Vec<(String, String)>> {
-        let (folder, mut states) = (folder(), Vec::new());
-        let mut look = || {
-            states.push(listing(folder.path()));
-            Ok(())
-        };
-        write_new(folder.path(), &mut look).unwrap();
-        assert_eq!(listing(folder.path()), all("new"));
-        states
-    }
-
-    fn restored(state: &[(String, String)]) -> tempfile::TempDir {
-        let folder = folder();
-        state.iter().for_each(|(name, text)| fs::write(folder.path().join(name), text).unwrap());
-        folder
-    }
-
-    #[test]
-    fn after_a_kill_at_any_step_opening_any_file_leaves_all_old_or_all_new() {
-        let (states, mut mixed) = (states(), 0);
-        for (state, opened) in states.iter().skip(1).flat_map(|state| NAMES.map(|name| (state, name))) {
-            let folder = restored(state);
-            let is_mixed =
-                ["old", "new"].iter().all(|text| all(text).iter().any(|file| state.contains(file)));
-            let warning = recover(&folder.path().join(opened)).unwrap();
-            let contents = NAMES.map(|name| fs::read_to_string(folder.path().join(name)).unwrap());
-            assert!(contents.iter().all(|text| *text == contents[0]), "{state:?}");
-            assert!(!is_mixed || warning.is_some() && contents[0] == "old", "{state:?}");
-            NAMES.iter().for_each(|name| _ = recover(&folder.path().join(name)).unwrap());
-            assert_eq!(listing(folder.path()), all(&contents[0]), "{state:?}");
-            mixed += usize::from(is_mixed);
-        }
-        assert_eq!(mixed, 6);
-    }
-
-    #[test]
-    fn a_full_disk_at_any_step_leaves_all_old_or_is_no_failure() {
-        for failing in 0..states().len() {
-            let (folder, mut steps) = (folder(), 0..);
-            let mut step = || {
-                if steps.next() == Some(failing) { Err(io::ErrorKind::StorageFull.into()) } else { Ok(()) }
-            };
-            let expected = match write_new(folder.path(), &mut step) {
-                Ok(()) => {
-                    NAMES
-                        .iter()
-                        .for_each(|name| assert_eq!(recover(&folder.path().join(name)).unwrap(), None));
-                    "new"
-                }
-                Err(_) => "old",
-            };
-            assert_eq!(listing(folder.path()), all(expected), "step {failing}");
-        }
-    }
-
-    #[test]
-    fn a_file_that_was_edited_after_the_kill_is_not_overwritten() {
-        let states = states();
-        let half = states.iter().find(|state| state.contains(&("a.ttl".into(), "new".into()))).unwrap();
-        let folder = restored(half);
-        fs::write(folder.path().join("a.ttl"), "edited").unwrap();
-        let before = listing(folder.path());
-        assert!(recover(&folder.path().join("sub/b.ttl")).is_err());
-        assert_eq!(listing(folder.path()), before);
-        fs::remove_file(backup(&folder.path().join("a.ttl"))).unwrap();
-        assert!(recover(&folder.path().join("sub/b.ttl")).unwrap().is_some());
-        assert_eq!(fs::read_to_string(folder.path().join("a.ttl")).unwrap(), "edited");
-    }
+    // The files are all old or all new, so the next write only has to tidy up what this leaves.
+    let _ = step().and_then(|()| end(&entries));
+    outcome
 }

@@ -1,7 +1,10 @@
 //! Writing a changed file: edited in place where its syntax allows, checked, then swapped in.
 
+mod access;
+mod aside;
 mod atomic;
 mod axioms;
+mod commit;
 mod descriptions;
 mod edit;
 mod fresh;
@@ -10,9 +13,12 @@ mod homes;
 mod journal;
 mod json_ld;
 mod lines;
+mod lock;
+mod loss;
 mod manchester;
 mod owl;
 mod pending;
+mod recovery;
 mod renaming;
 mod several;
 mod statements;
@@ -27,16 +33,21 @@ use flate2::Compression;
 use flate2::write::GzEncoder;
 use indexmap::IndexSet;
 
+pub(crate) use self::access::Audience;
+pub(crate) use self::aside::location;
 use self::atomic::Target;
-pub(super) use self::journal::recover;
+pub(crate) use self::commit::{Text, UndoFile, Writing, write_texts};
+use self::loss::Losses;
 use self::pending::Pending;
+pub(super) use self::recovery::View;
+pub(crate) use self::recovery::is_unsettled;
 pub(super) use self::verify::same_graph;
-use super::fault::{Fault, FileResult, input, printable};
+use super::fault::{Fault, FileResult, input};
 use super::lexical::split_direction;
 use super::map::{Role, is_reserved};
 use super::read::{self, with_deep_stack};
 use super::relative::{Place, References};
-use super::source::{self, Source};
+use super::source::Source;
 use super::syntax::{Syntax, extension};
 use super::table::{Quad, Quads, Table, Triple};
 use super::{Change, Document, limits, spelt};
@@ -54,55 +65,46 @@ pub(crate) enum Destination {
     InPlace,
 }
 
-/// Writes any text whole or not at all. An existing file is replaced only with `force`.
-pub(crate) fn write_text(path: &Path, text: &str, force: bool) -> Result<()> {
-    let write = || {
-        let target = Target::new(path, force)?;
-        target.commit(target.stage(|out| Ok(out.write_all(text.as_bytes())?))?)
-    };
-    write().map_err(|fault| fault.in_file(&path.display().to_string()))
+/// The file that a source replaces in place.
+fn in_place(source: &Source) -> Result<&Path> {
+    let path = source.path.as_deref().filter(|_| source.can_be_read_again());
+    path.ok_or_else(|| input(format!("{} is no regular file, so it cannot be changed in place", source.name)))
 }
 
 impl Document {
-    /// Writes the main file as the change leaves it, and gives notices on how that was done.
+    /// As `write_file`, with no undo file and no loss.
+    #[cfg(any(test, fuzzing))]
     pub fn write(
         &self,
         ontology: &Ontology,
         change: &Change,
         destination: Destination,
     ) -> Result<Vec<String>> {
-        let source = &self.main.source;
-        let (path, force) = match &destination {
-            Destination::Output { path, force } => (path, *force),
-            Destination::InPlace => match source.path.as_ref().filter(|path| path.is_file()) {
-                Some(path) => (path, true),
-                None => {
-                    return Err(input(format!(
-                        "{} is no regular file, so it cannot be changed in place",
-                        source.name
-                    )));
-                }
-            },
-        };
-        let name = path.display().to_string();
-        let syntax = self.syntax_at(&destination);
-        let gzip = if destination == Destination::InPlace { source.gzip } else { extension(path).1 };
-        let job = Job { document: self, ontology, change, syntax, gzip, name: &name };
-        let notices = Target::new(path, force)
-            .and_then(|target| job.run(&target))
-            .map_err(|fault| fault.in_file(&name))?;
-        Ok(notices.iter().map(|notice| printable(&format!("{name}: {notice}")).into()).collect())
+        self.write_file(ontology, change, &destination, Writing::default())
     }
 
-    /// Of the files that were read, a write may replace only the one that it edits.
-    fn refuse_other_sources(&self, target: &Target, own: &Source) -> FileResult<()> {
-        if self.context.others.iter().any(|file| target.holds(&file.source)) {
-            return Err(Fault::new("is part of the schema that was read, and that is never changed"));
-        }
-        match !target.holds(own) && self.main.members.iter().any(|member| target.holds(&member.file.source)) {
-            true => Err(Fault::new("is another of the files that were read")),
-            false => Ok(()),
-        }
+    /// Writes the main file as the change leaves it, and gives notices on how that was done.
+    pub fn write_file(
+        &self,
+        ontology: &Ontology,
+        change: &Change,
+        destination: &Destination,
+        writing: Writing<'_>,
+    ) -> Result<Vec<String>> {
+        let source = &self.main.source;
+        let (path, force, gzip) = match destination {
+            Destination::Output { path, force } => (path.as_path(), *force, extension(path).1),
+            Destination::InPlace => (in_place(source)?, true, source.gzip),
+        };
+        // What is added may have been derived from any file.
+        let audience = if change.added().is_empty() { Audience::of(&source.path) } else { self.audience() };
+        let target = Target::new(path, force, audience)?.made_from(source);
+        let is_needed = !target.is_source() || !change.is_empty() || source.is_replaced();
+        let (syntax, losses) = (self.syntax_at(destination), &Losses::new(writing.lossy));
+        let files = Vec::from_iter(is_needed.then_some((target, source)));
+        self.commit(files, destination, writing, |_, target| {
+            Job { document: self, ontology, change, syntax, gzip, name: &target.name, losses }.prepare(target)
+        })
     }
 
     fn syntax_at(&self, destination: &Destination) -> Syntax {
@@ -132,6 +134,7 @@ struct Job<'a> {
     syntax: Syntax,
     gzip: bool,
     name: &'a str,
+    losses: &'a Losses,
 }
 
 impl<'a> Job<'a> {
@@ -156,27 +159,9 @@ impl<'a> Job<'a> {
         &self.document.context.control
     }
 
-    fn run(self, target: &Target) -> FileResult<Vec<String>> {
-        let source = self.source();
-        self.document.refuse_other_sources(target, source)?;
-        if target.holds(source) && self.change.is_empty() && !source.is_replaced() {
-            return Ok(Vec::new());
-        }
-        let (staged, notices) = self.prepare(target)?;
-        self.control().check()?;
-        if !target.holds(source) {
-            return target.commit(staged).map(|()| notices);
-        }
-        let (written, original) = (source::checksum(&staged)?, source.original()?);
-        source.check_unchanged()?;
-        target.commit(staged)?;
-        source.note_replaced(original, written);
-        Ok(notices)
-    }
-
     /// The checked result beside its target, and notices on how it was made.
     fn prepare(self, target: &Target) -> FileResult<(atomic::Staged, Vec<String>)> {
-        let (in_place, same_syntax) = (target.holds(self.source()), self.syntax == self.document.main.syntax);
+        let (in_place, same_syntax) = (target.is_source(), self.syntax == self.document.main.syntax);
         if self.syntax == Syntax::Obo {
             return Err(Fault::new(
                 "OBO is read as schema and never written; give it with --with, or convert it with --output",
@@ -186,29 +171,30 @@ impl<'a> Job<'a> {
         let staged = if self.change.is_empty() && same_syntax && self.gzip == self.source().gzip {
             target.stage(|out| self.source().copy_stored(out))?
         } else {
-            let intended = self.intended(&mut notices);
+            let intended = self.intended()?;
             self.check_statable(&intended)?;
+            notices = self.losses.take();
             let edited =
                 (same_syntax && !self.is_void()?).then(|| self.stage_edited(target, &intended, &mut notices));
             match edited {
                 Some(Ok(staged)) => staged,
                 Some(Err(Fault::Unfit(cause))) => {
-                    if let Some(key) = self.document.main.undefined_key.as_ref().filter(|_| in_place) {
-                        return Err(Fault::Unfit(format!(
-                            "{cause}, and written afresh it would lose the key \"{key}\", which its context does not define"
-                        )));
+                    // Those were the losses of the edit.
+                    self.losses.take();
+                    if in_place {
+                        self.lose_comments(&cause)?;
                     }
                     notices.push(format!("written afresh, without its comments and layout, because {cause}"));
-                    self.stage(target, &intended, |out| self.afresh(&intended, out, &mut notices))?
+                    self.stage(target, &intended, |out| self.afresh(&intended, out))?
                 }
                 Some(Err(fault)) => return Err(fault),
-                None => self.stage(target, &intended, |out| self.afresh(&intended, out, &mut notices))?,
+                None => self.stage(target, &intended, |out| self.afresh(&intended, out))?,
             }
         };
+        notices.extend(self.losses.take());
         if !in_place && self.references().depend_on_location()? {
             notices.push("has relative IRIs, which now depend on where it lies".into());
         }
-        notices.extend(target.notice());
         Ok((staged, notices))
     }
 
@@ -251,15 +237,15 @@ impl<'a> Job<'a> {
     }
 
     /// The quads that the written file must hold.
-    fn intended(self, notices: &mut Vec<String>) -> Quads {
+    fn intended(self) -> FileResult<Quads> {
         let table = self.document.table();
         let mut quads: Quads = self.change.applied_to(table).collect();
         if quads.has_named_graphs() && !self.syntax.has_graphs() {
-            notices.push(format!("{} has no named graphs, so they were merged", self.syntax.name()));
+            self.lose_graphs()?;
             quads = Table::new(quads).triples().iter().map(|&triple| Quad { triple, graph: None }).collect();
         }
         self.declarations().into_iter().for_each(|triple| quads.push(Quad { triple, graph: None }));
-        quads
+        Ok(quads)
     }
 
     /// What another syntax needs declared to mean the same.
@@ -359,16 +345,12 @@ impl<'a> Job<'a> {
         })
     }
 
-    fn afresh(
-        self,
-        quads: &Quads,
-        out: &mut (dyn Write + Send),
-        notices: &mut Vec<String>,
-    ) -> FileResult<()> {
+    fn afresh(self, quads: &Quads, out: &mut (dyn Write + Send)) -> FileResult<()> {
+        self.lose_ignored()?;
         if !self.syntax.is_owl() {
             return fresh::write(self, quads, out);
         }
-        let text = with_deep_stack(|| owl::convert(self, quads, notices))?;
+        let text = with_deep_stack(|| owl::convert(self, quads))?;
         Ok(out.write_all(text.as_bytes())?)
     }
 }

@@ -4,25 +4,31 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::atomic::Target;
-use super::{Destination, Job, journal};
+use super::loss::Losses;
+use super::{Audience, Destination, Job, Writing, in_place, location};
 use crate::document::editable::Member;
-use crate::document::fault::{FileResult, input, printable};
+use crate::document::fault::{FileResult, input};
 use crate::document::map::{Kinds, Provenance};
 use crate::document::syntax::{Syntax, extension};
 use crate::document::table::{Quad, Table};
-use crate::document::{Change, Context, Document, File, read, source};
-use crate::error::{Error, Result};
+use crate::document::{Change, Context, Document, File, read};
+use crate::error::Result;
 use crate::model::{Ontology, Term, TermRef, Terms};
 
 impl Document {
     /// Writes the editable files as they are now, all or none, and gives notices on how that was done.
     /// An output is a folder, in which they keep their places.
-    pub fn write_files(&self, ontology: &Ontology, destination: &Destination) -> Result<Vec<String>> {
+    pub fn write_files(
+        &self,
+        ontology: &Ontology,
+        destination: &Destination,
+        writing: Writing<'_>,
+    ) -> Result<Vec<String>> {
         let Destination::Output { path: folder, .. } = destination else {
-            return self.write_all(ontology, destination);
+            return self.write_all(ontology, destination, writing);
         };
         let name = folder.display();
         if folder.is_file() || !folder.is_dir() && Syntax::of_extension(&extension(folder).0).is_some() {
@@ -48,77 +54,62 @@ impl Document {
             .try_for_each(make)
             .map_err(|cause| input(format!("{name}: cannot be written: {cause}")));
         written
-            .and_then(|()| self.write_all(ontology, destination))
+            .and_then(|()| self.write_all(ontology, destination, writing))
             .inspect_err(|_| made.iter().rev().for_each(|new| _ = fs::remove_dir(new)))
     }
 
-    fn write_all(&self, ontology: &Ontology, destination: &Destination) -> Result<Vec<String>> {
-        let (mut notices, mut targets, mut staged) = (Vec::new(), Vec::new(), Vec::new());
-        for (member @ Member { file, label, .. }, share) in
-            self.main.members.iter().zip(self.shares(&self.edits()))
-        {
-            let (path, force) = match destination {
-                Destination::InPlace if share.is_empty() && !file.source.is_replaced() => continue,
-                Destination::InPlace => (file.source.path.clone().filter(|path| path.is_file()), true),
-                Destination::Output { path, force } => (Some(path.join(label)), *force),
+    fn write_all(
+        &self,
+        ontology: &Ontology,
+        destination: &Destination,
+        writing: Writing<'_>,
+    ) -> Result<Vec<String>> {
+        let (edits, whole) = (self.edits(), self.audience());
+        // A share has lost the graphs that its file cannot hold.
+        let given_graphs: FxHashSet<u32> = (edits.added().iter().filter(|quad| quad.graph.is_some()))
+            .flat_map(|&quad| {
+                Some(self.files_of(quad)).filter(|files| !files.is_empty()).unwrap_or([0][..].into())
+            })
+            .collect();
+        let (mut files, mut parts) = (Vec::new(), Vec::new());
+        for ((at, member), share) in (0..).zip(&*self.main.members).zip(self.shares(&edits)) {
+            let source = &member.file.source;
+            let is_unchanged = share.is_empty() && !source.is_replaced();
+            let audience = if share.added().is_empty() { Audience::of(&source.path) } else { whole };
+            let target = match destination {
+                Destination::InPlace if is_unchanged => continue,
+                Destination::InPlace => Target::new(in_place(source)?, true, audience)?,
+                Destination::Output { path: folder, force } => {
+                    let target = Target::new(&folder.join(&member.label), *force, audience)?;
+                    if !target.path().starts_with(location(folder)) {
+                        let (name, folder) = (&target.name, folder.display());
+                        return Err(input(format!(
+                            "{name}: leads out of {folder} by a link, so nothing was written"
+                        )));
+                    }
+                    target
+                }
             };
-            let path = path.ok_or_else(|| {
-                input(format!("{} is no regular file, so it cannot be changed in place", file.source.name))
-            })?;
-            let name = path.display().to_string();
-            if !force && path.is_file() {
-                return Err(Error::Exists(format!("{name}: already exists")));
+            files.push((target.made_from(source), source));
+            parts.push((member, share, given_graphs.contains(&at) && !member.file.syntax.has_graphs()));
+        }
+        self.commit(files, destination, writing, |at, target| {
+            let (member, share, loses_graphs) = &parts[at];
+            let alone = self.alone(member, ontology, share)?;
+            let job = Job {
+                document: &alone.document,
+                ontology: alone.ontology.as_ref().unwrap_or(ontology),
+                change: &alone.change,
+                syntax: member.file.syntax,
+                gzip: member.file.source.gzip,
+                name: &target.name,
+                losses: &Losses::new(writing.lossy),
+            };
+            if *loses_graphs {
+                job.lose_graphs()?;
             }
-            let mut prepare = || {
-                let (target, alone) = (Target::new(&path, force)?, self.alone(member, ontology, &share)?);
-                let job = Job {
-                    document: &alone.document,
-                    ontology: alone.ontology.as_ref().unwrap_or(ontology),
-                    change: &alone.change,
-                    syntax: file.syntax,
-                    gzip: file.source.gzip,
-                    name: &name,
-                };
-                self.refuse_other_sources(&target, &file.source)?;
-                let (new, own_notices) = job.prepare(&target)?;
-                notices.extend(
-                    own_notices.iter().map(|notice| printable(&format!("{name}: {notice}")).into_owned()),
-                );
-                let (written, original) =
-                    (source::checksum(&new)?, target.holds(&file.source).then(|| file.source.original()));
-                staged.push(new);
-                targets.push((
-                    target,
-                    written,
-                    original.transpose()?.map(|original| (&file.source, original)),
-                ));
-                Ok(())
-            };
-            prepare().map_err(|fault: super::Fault| fault.in_file(&name))?;
-        }
-        // The plan rests on the files that it leaves alone too.
-        for source in self
-            .main
-            .members
-            .iter()
-            .map(|member| &member.file.source)
-            .filter(|_| *destination == Destination::InPlace)
-        {
-            source.check_unchanged().map_err(|fault| fault.in_file(&source.name))?;
-        }
-        self.context.control.check()?;
-        let mut files = Vec::from_iter(
-            targets.iter().zip(staged).map(|((target, written, _), new)| (target, new, *written)),
-        );
-        match files.len() {
-            0 | 1 => files.pop().map_or(Ok(()), |(target, new, _)| target.commit(new)),
-            _ => journal::replace_all(files, &mut || Ok(())),
-        }
-        .map_err(|fault| fault.in_file(self.file_name(0)))?;
-        for (_, written, replaced) in targets {
-            replaced.into_iter().for_each(|(source, original)| source.note_replaced(original, written));
-        }
-        Ok(notices)
+            job.prepare(target)
+        })
     }
 
     /// The editors read a file again, and expect the ids and the blank labels of that reading.

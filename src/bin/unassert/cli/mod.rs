@@ -122,6 +122,7 @@ impl From<&Error> for Status {
 fn message(error: &Error) -> String {
     match error {
         Error::Exists(cause) => format!("{cause}; add --force to overwrite it"),
+        Error::Lossy(loss) => format!("{loss}; --lossy writes it all the same"),
         Error::Incomplete(gap) => format!("--strict allows no incomplete answer: {gap}"),
         Error::Gaps(_) => format!(
             "{error}; --accept-gaps applies it all the same, and --accept-gaps=TEXT accepts only the gaps that name TEXT"
@@ -160,7 +161,7 @@ pub fn run_command_line() -> ExitCode {
 }
 
 /// Runs the `unassert` command on its name and arguments, and gives the exit code. It takes over
-/// Ctrl-C and may end the process, so call it once, as the whole of a program.
+/// Ctrl-C, SIGTERM and SIGHUP and may end the process, so call it once, as the whole of a program.
 pub fn run_command(words: Vec<OsString>) -> u8 {
     let (words, notes) = sparql_updater::translate(words);
     let Arguments { command, manner } = Arguments::parse_from(words);

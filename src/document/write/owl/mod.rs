@@ -16,7 +16,7 @@ use super::axioms::Axioms;
 use super::fresh::usable_prefixes;
 use super::{Job, manchester};
 use crate::document::OWL;
-use crate::document::fault::{Fault, FileResult};
+use crate::document::fault::FileResult;
 use crate::document::functional::brief;
 use crate::document::read::Parsed;
 use crate::document::read::owl::{self, Layout};
@@ -43,6 +43,13 @@ impl Job<'_> {
 
     fn show(self, triple: Triple) -> String {
         triple.map(|term| brief(self.terms(), term)).join(" ")
+    }
+
+    fn leave_out(self, triples: &[Triple]) -> FileResult<()> {
+        let Some(&first) = triples.first() else { return Ok(()) };
+        let (syntax, count) = (self.syntax.name(), triples.len());
+        let loss = format!("{syntax} cannot state {count} of the triples, such as {}", self.show(first));
+        self.lose(&loss, "they were left out")
     }
 
     /// Reads the text again, to see where the change falls.
@@ -88,9 +95,7 @@ impl Job<'_> {
             graph: None,
         });
         let axioms = self.axioms(rest, prefixes);
-        if let Some(&triple) = axioms.left_out.first() {
-            return Err(Fault::new(format!("{} cannot state {}", self.syntax.name(), self.show(triple))));
-        }
+        self.leave_out(&axioms.left_out)?;
         for (section, items) in axioms.sections.into_iter().enumerate() {
             for (triple, text) in items {
                 match places
@@ -107,21 +112,10 @@ impl Job<'_> {
 }
 
 /// Writes triples in an OWL syntax.
-pub(super) fn convert(job: Job<'_>, quads: &Quads, notices: &mut Vec<String>) -> FileResult<String> {
+pub(super) fn convert(job: Job<'_>, quads: &Quads) -> FileResult<String> {
     let prefixes = usable_prefixes(job);
     let axioms = job.axioms(quads.clone(), if job.syntax == Syntax::Functional { &prefixes } else { &[] });
-    if let Some(&triple) = axioms.left_out.first() {
-        let loss = format!(
-            "{} cannot state {} of the triples, such as {}",
-            job.syntax.name(),
-            axioms.left_out.len(),
-            job.show(triple)
-        );
-        if job.syntax == job.document.main.syntax {
-            return Err(Fault::Unfit(loss));
-        }
-        notices.push(format!("{loss}; they were left out"));
-    }
+    job.leave_out(&axioms.left_out)?;
     match job.syntax {
         Syntax::Manchester => manchester::write(job, &axioms, &prefixes),
         Syntax::Functional => Ok(functional(&axioms, &prefixes)),
@@ -184,7 +178,8 @@ pub(super) fn differing_axiom(job: Job<'_>, intended: &Quads, written: Parsed) -
     if wanted.names != found.names {
         return Some("the ontology's IRI".into());
     }
-    if job.syntax == job.document.main.syntax && wanted.left_out.len() != found.left_out.len() {
+    let is_lost = wanted.left_out.len() > found.left_out.len() && !job.losses.are_allowed;
+    if job.syntax == job.document.main.syntax && (is_lost || wanted.left_out.len() < found.left_out.len()) {
         return Some("the axioms that could not be used".into());
     }
     let (wanted, found): (BTreeSet<_>, BTreeSet<_>) = (wanted.texts().collect(), found.texts().collect());

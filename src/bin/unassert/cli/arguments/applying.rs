@@ -43,6 +43,9 @@ pub(in crate::cli) struct Applying {
     /// Let --output and --undo overwrite a file
     #[arg(long, help_heading = APPLYING)]
     force: bool,
+    /// Write a file even if it loses named graphs, triples, ignored input or, in place, its comments
+    #[arg(long, help_heading = APPLYING)]
+    lossy: bool,
     #[command(flatten)]
     acceptance: Acceptance,
 }
@@ -71,7 +74,7 @@ impl Applying {
     fn options(&self) -> SaveOptions {
         let mut options = SaveOptions::default();
         (options.undo, options.overwrite) = (self.undo.clone(), self.force);
-        options.part_size = self.part_size;
+        (options.part_size, options.lossy) = (self.part_size, self.lossy);
         options
     }
 

@@ -58,6 +58,8 @@ pub(in crate::cli) struct State {
     pub encoding: Option<String>,
     /// Whether reading a large store whole is still to get a note.
     pub offers_nearby: bool,
+    /// Whether waiting for a lock is still to get a note.
+    tells_of_lock: bool,
     /// Whether a summary of gaps is still to get a note.
     offers_full: bool,
     /// Whether standard error has colour.
@@ -93,6 +95,14 @@ impl State {
     fn stop(&mut self, cause: String) {
         self.stopped.get_or_insert(cause);
         self.control.cancel();
+    }
+
+    /// Nobody may be left to type at the prompt of a shell, so that ends too.
+    #[cfg(unix)]
+    pub fn end_with_next_stop(&mut self) {
+        if std::mem::take(&mut self.outlives_stops) {
+            self.place = Some("the shell".into());
+        }
     }
 
     pub fn fail(&mut self, error: &Error) -> Status {
@@ -133,6 +143,7 @@ impl Console {
             place: None,
             encoding: None,
             offers_nearby: false,
+            tells_of_lock: true,
             offers_full: true,
             colour: manner.colours(&io::stderr()),
             bar: None,
@@ -168,9 +179,9 @@ impl Console {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Takes a Ctrl-C, and says whether the process is to end at once. The stage is locked throughout,
+    /// Takes a Ctrl-C or the like, and says whether the process is to end at once. The stage is locked throughout,
     /// since a stop that reached the shell at its prompt would end it with its work unsaved.
-    pub fn interrupt(&self) -> bool {
+    pub fn interrupt(&self, signal: &str) -> bool {
         let mut state = self.state();
         let is_repeated = state.interrupted;
         // In the shell, an impatient second Ctrl-C must not lose work before the warning.
@@ -180,7 +191,7 @@ impl Console {
             (Stage::Answering, false) => true,
             _ if is_repeated => true,
             _ => {
-                state.stop("Ctrl-C ended the work".into());
+                state.stop(format!("{signal} ended the work"));
                 false
             }
         }
@@ -202,12 +213,12 @@ impl Console {
     /// Waits for input. The work after it has a timeout of its own.
     pub fn wait<T>(&self, read: impl FnOnce() -> T) -> Result<T> {
         let mut state = self.state();
-        (state.stage, state.bar) = (Stage::Waiting, None);
-        if state.outlives_stops || !state.interrupted {
-            state.stopped = None;
-            let done = std::mem::take(&mut state.control).phases();
-            state.phases.iter_mut().for_each(|phases| phases.extend(&done));
+        if state.interrupted && !state.outlives_stops {
+            return Err(Error::Cancelled);
         }
+        (state.stage, state.bar, state.stopped, state.tells_of_lock) = (Stage::Waiting, None, None, true);
+        let done = std::mem::take(&mut state.control).phases();
+        state.phases.iter_mut().for_each(|phases| phases.extend(&done));
         drop(state);
         let input = read();
         let mut state = self.state();
@@ -226,6 +237,10 @@ impl Console {
     pub fn show_progress(&self) {
         let progress = self.state().control.progress();
         progress.into_iter().for_each(|(_, triples)| self.offer_nearby(triples));
+        let awaited = self.state().control.awaited();
+        if let Some(file) = awaited.filter(|_| std::mem::take(&mut self.state().tells_of_lock)) {
+            self.note(&[format!("waiting for {}, which another program has locked", file.display())]);
+        }
         let mut state = self.state();
         let (elapsed, is_busy) =
             (state.started.elapsed(), matches!(state.stage, Stage::Working | Stage::Collecting));

@@ -3,4 +3,6 @@
 pub(super) mod console;
 mod progress;
 pub(super) mod prompts;
+#[cfg(unix)]
+mod signals;
 pub(super) mod watchdog;

@@ -17,6 +17,9 @@ const LINGERING_TICKS: u32 = 20;
 enum Event {
     Finished(thread::Result<Result<Status>>),
     Interrupt,
+    /// The named signal asks the process to end.
+    #[cfg(unix)]
+    Terminate(&'static str),
 }
 
 pub(in crate::cli) fn supervise(
@@ -28,6 +31,11 @@ pub(in crate::cli) fn supervise(
     let (interrupts, own) = (sender.clone(), Arc::clone(&console));
     // Without a handler Ctrl-C still ends the process, and files are still replaced whole or not at all.
     let _ = ctrlc::set_handler(move || drop(interrupts.send(Event::Interrupt)));
+    #[cfg(unix)]
+    super::signals::on_termination({
+        let sender = sender.clone();
+        move |signal| drop(sender.send(Event::Terminate(signal)))
+    });
     let worker = thread::Builder::new().spawn(move || {
         let outcome = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| work(&own)));
         drop(sender.send(Event::Finished(outcome)));
@@ -49,7 +57,14 @@ fn watch(console: &Console, events: &Receiver<Event>) -> Status {
                 return console.state().fail(&Error::Limit("an internal fault ended the work".into()));
             }
             Ok(Event::Interrupt) => {
-                if console.interrupt() {
+                if console.interrupt("Ctrl-C") {
+                    return Status::Interrupted;
+                }
+            }
+            #[cfg(unix)]
+            Ok(Event::Terminate(signal)) => {
+                console.state().end_with_next_stop();
+                if console.interrupt(signal) {
                     return Status::Interrupted;
                 }
             }
