@@ -37,7 +37,7 @@ fn an_undo_file_names_no_graph_that_was_merged_away() {
     let kb = Folder::new(":a a :A .");
     let before = kb.graph("kb.ttl");
     let update = "PREFIX : <http://example.org/t#> INSERT DATA { GRAPH :g { :a a :A . :b :r [] } }";
-    kb.script(0, "update kb.ttl - --in-place --undo undo.ru", update).says("merged");
+    kb.script(0, "update kb.ttl - --in-place --undo undo.ru --lossy", update).says("merged");
     assert_ne!(kb.graph("kb.ttl"), before);
     assert!(!kb.read("undo.ru").contains("GRAPH"));
     kb.run("update kb.ttl undo.ru --verbatim --in-place");
@@ -48,7 +48,7 @@ fn an_undo_file_names_no_graph_that_was_merged_away() {
 fn an_undo_file_fits_an_output_without_graphs() {
     let kb = Folder::new("_:x a :A, :B ; :r :b .");
     kb.write("kb.trig", ":g { _:x a :A, :B ; :r :b }");
-    kb.run("delete kb.trig --individual b --output out.ttl --undo undo.ru");
+    kb.run("delete kb.trig --individual b --output out.ttl --undo undo.ru --lossy");
     assert_ne!(kb.graph("out.ttl"), kb.graph("kb.ttl"));
     kb.run("update out.ttl undo.ru --verbatim --in-place");
     assert_eq!(kb.graph("out.ttl"), kb.graph("kb.ttl"));

@@ -151,7 +151,7 @@ fn an_insertion_into_a_named_graph_is_spelt_as_the_syntax_allows() {
             ["urn:a", "urn:b", "urn:r", "urn:g"].map(|iri| ontology.symbols.terms.iri(iri));
         let mut change = Change::default();
         change.insert(document.table(), Quad { triple: [b, r, a], graph: Some(graph) });
-        let notices = document.write(&ontology, &change, Destination::InPlace).unwrap();
+        let notices = write_lossy(&document, &ontology, &change, Destination::InPlace).unwrap();
         assert_eq!(notices.iter().any(|notice| notice.contains("merged")), !added.contains("urn:g"));
         assert_eq!(folder.get(name), before + added);
     }

@@ -41,7 +41,7 @@ fn statement() -> impl Strategy<Value = String> {
 fn saved(folder: &Folder, statements: &[String], extension: &str) -> PathBuf {
     let (document, ontology) = folder.load("a.ttl", turtle(&statements.concat())).unwrap();
     let name = format!("b.{extension}");
-    document.write(&ontology, &Change::default(), folder.output(&name)).unwrap();
+    write_lossy(&document, &ontology, &Change::default(), folder.output(&name)).unwrap();
     folder.path(&name)
 }
 
