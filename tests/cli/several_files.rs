@@ -215,3 +215,32 @@ fn the_prefix_of_a_file_that_is_only_read_matters_where_it_names_something() {
     // A plan shows a name as it can be typed back in.
     kb.run("delete one.ttl --individual <urn:one#x> --with two.ttl").prints("n(<urn:one#x>, 1)");
 }
+
+#[test]
+fn a_write_that_broke_off_is_read_as_not_begun_and_taken_back_by_the_next() {
+    let kb = model();
+    let before = contents(&kb);
+    fs::rename(kb.path(FILES[0]), kb.path("model/.parts.ttl.unassert-old")).unwrap();
+    kb.write(FILES[0], "");
+    let mut crc = flate2::Crc::new();
+    crc.update(kb.read(FILES[0]).as_bytes());
+    let entry = |path, staged| json!({"path": path, "staged": staged, "written": [crc.sum(), crc.amount()], "existed": true});
+    for (name, journal) in [
+        (
+            ".parts.ttl.unassert-journal",
+            json!([entry("parts.ttl", ".unassert-a.tmp"), entry("site/pumps.ttl", ".unassert-b.tmp")]),
+        ),
+        ("site/.pumps.ttl.unassert-journal", json!([entry("../parts.ttl", ".unassert-a.tmp")])),
+        ("site/.unassert-b.tmp", json!("")),
+    ] {
+        fs::write(kb.path("model").join(name), journal.to_string()).unwrap();
+    }
+    let half = contents(&kb);
+    kb.run("infer model").prints("#Seal>").says("broke off");
+    kb.run("delete model Pump(p2) --output copy");
+    assert_eq!((contents(&kb), kb.read("copy/parts.ttl")), (half, before[0].clone()));
+
+    kb.run("delete model fits(s1,p1) --operator minimal --in-place").says("taken back");
+    assert_eq!(kb.read(FILES[0]), before[0].replace(" :fits :p1 ;", ""));
+    assert_eq!(["model", "model/site"].map(|name| fs::read_dir(kb.path(name)).unwrap().count()), [3, 1]);
+}

@@ -171,8 +171,7 @@ impl<'a> Job<'a> {
         let staged = if self.change.is_empty() && same_syntax && self.gzip == self.source().gzip {
             target.stage(|out| self.source().copy_stored(out))?
         } else {
-            let intended = self.intended()?;
-            self.check_statable(&intended)?;
+            let intended = self.statable(self.intended()?)?;
             notices = self.losses.take();
             let edited =
                 (same_syntax && !self.is_void()?).then(|| self.stage_edited(target, &intended, &mut notices));
@@ -219,21 +218,25 @@ impl<'a> Job<'a> {
         Ok(may_be && self.source().text(self.control())?.text.trim().is_empty())
     }
 
-    /// Refuses what only RDF 1.2 can state, for a syntax that lacks it.
-    fn check_statable(self, quads: &Quads) -> FileResult<()> {
+    /// Without what only RDF 1.2 can state, for a syntax that lacks it. Only a conversion can leave that out.
+    fn statable(self, quads: Quads) -> FileResult<Quads> {
         let newer = |&[.., object]: &Triple| match self.terms().get(object) {
             TermRef::Triple(_) => Some(("triple terms", object)),
             TermRef::Tagged(_, tag) => split_direction(tag).1.map(|_| ("base directions", object)),
             _ => None,
         };
-        match quads.triples().iter().take_while(|_| !self.syntax.has_rdf_12()).find_map(newer) {
-            Some((what, example)) => Err(Fault::Unfit(format!(
-                "RDF 1.2's {what}, such as {}, cannot be written in {}; Turtle, TriG, N-Triples, N-Quads and RDF/XML have them",
-                spelt(self.terms(), example),
-                self.syntax.name()
-            ))),
-            None => Ok(()),
+        let first = quads.triples().iter().take_while(|_| !self.syntax.has_rdf_12()).find_map(newer);
+        let Some((what, example)) = first else { return Ok(quads) };
+        let loss = format!(
+            "RDF 1.2's {what}, such as {}, cannot be written in {}; Turtle, TriG, N-Triples, N-Quads and RDF/XML have them",
+            spelt(self.terms(), example),
+            self.syntax.name()
+        );
+        if self.syntax == self.document.main.syntax {
+            return Err(Fault::Unfit(loss));
         }
+        self.lose(&loss, "the triples that need RDF 1.2 were left out")?;
+        Ok(quads.iter().filter(|quad| newer(&quad.triple).is_none()).collect())
     }
 
     /// The quads that the written file must hold.

@@ -135,7 +135,9 @@ pub(super) fn recover(claims: &Claims, may_remove: bool) -> Result<Vec<String>> 
                 Verdict::Stands => {}
                 Verdict::TakeBack(entries) => {
                     entries.iter().try_for_each(Entry::restore).map_err(failed)?;
-                    let notice = format!("{name}: an earlier write broke off, and has now been taken back");
+                    let notice = format!(
+                        "{name}: an earlier write broke off, and has now been taken back; any undo file of it is void"
+                    );
                     notices.push(printable(&notice).into());
                 }
             }
@@ -194,7 +196,7 @@ impl View {
                 self.known.extend(entries.into_iter().map(old));
                 self.warnings.push(said(
                     "a write broke off, so its files are read as they were before it; the next write in place \
-                     takes it back, with its undo file",
+                     takes it back",
                 ));
             }
         }

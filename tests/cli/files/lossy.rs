@@ -66,3 +66,19 @@ fn comments_of_a_file_that_is_written_afresh_in_place() {
     kb.script(0, "update a.ofn - --output b.ofn", update);
     needs_lossy(&kb, "update a.ofn - --in-place", update, "comments");
 }
+
+#[test]
+fn triples_that_need_rdf_12() {
+    let kb = Folder::new(":a a :P , :Q ; :claims <<( :a :r :b )>> .");
+    for name in ["out.jsonld", "out.ofn"] {
+        needs_lossy(&kb, &format!("delete kb.ttl Q(a) --output {name}"), "", "triple terms");
+        kb.run(&format!("infer {name}")).prints("#P>");
+    }
+}
+
+#[test]
+fn the_shell_saves_a_loss_only_on_request() {
+    let kb = with_file("kb.trig", "<urn:g> { <urn:a> a <urn:P> }");
+    kb.script(2, "shell kb.trig", "save out.ttl").says("--lossy");
+    kb.script(0, "shell kb.trig", "save out.ttl --lossy").says("merged");
+}

@@ -48,7 +48,10 @@ fn a_new_or_overwritten_file_is_no_more_readable_than_its_sources() {
         "INSERT { ?x a :R } WHERE { ?x a :P }",
     );
     kb.run("delete kb.ttl P(a) P(b) --edit secret.ttl --output both --undo both.ru");
-    for name in ["out.ttl", "undo.ru", "copy.ttl", "both/secret.ttl", "both.ru"] {
+    kb.write("secret.ttl", ":b a :P ; :r :c . :c a :Q .");
+    fs::write(kb.path("study.toml"), "format = 1\n[[version]]\nname = 'v'\nfile = 'secret.ttl'\n").unwrap();
+    kb.run("replay study.toml --questionnaire q");
+    for name in ["out.ttl", "undo.ru", "q.html", "q.csv", "copy.ttl", "both/secret.ttl", "both.ru"] {
         assert_eq!(mode(&kb, name), 0o600, "{name}");
     }
     assert_eq!(mode(&kb, "both/kb.ttl"), usual);

@@ -104,6 +104,9 @@ pub(super) enum Command {
         /// Overwrite FILE if it exists
         #[arg(long)]
         force: bool,
+        /// Write even if that loses named graphs, triples, ignored input or, in place, comments
+        #[arg(long)]
+        lossy: bool,
     },
     /// Leave the shell
     #[command(alias = "exit")]

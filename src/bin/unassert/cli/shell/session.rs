@@ -132,7 +132,7 @@ impl<'a> Session<'a> {
             Command::Context { name: None, none: false } => self.list_contexts()?,
             Command::Context { name, .. } => workspace.set_context(name.as_deref())?,
             Command::Undo => self.undo()?,
-            Command::Save { file, force } => self.save(file, force)?,
+            Command::Save { file, force, lossy } => self.save(file, force, lossy)?,
             Command::Quit { force } => return Ok(Next::Quit { force }),
         }
         Ok(Next::Continue(status))
@@ -188,12 +188,12 @@ impl<'a> Session<'a> {
         })
     }
 
-    fn save(&mut self, file: Option<PathBuf>, force: bool) -> Result<()> {
+    fn save(&mut self, file: Option<PathBuf>, force: bool, lossy: bool) -> Result<()> {
         let destination = file
             .filter(|path| !self.workspace.is_source(path))
             .map_or(Destination::InPlace, Destination::File);
         let mut options = SaveOptions::default();
-        options.overwrite = force;
+        (options.overwrite, options.lossy) = (force, lossy);
         let saved = self.workspace.save(&destination, &options, &self.console.control())?;
         self.console.note(&[&saved.remarks[..], &[saved.to_string()]].concat());
         self.journal.mark_saved(saved.is_in_place);
