@@ -18,7 +18,7 @@ pub(super) fn is_iri_text(text: &str) -> bool {
     text.bytes().fold(true, |all, byte| all & ALLOWED[usize::from(byte)])
 }
 
-pub(super) fn has_scheme(iri: &str) -> bool {
+pub(crate) fn has_scheme(iri: &str) -> bool {
     iri.bytes().find(|byte| !byte.is_ascii_alphanumeric() && !matches!(byte, b'+' | b'-' | b'.'))
         == Some(b':')
 }

@@ -6,6 +6,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 use spareval::{ExpressionTerm, InternalQuad, QueryEvaluationError, QueryableDataset};
+use spargebra::term::{TermPattern, TriplePattern};
 
 use super::asked::{Asked, Given};
 use super::by_value::Spellings;
@@ -97,6 +98,28 @@ impl<'a> Dataset<'a> {
         Self { asked, ..self }
     }
 
+    pub fn is_verbatim(&self) -> bool {
+        matches!(self.sight, Sight::Verbatim)
+    }
+
+    /// How many told triples have the constants of a pattern, if they are few.
+    pub fn count(&self, TriplePattern { subject, predicate, object }: &TriplePattern) -> usize {
+        const FEW: usize = 32;
+        let id = |term: &TermPattern| {
+            let constant = match term {
+                TermPattern::NamedNode(iri) => iri.into(),
+                TermPattern::Literal(literal) => literal.into(),
+                TermPattern::Variable(_) | TermPattern::BlankNode(_) => return None,
+            };
+            Some(self.lookup().find(self.terms, constant).unwrap_or(Term::UNKNOWN))
+        };
+        match [subject, &predicate.clone().into(), object].map(id) {
+            [None, _, None] => usize::MAX,
+            [_, Some(link), _] if rdf_12::PARTS.contains(&link) => FEW,
+            pattern => self.told(pattern).take(FEW).count(),
+        }
+    }
+
     /// Whether a pattern has needed more reasoning than the sight has, so that the results are wrong.
     pub fn is_void(&self) -> bool {
         self.void.get()
@@ -143,7 +166,7 @@ impl<'a> Dataset<'a> {
     }
 
     fn lookup(&self) -> Lookup {
-        if let Sight::Verbatim = self.sight { Lookup::Exact } else { Lookup::AnyAccents }
+        if self.is_verbatim() { Lookup::Exact } else { Lookup::AnyAccents }
     }
 
     fn known(&self, term: Term) -> Value<'a> {
@@ -186,9 +209,7 @@ impl<'a> Dataset<'a> {
         [subject, predicate]: [Option<Term>; 2],
         object: Option<&Value<'_>>,
     ) -> Option<impl Iterator<Item = Quad> + use<'a>> {
-        if matches!(self.sight, Sight::Verbatim)
-            || predicate.is_some_and(|name| !self.spellings.is_data_property(name))
-        {
+        if self.is_verbatim() || predicate.is_some_and(|name| !self.spellings.is_data_property(name)) {
             return None;
         }
         let (own, all) = match object? {
@@ -255,7 +276,7 @@ impl<'a> Dataset<'a> {
         let in_default = |triple| Quad { triple, graph: None };
         let parts = (predicate.filter(|predicate| rdf_12::PARTS.contains(predicate)))
             .map(|_| self.parts.get_or_init(|| rdf_12::table_of_parts(self.tables, self.terms)));
-        if matches!(self.sight, Sight::Verbatim) || !matches!(graph, Some(None)) {
+        if self.is_verbatim() || !matches!(graph, Some(None)) {
             let wanted = graph.map_or(Some(None), |graph| id(graph).map(Some))?;
             let fits = move |quad: &Quad| wanted.map_or(quad.graph.is_some(), |wanted| wanted == quad.graph);
             if let Some(parts) = parts {

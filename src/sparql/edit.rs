@@ -13,7 +13,7 @@ use super::inferred::{Inferred, as_template, further_insertions, insertions};
 use super::parse::Parsed;
 use super::patterns::Patterns;
 use super::terms::{Interner, Lookup};
-use super::{Base, Scope, Text, order};
+use super::{Base, Scope, Text, joins, order};
 use crate::control::Control;
 use crate::document::{Document, Quad, QuadSet, Table, Triple};
 use crate::error::{Error, Result};
@@ -205,7 +205,16 @@ impl<'a> Operation<'a> {
             return Ok(Vec::new());
         };
         let (patterns, base_iri) = (Patterns::default(), self.parsed.algebra.base_iri.clone());
-        let (evaluator, (delete, insert)) = (order::evaluator(&patterns), templates(delete, insert, pattern));
+        let (mut evaluator, (delete, insert)) =
+            (order::evaluator(&patterns), templates(delete, insert, pattern));
+        let loops = dataset
+            .is_verbatim()
+            .then(|| joins::as_loops(pattern, &|triple| dataset.count(triple)))
+            .flatten();
+        if loops.is_some() {
+            evaluator = evaluator.without_optimizations();
+        }
+        let pattern = loops.as_ref().unwrap_or(pattern);
         let prepared = evaluator.prepare_delete_insert(delete, insert, base_iri, using.clone(), pattern);
         let quads = dataset.gather(prepared.execute(dataset).map_err(failure)?)?;
         patterns.check().map(|()| quads)

@@ -10,6 +10,8 @@ mod dots;
 mod edit;
 mod evaluate;
 mod inferred;
+mod joins;
+mod odd;
 mod order;
 mod parse;
 mod patterns;

@@ -74,7 +74,7 @@ impl Text<'_> {
             Ok(_) => self.fault("is a query; `query` runs those"),
             Err(_) => error,
         };
-        let (mut operations, rewriter) =
+        let (mut operations, mut rewriter) =
             (self.operations(document.prefixes()).map_err(fault)?, Rewriter::new(self.text));
         self.check_prefixes(document, |marked| {
             Some(self.operations(marked).ok()?.iter().map(|own| own.algebra.to_string()).collect())

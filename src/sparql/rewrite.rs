@@ -2,6 +2,7 @@
 
 use std::mem::{replace, take};
 
+use oxiri::Iri;
 use oxrdf::vocab::xsd;
 use oxrdf::{Literal, Term, Variable};
 use rustc_hash::FxHashMap;
@@ -13,7 +14,7 @@ use spargebra::{GraphUpdateOperation, Query, Update};
 
 use super::screen::tokens;
 use super::spelling::{Helper, quoted_literal};
-use super::{aggregate, order, patterns, rdf_12};
+use super::{aggregate, odd, order, patterns, rdf_12};
 
 /// A part that is still to be rewritten. A work list takes the place of recursion.
 enum Part<'a> {
@@ -29,6 +30,8 @@ enum Part<'a> {
 pub(super) struct Rewriter<'t> {
     /// The parser lowers language tags. This has the first spelling of each in the text.
     tags: FxHashMap<String, &'t str>,
+    /// That of the query or the operation at hand.
+    base: Option<Iri<String>>,
 }
 
 impl<'t> Rewriter<'t> {
@@ -39,10 +42,11 @@ impl<'t> Rewriter<'t> {
             let tag = rest.split(|c: char| !c.is_ascii_alphanumeric() && c != '-').next().unwrap_or_default();
             tags.entry(tag.to_ascii_lowercase()).or_insert(tag);
         }
-        Self { tags }
+        Self { tags, base: None }
     }
 
-    pub fn query(&self, query: &mut Query) {
+    pub fn query(&mut self, query: &mut Query) {
+        self.base = query.base_iri().cloned();
         if let Query::Construct { template, .. } = query {
             template.iter_mut().for_each(|triple| self.template(&mut triple.object));
         }
@@ -53,7 +57,8 @@ impl<'t> Rewriter<'t> {
         self.clause(pattern);
     }
 
-    pub fn update(&self, update: &mut Update) {
+    pub fn update(&mut self, update: &mut Update) {
+        self.base.clone_from(&update.base_iri);
         for operation in &mut update.operations {
             match operation {
                 GraphUpdateOperation::InsertData { data } => {
@@ -95,6 +100,12 @@ impl<'t> Rewriter<'t> {
     fn restore_tag(&self, literal: &mut Literal) {
         if let Some(&written) = literal.language().and_then(|tag| self.tags.get(tag)) {
             *literal = Literal::new_language_tagged_literal_unchecked(literal.value(), written);
+        }
+    }
+
+    fn fold_odd(&self, expression: &mut Expression) {
+        if let Some(constant) = odd::constant(expression, self.base.as_ref()) {
+            *expression = constant;
         }
     }
 
@@ -151,6 +162,7 @@ impl<'t> Rewriter<'t> {
     }
 
     fn term<'a>(&self, expression: &'a mut Expression, pending: &mut Vec<Part<'a>>) {
+        self.fold_odd(expression);
         if let Some(number) = signed_number(expression) {
             *expression = number.into();
         }
@@ -178,6 +190,7 @@ impl<'t> Rewriter<'t> {
 
     fn value<'a>(&self, expression: &'a mut Expression, pending: &mut Vec<Part<'a>>) {
         use Expression::*;
+        self.fold_odd(expression);
         let is_iri = |expression: &Expression| matches!(expression, NamedNode(_));
         match expression {
             // The evaluator takes the truth value of the left side, which an IRI lacks.

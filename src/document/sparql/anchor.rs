@@ -2,7 +2,7 @@
 
 use std::collections::VecDeque;
 
-use indexmap::IndexSet;
+use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
@@ -15,6 +15,22 @@ use crate::model::{Term, Terms};
 /// Ground triples that describe each node even where fewer would do, since a store may hold more.
 const DESCRIPTION: usize = 4;
 
+/// What the search for one pattern may take.
+pub(super) struct Effort {
+    /// The quads that it may still look at.
+    pub steps: usize,
+    /// The quads and conditions that may be added to narrow the pattern.
+    pub growth: usize,
+}
+
+/// What a triple of the update's own says about a blank node.
+#[derive(Clone, Copy)]
+pub(super) enum Mark {
+    /// No other node has it.
+    Number(usize),
+    Set(usize),
+}
+
 /// A pattern. Its blank nodes stand for variables, so it matches at least itself.
 #[derive(Default)]
 pub(super) struct Anchor {
@@ -23,6 +39,11 @@ pub(super) struct Anchor {
     pub conditions: Vec<Condition>,
     /// The matches are twins that nothing tells apart, and any one of them is to be used.
     pub single: bool,
+    /// The marks that nodes must have, and the nodes that must have no number.
+    pub marks: IndexMap<Term, Mark, FxBuildHasher>,
+    pub unnumbered: Vec<Term>,
+    /// The marks that the operation gives.
+    pub marking: Vec<(Term, Mark)>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -36,11 +57,19 @@ pub(super) enum Condition {
 }
 
 /// What a match puts in the place of each node.
-type Binding = FxHashMap<Term, Term>;
+pub(super) type Binding = FxHashMap<Term, Term>;
 
-fn bound(quad: Quad, binding: &Binding, state: &State<'_>) -> Quad {
+pub(super) fn bound(quad: Quad, binding: &Binding, state: &State<'_>) -> Quad {
     let triple = state.pattern(quad, |node| Some(*binding.get(&node).unwrap_or(&node)));
     Quad { triple: triple.map(|term| term.unwrap_or(Term::UNKNOWN)), graph: bound_graph(quad, binding) }
+}
+
+/// The terms of a quad that can be blank nodes.
+pub(super) fn places(
+    Quad { triple: [subject, _, object], graph }: Quad,
+    terms: &Terms,
+) -> impl Iterator<Item = Term> + '_ {
+    [graph.unwrap_or(Term::UNKNOWN), subject].into_iter().chain(terms.leaves(object))
 }
 
 fn bound_graph(quad: Quad, binding: &Binding) -> Option<Term> {
@@ -68,19 +97,23 @@ impl Anchor {
         change: &Change,
         removed: &[Quad],
         added: &[Quad],
+        Effort { steps, growth }: &mut Effort,
     ) -> Option<Self> {
         let mut anchor = Self::default();
         removed.iter().for_each(|&quad| anchor.include(quad, terms));
         let mut creates = false;
         for node in added.iter().flat_map(|&quad| blank_nodes(quad, terms)) {
-            match state.around(node).next() {
-                Some(quad) if !anchor.nodes.contains(&node) => anchor.include(quad, terms),
-                found => creates |= found.is_none(),
+            match (!anchor.nodes.contains(&node)).then(|| state.around(node).next()) {
+                Some(Some(quad)) => anchor.include(quad, terms),
+                Some(None) => creates = true,
+                None => {}
             }
         }
         for node in anchor.nodes.clone() {
-            let ground =
-                state.around(node).filter(|&quad| blank_nodes(quad, terms).all(|other| other == node));
+            let ground = state
+                .around(node)
+                .take(limits::PATTERN_TRIPLES)
+                .filter(|&quad| blank_nodes(quad, terms).all(|other| other == node));
             anchor.quads.extend(ground.take(DESCRIPTION));
         }
         // Every match makes new nodes of its own, so then there must be only one.
@@ -91,22 +124,16 @@ impl Anchor {
                     && added.iter().all(|&quad| change.added().contains(&bound(quad, binding, state)))
             }
         };
-        // Bounds the quads that all searches for this anchor may look at.
-        let mut steps = 300_000 + 16 * state.size();
-        while anchor.quads.len() + anchor.conditions.len() <= limits::PATTERN_TRIPLES {
+        let most = limits::PATTERN_TRIPLES.min(anchor.quads.len() + *growth);
+        while anchor.quads.len() + anchor.conditions.len() <= most {
+            *steps = steps.checked_sub(4 * anchor.quads.len())?;
             let order = anchor.search_order(state, terms);
             let acceptable = |binding: &Binding| match anchor.single {
                 true => anchor.is_symmetry(binding, state),
                 false => intended(binding, state),
             };
-            let mut search = Search {
-                state,
-                terms,
-                anchor: &anchor,
-                intended: &acceptable,
-                steps: &mut steps,
-                found: Vec::new(),
-            };
+            let mut search =
+                Search { state, terms, anchor: &anchor, intended: &acceptable, steps, found: Vec::new() };
             match search.extend(&order, &mut Binding::default()) {
                 Ok(()) => {
                     for binding in if anchor.single { vec![Binding::default()] } else { search.found } {
@@ -118,8 +145,8 @@ impl Anchor {
                     return Some(anchor);
                 }
                 Err(stray) => {
-                    if anchor.exclude(&stray?, state, terms).is_none() {
-                        anchor.settle_for_any_twin(state, terms)?;
+                    if anchor.exclude(&stray?, most, state, terms).is_none() {
+                        anchor.settle_for_any_twin(most, state, terms)?;
                     }
                 }
             }
@@ -137,15 +164,15 @@ impl Anchor {
     }
 
     /// Extends the pattern to all that its nodes are connected to, as `is_symmetry` needs.
-    fn settle_for_any_twin(&mut self, state: &State<'_>, terms: &Terms) -> Option<()> {
-        self.spread(0, limits::PATTERN_TRIPLES, state, terms);
+    fn settle_for_any_twin(&mut self, most: usize, state: &State<'_>, terms: &Terms) -> Option<()> {
+        self.spread(0, most, state, terms);
         (!std::mem::replace(&mut self.single, true)).then_some(())
     }
 
     /// Includes all quads of one node after another, from the `next` on, until past a size.
     fn spread(&mut self, mut next: usize, size: usize, state: &State<'_>, terms: &Terms) {
         while let Some(&node) = self.nodes.get_index(next).filter(|_| self.quads.len() <= size) {
-            state.around(node).for_each(|quad| self.include(quad, terms));
+            state.around(node).take(2 * size + 1).for_each(|quad| self.include(quad, terms));
             next += 1;
         }
     }
@@ -153,22 +180,24 @@ impl Anchor {
     /// Whether swapping the nodes for those of a match leaves the graph as it is.
     fn is_symmetry(&self, binding: &Binding, state: &State<'_>) -> bool {
         binding.values().collect::<FxHashSet<_>>().len() == binding.len()
-            && binding.iter().all(|(&node, &image)| state.around(node).count() == state.around(image).count())
+            && binding.iter().all(|(&node, &image)| {
+                node == image || state.around(node).count() == state.around(image).count()
+            })
     }
 
-    fn include(&mut self, quad: Quad, terms: &Terms) {
+    pub fn include(&mut self, quad: Quad, terms: &Terms) {
         self.nodes.extend(blank_nodes(quad, terms));
         self.quads.insert(quad);
     }
 
     /// Narrows the pattern against a stray match: by a triple that the stray lacks, else by looking
     /// further out, else by something that only the stray has.
-    fn exclude(&mut self, stray: &Binding, state: &State<'_>, terms: &Terms) -> Option<()> {
+    fn exclude(&mut self, stray: &Binding, most: usize, state: &State<'_>, terms: &Terms) -> Option<()> {
         let moved: Vec<Term> = self.nodes.iter().copied().filter(|node| stray[node] != *node).collect();
         let unused =
             moved.iter().flat_map(|&node| state.around(node)).filter(|quad| !self.quads.contains(quad));
         let mut further = Vec::new();
-        for quad in unused.take(limits::PATTERN_TRIPLES).collect::<Vec<_>>() {
+        for quad in unused.take(most).collect::<Vec<_>>() {
             let pattern = state.pattern(quad, |node| stray.get(&node).copied());
             let is_open = quad.graph.is_some_and(|name| terms.is_blank(name) && !stray.contains_key(&name));
             let fits = |found: Quad| match is_open {
@@ -217,7 +246,15 @@ impl Anchor {
                 Some(Condition::Lacks { quad, open: terms.has_blank(quad.triple[other]).then_some(other) })
             })
         });
+        // To lack any value of a property rules out all strays that have one.
+        let widened = |condition| match condition {
+            Condition::Lacks { quad, open: None } if !terms.has_blank(quad.triple[2]) => {
+                Some(Condition::Lacks { quad, open: Some(2) })
+            }
+            _ => None,
+        };
         surplus
+            .flat_map(|condition| widened(condition).into_iter().chain([condition]))
             .chain(merged)
             .find(|condition| !condition.holds(state, stray) && condition.holds(state, &Binding::default()))
     }
@@ -259,6 +296,7 @@ impl Search<'_> {
     /// Collects the matches. It fails with the first unintended one, or with None when out of steps.
     fn extend(&mut self, quads: &[Quad], binding: &mut Binding) -> Result<(), Option<Binding>> {
         let Some((&quad, rest)) = quads.split_first() else {
+            *self.steps = self.steps.checked_sub(self.anchor.conditions.len()).ok_or(None)?;
             if self.anchor.conditions.iter().all(|condition| condition.holds(self.state, binding)) {
                 if !(self.intended)(binding) {
                     return Err(Some(binding.clone()));
@@ -268,15 +306,15 @@ impl Search<'_> {
             }
             return Ok(());
         };
-        let (terms, pattern) = (self.terms, self.state.pattern(quad, |node| binding.get(&node).copied()));
+        let (terms, (_, candidates)) =
+            (self.terms, self.state.candidates(quad, |node| binding.get(&node).copied()));
         let open: SmallVec<[Term; 2]> =
             blank_nodes(quad, terms).filter(|node| !binding.contains_key(node)).collect();
-        let places = |Quad { triple: [subject, _, object], graph }| {
-            [graph.unwrap_or(Term::UNKNOWN), subject].into_iter().chain(terms.leaves(object))
-        };
-        for candidate in self.state.matching(pattern) {
+        for candidate in candidates {
             *self.steps = self.steps.checked_sub(1).ok_or(None)?;
-            binding.extend(places(quad).zip(places(candidate)).filter(|(node, _)| open.contains(node)));
+            binding.extend(
+                places(quad, terms).zip(places(candidate, terms)).filter(|(node, _)| open.contains(node)),
+            );
             if bound(quad, binding, self.state) == candidate
                 && open.iter().all(|node| terms.is_blank(binding[node]))
             {

@@ -2,28 +2,24 @@
 //!
 //! Blank nodes have no names there, so they are found by patterns. Each pattern is tried on the
 //! graph as the operations before it leave it, and narrowed until it matches only what is meant.
+//! Where that fails, `marks` takes over.
 
 mod anchor;
 mod builder;
+mod marks;
+mod script;
 mod state;
+#[cfg(test)]
+mod tests;
 mod text;
 
-use std::collections::VecDeque;
-
-use rustc_hash::{FxHashMap, FxHashSet};
-use spargebra::GraphUpdateOperation;
-use spargebra::term::{self, GraphName};
-
-use self::anchor::Anchor;
-use self::builder::Builder;
-use self::state::State;
+use self::script::{Receiver, Script};
 use super::fault::input;
-use super::lexical::{is_iri_byte, is_language_tag, split_direction};
 use super::table::{Quad, Table};
-use super::{Change, Destination, Document, QuadSet, functional, terms};
+use super::{Change, Destination, Document, terms};
 use crate::control::Control;
-use crate::error::{Error, Result};
-use crate::model::{Ontology, Term, TermRef, Terms};
+use crate::error::Result;
+use crate::model::{Ontology, Term, Terms};
 
 /// How a store holds a string. RDF 1.0, which Virtuoso follows, tells `"x"` from `"x"^^xsd:string`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -63,13 +59,6 @@ pub(crate) struct Operation {
     pub text: String,
     /// How many it removes and adds.
     pub triples: usize,
-}
-
-/// Changed quads that blank nodes tie together.
-#[derive(Default)]
-struct Cluster {
-    removed: Vec<Quad>,
-    added: Vec<Quad>,
 }
 
 impl Document {
@@ -121,7 +110,7 @@ impl Document {
                  plan on a dump of the store instead",
             ));
         }
-        operations(self.table(), terms, change, dialect, &self.context.control)
+        Script::new(self.table(), terms, change, dialect, Receiver::Store, &self.context.control).write()
     }
 
     /// With a `base`, the IRIs that depend on the files' bases are relative to it.
@@ -139,113 +128,12 @@ impl Document {
 }
 
 pub(super) fn update(table: &Table, terms: &Terms, change: &Change, control: &Control) -> Result<String> {
-    let operations = operations(table, terms, change, Dialect::STANDARD, control)?;
+    let operations =
+        Script::new(table, terms, change, Dialect::STANDARD, Receiver::Reader, control).write()?;
     if operations.is_empty() {
         return Ok("# Nothing changes.\n".into());
     }
     Ok(operations.into_iter().map(|operation| operation.text).collect::<Vec<_>>().join(" ;\n") + "\n")
-}
-
-fn operations(
-    table: &Table,
-    terms: &Terms,
-    change: &Change,
-    dialect: Dialect<'_>,
-    control: &Control,
-) -> Result<Vec<Operation>> {
-    change.removed().iter().chain(change.added()).try_for_each(|&quad| check_writable(quad, terms))?;
-    let ground = |quads: &QuadSet| -> Vec<Quad> {
-        quads.iter().copied().filter(|&quad| blank_nodes(quad, terms).next().is_none()).collect()
-    };
-    let mut operations = Vec::new();
-    let mut push =
-        |operation, triples| operations.push(Operation { text: text::operation(&operation), triples });
-    for batch in ground(change.removed()).chunks(dialect.data) {
-        let spellings = |&quad: &Quad| {
-            dialect
-                .held(quad, terms)
-                .into_iter()
-                .map(move |object| term::Quad { object, ..data_quad(quad, terms) })
-        };
-        let data = batch.iter().flat_map(spellings).filter_map(|quad| quad.try_into().ok()).collect();
-        push(GraphUpdateOperation::DeleteData { data }, batch.len());
-    }
-    let (mut state, mut with_new_nodes) = (State::before(table, change, terms), Vec::<Vec<Quad>>::new());
-    let mut alone = Vec::new();
-    for cluster in clusters(change, terms) {
-        let mut nodes = cluster.added.iter().flat_map(|&quad| blank_nodes(quad, terms));
-        if cluster.removed.is_empty() && !nodes.any(|node| state.has_node(node)) {
-            // An engine binds each node of a template with one in a triple term, so that is kept small.
-            // So is one that names a graph by a new node, since each of those deepens the pattern.
-            let stands_alone = |quad: &Quad| {
-                terms.is_triple(quad.triple[2]) && terms.has_blank(quad.triple[2])
-                    || quad.graph.is_some_and(|graph| terms.is_blank(graph))
-            };
-            match with_new_nodes.last_mut().filter(|batch| batch.len() + cluster.added.len() <= dialect.data)
-            {
-                _ if cluster.added.iter().any(stands_alone) => alone.push(cluster.added),
-                Some(batch) => batch.extend(cluster.added),
-                None => with_new_nodes.push(cluster.added),
-            }
-            continue;
-        }
-        let mut added = cluster.added;
-        let mut batches: VecDeque<_> = cluster.removed.chunks(dialect.pattern).collect();
-        if batches.len() != 1 {
-            batches.push_front(&[]);
-        }
-        for batch in batches {
-            control.check()?;
-            // An earlier operation may have done some of the work, by matching twins.
-            let removed: Vec<Quad> = batch.iter().copied().filter(|&quad| state.holds(quad)).collect();
-            let added: Vec<Quad> = added.drain(..).filter(|&quad| !state.holds(quad)).collect();
-            let Some(&first) = removed.first().or(added.first()) else { continue };
-            let anchor = Anchor::find(&mut state, terms, change, &removed, &added)
-                .ok_or_else(|| unanchored(first, terms))?;
-            anchor.spelt().try_for_each(|quad| check_writable(quad, terms))?;
-            push(
-                Builder::new(terms, &anchor, dialect, &added).operation(&removed, &added),
-                removed.len() + added.len(),
-            );
-        }
-    }
-    // Virtuoso allows no blank node in INSERT DATA. One empty match makes the same new nodes.
-    for batch in with_new_nodes.into_iter().chain(alone) {
-        push(Builder::new(terms, &Anchor::default(), dialect, &batch).operation(&[], &batch), batch.len());
-    }
-    for batch in ground(change.added()).chunks(dialect.data) {
-        let data = batch.iter().map(|&quad| data_quad(quad, terms)).collect();
-        push(GraphUpdateOperation::InsertData { data }, batch.len());
-    }
-    Ok(operations)
-}
-
-fn unanchored(quad: Quad, terms: &Terms) -> Error {
-    let [s, p, o] = quad.triple.map(|term| functional::brief(terms, term));
-    input(format!(
-        "no SPARQL pattern was found that picks out just the blank node in {s} {p} {o}; \
-         write the file itself, or give that node an IRI"
-    ))
-}
-
-fn check_writable(quad: Quad, terms: &Terms) -> Result<()> {
-    let unspellable = |term| match terms.get(term) {
-        TermRef::Iri(iri) => invalid_iri(iri),
-        TermRef::Typed(_, datatype) => invalid_iri(terms.text(datatype)),
-        TermRef::Tagged(_, tag) if !is_language_tag(split_direction(tag).0) => {
-            Some(format!("@{tag}, which is no valid language tag"))
-        }
-        TermRef::Tagged(..) | TermRef::Blank(_) | TermRef::Triple(_) => None,
-    };
-    match quad.triple.into_iter().chain(quad.graph).flat_map(|term| terms.leaves(term)).find_map(unspellable)
-    {
-        Some(what) => Err(input(format!("SPARQL cannot spell {what}"))),
-        None => Ok(()),
-    }
-}
-
-fn invalid_iri(iri: &str) -> Option<String> {
-    (!iri.bytes().all(is_iri_byte)).then(|| format!("<{iri}>, which is no valid IRI"))
 }
 
 fn blank_nodes(quad: Quad, terms: &Terms) -> impl Iterator<Item = Term> + '_ {
@@ -254,34 +142,4 @@ fn blank_nodes(quad: Quad, terms: &Terms) -> impl Iterator<Item = Term> + '_ {
         .chain(terms.leaves(quad.triple[2]))
         .chain(quad.graph)
         .filter(|&term| terms.is_blank(term))
-}
-
-fn data_quad(quad: Quad, terms: &Terms) -> term::Quad {
-    let oxrdf::Quad { subject, predicate, object, .. } = terms::quad(terms, quad);
-    let graph_name = quad.graph.map_or(GraphName::DefaultGraph, |graph| terms::iri(terms, graph).into());
-    term::Quad { subject, predicate, object, graph_name }
-}
-
-/// Each cluster lists neighbours close together, so that a stretch of it is connected too.
-fn clusters(change: &Change, terms: &Terms) -> Vec<Cluster> {
-    let changed = || change.removed().iter().chain(change.added()).copied();
-    let mut touching: FxHashMap<Term, Vec<Quad>> = FxHashMap::default();
-    for quad in changed() {
-        blank_nodes(quad, terms).for_each(|node| touching.entry(node).or_default().push(quad));
-    }
-    let (mut clusters, mut placed) = (Vec::new(), FxHashSet::default());
-    for start in changed().flat_map(|quad| blank_nodes(quad, terms)) {
-        let (mut cluster, mut pending) = (Cluster::default(), vec![start]);
-        while let Some(node) = pending.pop() {
-            for quad in touching.remove(&node).into_iter().flatten().filter(|&quad| placed.insert(quad)) {
-                pending.extend(blank_nodes(quad, terms));
-                if change.removed().contains(&quad) { &mut cluster.removed } else { &mut cluster.added }
-                    .push(quad);
-            }
-        }
-        if !cluster.removed.is_empty() || !cluster.added.is_empty() {
-            clusters.push(cluster);
-        }
-    }
-    clusters
 }

@@ -1,5 +1,7 @@
 //! The graph as a store holds it between the operations of an update.
 
+use std::cell::RefCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::document::Change;
@@ -18,6 +20,8 @@ pub(super) struct State<'a> {
     /// The quads that the table lacks, under each of their terms with its position.
     extra: FxHashMap<(usize, Term), Vec<Quad>>,
     all_extra: FxHashSet<Quad>,
+    /// How many triples of the table fit the patterns that many do. An edited table counts them one by one.
+    counts: RefCell<FxHashMap<[Option<Term>; 3], usize>>,
 }
 
 impl<'a> State<'a> {
@@ -36,6 +40,7 @@ impl<'a> State<'a> {
             absent: FxHashSet::default(),
             extra: FxHashMap::default(),
             all_extra: FxHashSet::default(),
+            counts: RefCell::default(),
         };
         if change.undoes() {
             change.added().iter().for_each(|&quad| state.remove(quad));
@@ -87,7 +92,34 @@ impl<'a> State<'a> {
 
     /// Roughly how many quads fit.
     pub fn estimate(&self, pattern: [Option<Term>; 3]) -> usize {
-        self.table.matching(pattern).estimate() + self.extra_for(pattern).len()
+        let mut counts = self.counts.borrow_mut();
+        let count = counts.get(&pattern).copied().unwrap_or_else(|| self.table.matching(pattern).estimate());
+        counts.extend((count > 100).then_some((pattern, count)));
+        count + self.extra_for(pattern).len()
+    }
+
+    /// Quads among which are all that match one whose nodes have these images, and roughly how many they are.
+    pub fn candidates<'s>(
+        &'s self,
+        quad: Quad,
+        image: impl Fn(Term) -> Option<Term>,
+    ) -> (usize, Box<dyn Iterator<Item = Quad> + 's>) {
+        let pattern @ [subject, predicate, object] = self.pattern(quad, &image);
+        let (count, known) =
+            (self.estimate(pattern), |term| self.terms.is_blank(term).then(|| image(term))?);
+        let content = quad.graph.and_then(known).and_then(|graph| self.in_graph.get(&graph));
+        let within = object.is_none().then(|| self.terms.leaves(quad.triple[2]).find_map(known)).flatten();
+        if let Some(quads) = content.filter(|quads| quads.len() < count) {
+            (quads.len(), Box::new(quads.iter().copied().filter(|quad| !self.absent.contains(quad))))
+        } else if let Some(terms) =
+            within.and_then(|node| self.quoting.get(&node)).filter(|all| all.len() < count)
+        {
+            let patterns = terms.iter().map(move |&term| [subject, predicate, Some(term)]);
+            let count = patterns.clone().map(|pattern| self.estimate(pattern)).sum();
+            (count, Box::new(patterns.flat_map(|pattern| self.matching(pattern))))
+        } else {
+            (count, Box::new(self.matching(pattern)))
+        }
     }
 
     /// The quads that have the node as subject, as or within their object, or as graph.
