@@ -1,25 +1,36 @@
 //! JSON-LD keeps its shape, its layout and its undefined keys through an edit.
 
+mod protection;
+mod relative;
+mod style;
+
 use super::*;
 
 const CONTEXT: &str =
     r#""@context": {"e": "http://e.org/#", "id": "@id", "n": "e:n", "r": {"@id": "e:r", "@type": "@id"}}"#;
 
-/// Deletes and inserts the triples of two Turtle texts, and gives the text and the notices.
+/// Deletes and inserts the quads of two TriG texts in `a.jsonld`. They have its base, and its labels for blank nodes.
 #[track_caller]
-fn updated(text: &str, deleted: &str, inserted: &str) -> (String, Vec<String>) {
-    let folder = Folder::new();
-    let (document, mut ontology) = folder.load("a.jsonld", text).unwrap();
+fn update(folder: &Folder, deleted: &str, inserted: &str) -> Result<Vec<String>> {
+    let (document, mut ontology) = load(&folder.path("a.jsonld"), &[], &Control::default()).unwrap();
     let mut change = Change::default();
-    for (triples, is_new) in [(deleted, false), (inserted, true)] {
-        let (other, names) = load_text("b.ttl", &turtle(triples)).unwrap();
+    for (quads, is_new) in [(deleted, false), (inserted, true)] {
+        let (other, names) = folder.load("b.trig", turtle(&format!("@base <a.jsonld> . {quads}"))).unwrap();
         let ids = names.symbols.terms.renumbering(|term| ontology.symbols.terms.intern(term));
         for quad in other.table().quads().map(|quad| quad.renumbered(&ids)) {
             assert_ne!(document.table().holds(quad), is_new);
             if is_new { change.insert(document.table(), quad) } else { change.delete(document.table(), quad) }
         }
     }
-    let notices = document.write(&ontology, &change, Destination::InPlace).unwrap();
+    document.write(&ontology, &change, Destination::InPlace)
+}
+
+/// The text after such an update, and the notices.
+#[track_caller]
+fn updated(text: &str, deleted: &str, inserted: &str) -> (String, Vec<String>) {
+    let folder = Folder::new();
+    folder.put("a.jsonld", text);
+    let notices = update(&folder, deleted, inserted).unwrap();
     (folder.get("a.jsonld"), notices)
 }
 
@@ -67,7 +78,12 @@ fn new_values_use_the_terms_and_the_objects_that_are_there() {
         (":a :n 'old' .", ":a :n 'new' .", "old", "new"),
         ("", ":a :r :c .", r#""e:b""#, r#"["e:b", "e:c"]"#),
         ("", ":a a :A ; :m 1 .", r#""e:b""#, "\"e:b\",\n  \"@type\": \"e:A\",\n  \"e:m\": 1"),
-        ("", ":a :s [ :n (true) ] .", r#""e:b""#, "\"e:b\",\n  \"e:s\": { \"n\": { \"@list\": [true] } }"),
+        (
+            "",
+            ":a :s [ :n (true) ] .",
+            r#""e:b""#,
+            "\"e:b\",\n  \"e:s\": {\n    \"n\": { \"@list\": [true] }\n  }",
+        ),
     ] {
         assert_update(&before, deleted, inserted, &before.replace(from, to));
     }

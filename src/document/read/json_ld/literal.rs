@@ -7,7 +7,10 @@ use crate::model::Term;
 use crate::model::vocab::{XSD_BOOLEAN, XSD_DOUBLE, XSD_INTEGER, XSD_STRING};
 
 /// The lexical form and the datatype of a value that is given this datatype, or none.
-pub(super) fn typed<'v>(value: &'v Kind<'_>, datatype: Option<Term>) -> Option<(Cow<'v, str>, Term)> {
+pub(in crate::document) fn typed<'v>(
+    value: &'v Kind<'_>,
+    datatype: Option<Term>,
+) -> Option<(Cow<'v, str>, Term)> {
     let (text, own): (Cow<'_, str>, _) = match *value {
         Kind::String(ref text) => (Cow::Borrowed(text), XSD_STRING),
         Kind::Boolean(text) => (text.into(), XSD_BOOLEAN),

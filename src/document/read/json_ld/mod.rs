@@ -5,21 +5,21 @@
 pub(in crate::document) mod context;
 mod expansion;
 pub(in crate::document) mod json;
-mod literal;
+pub(in crate::document) mod literal;
+pub(in crate::document) mod processor;
 
-use std::path::PathBuf;
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use self::context::Context;
+pub(in crate::document) use self::expansion::outline;
 use self::json::Value;
+use self::processor::Processor;
 use super::{Parsed, with_deep_stack};
 use crate::control::Control;
-use crate::document::catalog::Catalogs;
 use crate::document::fault::FileResult;
-use crate::document::file_url::url_path;
 use crate::document::source::Source;
 use crate::document::table::Quad;
 use crate::model::Term;
@@ -77,6 +77,12 @@ pub(in crate::document) struct Node<'a> {
     pub outer: Rc<Context>,
     pub untyped: Rc<Context>,
     pub context: Rc<Context>,
+    /// A bare reference is still in the context of the types of the node above it, and a description is not.
+    /// Where that makes a difference, this is the context that the object would have as the other of the two.
+    pub otherwise: Option<Rc<Context>>,
+    /// Whether it must not be given properties. A graph in a map of graphs would become a node in another graph,
+    /// and processors differ on whether the context of a type reaches into a map by name or type.
+    pub is_closed: bool,
     /// One for each member that states something.
     pub parts: Vec<Part<'a>>,
 }
@@ -88,40 +94,9 @@ pub(in crate::document) struct Outline<'a> {
     pub context: Rc<Context>,
     /// The blank nodes that have a label in the text.
     pub labelled: FxHashSet<Term>,
-    /// The first context that the file names by a relative path.
-    pub nearby_context: Option<PathBuf>,
+    pub processor: Processor<'a>,
 }
 
 pub(super) fn read(text: &str, source: &Source, control: &Control) -> FileResult<Parsed> {
     with_deep_stack(|| Ok(outline(text, &json::parse(text)?, source, control)?.0))
-}
-
-/// Must run within `with_deep_stack`.
-pub(in crate::document) fn outline<'a>(
-    text: &'a str,
-    root: &'a Value<'a>,
-    source: &Source,
-    control: &Control,
-) -> FileResult<(Parsed, Outline<'a>)> {
-    let (mut catalogs, mut nearby_context) = (Catalogs::default(), None);
-    let mut load = |url: &str| {
-        let path = context_file(url, source, &mut catalogs).ok_or_else(|| {
-            let stale: String = catalogs.warnings.iter().map(|warning| format!(" ({warning})")).collect();
-            format!("is no local file{stale}, and nothing is fetched; save a copy and map it in a catalog")
-        })?;
-        if url.starts_with("file:") && !text.contains(url) {
-            nearby_context.get_or_insert_with(|| path.clone());
-        }
-        let text = Source::open(&path).and_then(|source| source.text(control));
-        text.map(|decoded| decoded.text)
-            .map_err(|fault| format!("is in {}", fault.in_file(&path.display().to_string())))
-    };
-    let (parsed, outline) = expansion::expand(text, root, &source.base, &mut load, control)?;
-    Ok((parsed, Outline { nearby_context, ..outline }))
-}
-
-/// Text that did not come from the disk has no business reading from it, but for what a catalog lists.
-fn context_file(url: &str, source: &Source, catalogs: &mut Catalogs) -> Option<PathBuf> {
-    let own = || url_path(url, source.path.as_ref()?).filter(|path| path.is_file());
-    catalogs.resolve(url, &source.catalogs).or_else(own)
 }

@@ -3,359 +3,352 @@
 use std::rc::Rc;
 
 use indexmap::IndexMap;
-use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::entries::Style;
-use super::plan::Plan;
-use crate::document::fault::{Fault, FileResult};
+use super::habits::{Habit, TOP};
+use super::names::{Names, Typing, unwritable};
+use super::printer::{Count, Printer, Values};
+use super::queue::{Queue, Subject};
+use super::spdx;
+use super::values::json_literal;
+use crate::document::fault::FileResult;
 use crate::document::read::json_ld::context::{Context, Definition, Place};
-use crate::document::read::json_ld::json;
-use crate::model::vocab::*;
-use crate::model::{Term, TermRef, Terms};
+use crate::model::vocab::{RDF_TYPE, XSD_STRING};
+use crate::model::{Term, TermRef};
 
-/// New blank nodes nest this deep, and get labels from there on.
+/// New nodes nest this deep, and are referred to from there on.
 const DEPTH: usize = 16;
 
-/// A graph, and a subject in it.
-pub(super) type Subject = (Option<Term>, Term);
-
-/// The new values of one key.
-#[derive(Default)]
-pub(super) struct Values {
-    pub plain: Vec<String>,
-    /// For a key that takes a language map.
-    pub by_language: IndexMap<String, Vec<String>>,
-    /// Whether the key takes an array even for one value.
-    pub is_set: bool,
-}
-
-/// The terms of a context by what they stand for.
-struct Inverse {
-    /// Keeps the address from being reused.
-    _context: Rc<Context>,
-    terms: FxHashMap<String, Vec<String>>,
-    prefixes: Vec<(String, String)>,
-}
-
 pub(super) struct Compactor<'a> {
-    terms: &'a Terms,
-    style: Style<'a>,
-    /// Whether the file's encoding has every character.
-    unicode: bool,
-    /// The predicates and objects that are still to be written.
-    pending: IndexMap<Subject, Vec<[Term; 2]>>,
-    subjects: FxHashMap<Option<Term>, Vec<Subject>>,
-    /// How often the new quads have each blank node as an object or as a graph.
-    references: FxHashMap<Term, usize>,
-    /// The new blank nodes that can stand where their one reference is.
-    nestable: FxHashSet<Term>,
-    inverses: FxHashMap<*const Context, Rc<Inverse>>,
+    pub names: &'a Names<'a>,
+    pub queue: Queue,
+    /// Whether the text is one node, so that others are best described inside it.
+    pub is_tree: bool,
+    /// The `@context` at the top of the text, for nodes under a key that clears the context.
+    pub top_context: Option<String>,
+}
+
+/// Where new text goes.
+#[derive(Clone, Copy)]
+pub(super) struct Site<'a> {
+    pub printer: Printer<'a>,
+    pub graph: Option<Term>,
+    /// How many new objects are around it.
+    pub depth: usize,
+}
+
+impl Site<'_> {
+    pub fn has_room(self) -> bool {
+        self.depth < DEPTH
+    }
+
+    pub fn deeper(self) -> Self {
+        Self { depth: self.depth + 1, ..self }
+    }
+}
+
+/// A key, with the context of the object that has it.
+#[derive(Clone, Copy)]
+pub(super) struct Key<'k> {
+    pub name: &'k str,
+    pub definition: Option<&'k Definition>,
+    pub context: &'k Rc<Context>,
+    /// Whether its values must not rely on a coercion or a default language.
+    pub is_explicit: bool,
+}
+
+impl<'k> Key<'k> {
+    pub fn new(name: &'k str, context: &'k Rc<Context>) -> Self {
+        Self { name, definition: context.term(name), context, is_explicit: false }
+    }
+
+    pub fn has(self, container: &str) -> bool {
+        self.definition.is_some_and(|definition| definition.has(container))
+    }
+
+    fn is_json(self) -> bool {
+        self.definition.is_some_and(|definition| definition.coercion.as_deref() == Some("@json"))
+    }
+}
+
+/// What is left under a key of an object, once the values that go are gone.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Left {
+    Nothing,
+    Object,
+    Other,
+}
+
+/// The keys that an object has, each with the key of the `@nest` in which it stands.
+pub(super) type Present<'k> = IndexMap<&'k str, (Option<&'k str>, Left)>;
+
+/// The new members of one object.
+struct Members<'m> {
+    typing: &'m Typing,
+    present: &'m Present<'m>,
+    new: IndexMap<String, Values>,
+}
+
+impl<'m> Members<'m> {
+    /// The key under which this one is to stand.
+    fn nest<'k>(&self, key: Key<'k>) -> Option<&'k str>
+    where
+        'm: 'k,
+    {
+        let nest =
+            self.present.get(key.name).map_or_else(|| key.definition?.nest.as_deref(), |&(nest, _)| nest)?;
+        let is_usable = key.context.keyword(nest) == Some("@nest")
+            && key.context.term(nest).is_none_or(|term| term.scoped.is_none())
+            && self.present.get(nest) != Some(&(None, Left::Other));
+        is_usable.then_some(nest)
+    }
+
+    fn left(&self, key: Key<'_>) -> Left {
+        let here = self.present.get(key.name).filter(|&&(nest, _)| nest == self.nest(key));
+        here.map_or(Left::Nothing, |&(_, left)| left)
+    }
+
+    fn is_free(&self, key: Key<'_>) -> bool {
+        let new = self.nest(key).map_or(Some(&self.new), |nest| Some(&self.new.get(nest)?.by_key));
+        self.left(key) == Left::Nothing && new.is_none_or(|new| !new.contains_key(key.name))
+    }
+
+    fn values(&mut self, key: Key<'_>) -> &mut Values {
+        let holder = match self.nest(key) {
+            Some(nest) => &mut self.new.entry(nest.into()).or_default().by_key,
+            None => &mut self.new,
+        };
+        holder.entry(key.name.into()).or_default()
+    }
+}
+
+/// How well a key does for a value, the best first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Fit {
+    /// The object has it, or it is a term for such values.
+    Meant,
+    /// A term under which the value has to be spelt out, or filed under `@none`.
+    Term,
+    Iri,
+    /// A term for another language.
+    Misleading,
 }
 
 impl<'a> Compactor<'a> {
-    pub fn new(
-        plan: &Plan<'_>,
-        labelled: &FxHashSet<Term>,
-        terms: &'a Terms,
-        style: Style<'a>,
-        unicode: bool,
-    ) -> Self {
-        let (pending, subjects, references, nestable, inverses) = Default::default();
-        let mut this = Self { terms, style, unicode, pending, subjects, references, nestable, inverses };
-        let (mut graphs, mut spread) = (FxHashMap::default(), FxHashSet::default());
-        for quad in &plan.added {
-            let [subject, predicate, object] = quad.triple;
-            this.pending.entry((quad.graph, subject)).or_default().push([predicate, object]);
-            spread.extend(quad.graph);
-            for node in [subject, object].into_iter().filter(|&term| terms.is_blank(term)) {
-                spread.extend((*graphs.entry(node).or_insert(quad.graph) != quad.graph).then_some(node));
-            }
-            for node in [object].into_iter().chain(quad.graph).filter(|&term| terms.is_blank(term)) {
-                *this.references.entry(node).or_default() += 1;
-            }
-        }
-        this.pending.keys().for_each(|&subject| this.subjects.entry(subject.0).or_default().push(subject));
-        let is_new =
-            |node: &Term| !labelled.contains(node) && !plan.nodes.contains(node) && !spread.contains(node);
-        let once = this.references.iter().filter(|&(node, &count)| count == 1 && is_new(node));
-        this.nestable = once.map(|(&node, _)| node).collect();
-        this.references.extend(spread.into_iter().map(|node| (node, 2)));
-        let hosted: FxHashSet<Term> = plan.hosts.keys().map(|&(_, subject)| subject).collect();
-        // A node that is described apart from where the text has it.
-        let apart = graphs
-            .keys()
-            .filter(|node| !hosted.contains(node) && (plan.nodes.contains(node) || labelled.contains(node)));
-        this.references.extend(apart.map(|&node| (node, 2)));
-        this
-    }
-
     /// Whether a node needs a name, because new text refers to it.
     pub fn is_referred_to(&self, node: Term) -> bool {
-        !self.terms.is_blank(node) || self.references.contains_key(&node)
+        !self.names.terms.is_blank(node) || self.queue.refers_to(node)
     }
 
-    /// The subjects of a named graph, or else of all. Those that another can take in come last.
-    pub fn subjects(&mut self, graph: Option<Term>) -> Vec<Subject> {
-        let mut all = match graph {
-            Some(_) => self.subjects.remove(&graph).unwrap_or_default(),
-            None => self.pending.keys().copied().collect(),
-        };
-        all.sort_by_key(|(_, subject)| self.nestable.contains(subject));
-        all
-    }
-
-    pub fn is_nestable(&self, node: Term) -> bool {
-        self.nestable.contains(&node)
-    }
-
-    pub fn quoted(&self, text: &str) -> String {
-        let spelt = json::quoted(text);
-        if self.unicode {
-            return spelt;
-        }
-        let escaped =
-            |unit: u16| if unit < 0x80 { char::from(unit as u8).into() } else { format!("\\u{unit:04x}") };
-        spelt.encode_utf16().map(escaped).collect()
-    }
-
-    pub fn member(&self, key: &str, value: &str) -> String {
-        [&self.quoted(key), self.style.colon, value].concat()
-    }
-
-    /// The member for a keyword, under its alias if it has one.
-    pub fn keyword(&mut self, keyword: &str, value: &str, context: &Rc<Context>) -> String {
-        let inverse = self.inverse(context);
-        self.member(inverse.terms.get(keyword).map_or(keyword, |aliases| &aliases[0]), value)
-    }
-
-    pub fn id(&mut self, node: Term, context: &Rc<Context>) -> FileResult<String> {
-        let name = self.name(node, Place::Id, context)?;
-        Ok(self.keyword("@id", &name, context))
-    }
-
-    /// The value that has all of these.
-    pub fn whole(&self, values: &Values) -> String {
-        let some = |all: &[String]| match all {
-            [only] if !values.is_set => only.clone(),
-            _ => format!("[{}]", all.join(", ")),
-        };
-        match values.by_language.is_empty() {
-            true => some(&values.plain),
-            false => object(values.by_language.iter().map(|(tag, texts)| self.member(tag, &some(texts)))),
-        }
+    /// The member that names a node of these classes.
+    pub fn id(
+        &self,
+        node: Term,
+        classes: &[Term],
+        context: &Rc<Context>,
+        printer: Printer<'_>,
+    ) -> FileResult<String> {
+        let name = self.names.name(node, Place::Id, context)?;
+        Ok(printer.member(&self.names.id_key(classes, context), &printer.quoted(&name)))
     }
 
     /// A node object for the top of a graph. None if the subject has been written meanwhile.
-    pub fn top_node(&mut self, subject: Subject, context: &Rc<Context>) -> FileResult<Option<String>> {
-        if self.pending.get(&subject).is_none_or(Vec::is_empty) {
+    pub fn top_node(
+        &mut self,
+        subject: Term,
+        context: &Rc<Context>,
+        site: Site<'a>,
+    ) -> FileResult<Option<String>> {
+        if !self.queue.has((site.graph, subject)) {
             return Ok(None);
         }
-        self.nestable.remove(&subject.1);
-        let id = self.is_referred_to(subject.1).then(|| self.id(subject.1, context)).transpose()?;
-        let members: Vec<String> = id.into_iter().chain(self.members(subject, context, 0)?).collect();
-        Ok(Some(self.style.block(["{", "}"], &members)))
+        let site = Site { printer: site.printer.in_node(TOP), ..site };
+        let (members, _) = self.describe(subject, self.is_referred_to(subject), context, site)?;
+        Ok(Some(site.printer.node(TOP, &members)))
     }
 
-    fn members(&mut self, subject: Subject, context: &Rc<Context>, depth: usize) -> FileResult<Vec<String>> {
-        let all = self.properties(subject, [context; 2], &[], depth)?;
-        Ok(all.iter().map(|(key, values)| self.member(key, &self.whole(values))).collect())
+    /// The members of a new object, in the file's order, and the context for those.
+    pub fn describe(
+        &mut self,
+        subject: Term,
+        is_named: bool,
+        untyped: &Rc<Context>,
+        site: Site<'a>,
+    ) -> FileResult<(Vec<String>, Rc<Context>)> {
+        let (names, classes) = (self.names, self.queue.classes((site.graph, subject)));
+        let typing = names.typing(untyped, &[], &classes, |_| true);
+        let mut all = self.properties(subject, &typing, &Present::new(), site)?;
+        if is_named {
+            let plain = vec![site.printer.quoted(&names.name(subject, Place::Id, &typing.context)?)];
+            all.shift_insert(
+                0,
+                names.id_key(&classes, &typing.context),
+                Values { plain, ..Values::default() },
+            );
+        }
+        let is_property = |key: &str| !matches!(typing.context.keyword(key), Some("@id" | "@type"));
+        let is_typed_first = all.keys().take(2).all(|key| !is_property(key) && !names.habits.lacks(key));
+        all.sort_by_cached_key(|key, _| match is_property(key) {
+            true => (true, names.habits.rank(key)),
+            false => (false, if is_typed_first { names.habits.rank(key) } else { 0 }),
+        });
+        Ok((site.printer.members(&all), typing.context))
     }
 
-    /// What is new about a subject, by key. `own` has the keys of its object, and whether each keeps a value.
-    /// Types are spelt in the first context, and all else in the second.
+    /// What is new about a subject, by key.
     pub fn properties(
         &mut self,
-        subject: Subject,
-        [untyped, context]: [&Rc<Context>; 2],
-        own: &[(&str, bool)],
-        depth: usize,
+        subject: Term,
+        typing: &Typing,
+        present: &Present<'_>,
+        site: Site<'a>,
     ) -> FileResult<IndexMap<String, Values>> {
-        let mut all = IndexMap::<String, Values>::new();
-        let mut pairs = self.pending.get_mut(&subject).map(std::mem::take).unwrap_or_default();
-        pairs.sort_by_key(|&[predicate, _]| predicate != RDF_TYPE);
-        for [predicate, value] in pairs {
-            let is_type = predicate == RDF_TYPE && self.terms.is_iri(value);
-            let iri = if is_type { "@type" } else { self.terms.text(predicate) };
-            let (content, list) =
-                (self.terms.get(value), self.list((subject.0, value)).filter(|_| depth < DEPTH && !is_type));
-            let is_free = |key: &str| !own.contains(&(key, true)) && !all.contains_key(key);
-            let takes = |key: &str, definition: &Definition| {
-                let holds = |container: &String| match container.as_str() {
-                    "@list" => list.is_some() && is_free(key),
-                    "@language" => matches!(content, TermRef::Tagged(..)),
-                    other => other == "@set",
-                };
-                let is_json = definition.coercion.as_deref() == Some("@json");
-                !definition.is_reverse
-                    && definition.scoped.is_none()
-                    && !is_json
-                    && definition.containers.iter().all(holds)
-            };
-            let mut keys: Vec<String> = own.iter().map(|&(key, _)| key.into()).collect();
-            keys.extend(self.spellings(iri, context));
-            keys.retain(|key| {
-                context.expand(key, Place::Key).as_deref() == Some(iri)
-                    && context.term(key).is_none_or(|term| takes(key, term))
-            });
-            let suits = |key: &&String| {
-                list.is_some() || context.term(key).is_none_or(|term| self.suits(content, term))
-            };
-            let key = keys.iter().find(suits).or(keys.first()).ok_or_else(|| unwritable(iri))?;
-            let (definition, values) = (context.term(key), all.entry(key.clone()).or_default());
-            values.is_set = definition.is_some_and(|definition| definition.has("@set"));
-            match (content, definition) {
-                _ if is_type => values.plain.push(self.name(value, Place::Type, untyped)?),
-                (TermRef::Tagged(text, tag), Some(definition)) if definition.has("@language") => {
-                    values.by_language.entry(tag.into()).or_default().push(self.quoted(text));
-                }
-                _ => values.plain.push(self.value((subject.0, value), definition, context, depth)?),
-            }
+        let mut members = Members { typing, present, new: IndexMap::new() };
+        // Looking through the object's keys once for each value would take too long where there are many.
+        let mut keys = IndexMap::<_, Vec<&str>>::new();
+        for &key in present.keys() {
+            keys.entry(typing.context.expand(key, Place::Key)).or_default().push(key);
         }
-        Ok(all)
-    }
-
-    /// Whether a term is meant for such a value.
-    fn suits(&self, value: TermRef<'_>, definition: &Definition) -> bool {
-        match (value, definition.coercion.as_deref(), &definition.language) {
-            (_, None, None) | (TermRef::Iri(_) | TermRef::Blank(_), Some("@id" | "@vocab"), _) => true,
-            (TermRef::Typed(_, datatype), Some(coercion), _) => self.terms.text(datatype) == coercion,
-            (TermRef::Typed(_, datatype), None, Some(None)) => datatype == XSD_STRING,
-            (TermRef::Tagged(_, tag), None, Some(Some(own))) => tag == own,
-            _ => false,
-        }
-    }
-
-    /// The cells and members of a new list that nothing else refers to.
-    fn list(&self, (graph, mut cell): Subject) -> Option<Vec<[Term; 2]>> {
-        let mut cells = Vec::new();
-        while cell != RDF_NIL {
-            let (&[[RDF_FIRST, member], [RDF_REST, rest]] | &[[RDF_REST, rest], [RDF_FIRST, member]]) =
-                &self.pending.get(&(graph, cell)).filter(|_| self.is_nestable(cell))?[..]
-            else {
-                return None;
-            };
-            cells.push([cell, member]);
-            cell = rest;
-        }
-        Some(cells)
-    }
-
-    fn value(
-        &mut self,
-        (graph, value): Subject,
-        definition: Option<&Definition>,
-        context: &Rc<Context>,
-        depth: usize,
-    ) -> FileResult<String> {
-        if let Some(cells) = self.list((graph, value)).filter(|_| depth < DEPTH) {
-            let mut members = Vec::new();
-            for [cell, member] in cells {
-                self.pending.get_mut(&(graph, cell)).into_iter().for_each(Vec::clear);
-                members.push(self.value((graph, member), definition, context, depth + 1)?);
-            }
-            let array = format!("[{}]", members.join(", "));
-            let is_implied = definition.is_some_and(|definition| definition.has("@list"));
-            return Ok(if is_implied {
-                array
-            } else {
-                object([self.keyword("@list", &array, context.reverted())])
-            });
-        }
-        let coercion = definition.and_then(|definition| definition.coercion.as_deref());
-        let language =
-            definition.and_then(|definition| definition.language.as_ref()).unwrap_or(&context.language);
-        let (text, detail) = match (self.terms.get(value), coercion) {
-            (TermRef::Blank(_), _) if depth < DEPTH && self.nestable.remove(&value) => {
-                return Ok(object(self.members((graph, value), context.reverted(), depth + 1)?));
-            }
-            (TermRef::Iri(_) | TermRef::Blank(_), Some("@id")) => {
-                return self.name(value, Place::Id, context);
-            }
-            (TermRef::Iri(_) | TermRef::Blank(_), Some("@vocab")) => {
-                return self.name(value, Place::Type, context);
-            }
-            (TermRef::Tagged(text, tag), None) if language.as_deref() == Some(tag) => {
-                return Ok(self.quoted(text));
-            }
-            (TermRef::Tagged(text, tag), _) => {
-                (text, Some(self.keyword("@language", &self.quoted(tag), context)))
-            }
-            (TermRef::Typed(text, XSD_STRING), None) if language.is_none() => return Ok(self.quoted(text)),
-            (TermRef::Typed(text, datatype), Some(iri)) if self.terms.text(datatype) == iri => {
-                return Ok(self.quoted(text));
-            }
-            (TermRef::Typed(text @ ("true" | "false"), XSD_BOOLEAN), None) => return Ok(text.into()),
-            (TermRef::Typed(text, XSD_INTEGER), None)
-                if text.parse::<i32>().is_ok_and(|number| number.to_string() == text) =>
+        let keys_for = |iri: &str| keys.get(&Some(iri.to_owned().into())).cloned().unwrap_or_default();
+        for [predicate, value] in self.queue.take((site.graph, subject)) {
+            // Under `@vocab`, a relative IRI can be a type only as the value of an ordinary property.
+            if predicate == RDF_TYPE
+                && let Some(name) = self.type_name(value, typing)
             {
-                return Ok(text.into());
+                let contexts = [&typing.context, &typing.untyped];
+                let known =
+                    keys_for("@type").into_iter().find(|key| typing.untyped.keyword(key) == Some("@type"));
+                let key = known.map_or_else(|| self.names.keyword("@type", &contexts), Into::into);
+                let count = self.count(Key::new(&key, &typing.context), "@type");
+                let values = members.new.entry(key).or_default();
+                values.plain.push(site.printer.quoted(&name));
+                values.count = count;
+            } else {
+                let iri = self.names.terms.text(predicate);
+                self.property(
+                    [iri, &self.key(iri, value, &keys_for(iri), &members, site)?],
+                    value,
+                    &mut members,
+                    site,
+                )?;
             }
-            (TermRef::Typed(text, XSD_STRING), _) => (text, None),
-            (TermRef::Typed(text, datatype), _) => {
-                let name = self.name(datatype, Place::Type, context)?;
-                (text, Some(self.keyword("@type", &name, context)))
-            }
-            _ => return Ok(object([self.id(value, context)?])),
-        };
-        Ok(object([self.keyword("@value", &self.quoted(text), context)].into_iter().chain(detail)))
-    }
-
-    /// In quotes. A type is never spelt as a term that brings a context with it.
-    fn name(&mut self, node: Term, place: Place, context: &Rc<Context>) -> FileResult<String> {
-        let iri = self.terms.text(node);
-        if self.terms.is_blank(node) {
-            return Ok(self.quoted(&format!("_:{iri}")));
         }
-        let fits = |name: &String| {
-            let is_plain = match place {
-                Place::Id => name.contains(':'),
-                _ => context.term(name).is_none_or(|definition| definition.scoped.is_none()),
-            };
-            is_plain && context.expand(name, place).as_deref() == Some(iri)
+        Ok(members.new)
+    }
+
+    fn type_name(&self, class: Term, typing: &Typing) -> Option<String> {
+        let scoped = typing.scoped.iter().find(|(one, _)| *one == class).map(|(_, term)| term.clone());
+        let plain = || self.names.name(class, Place::Type, &typing.untyped).ok();
+        scoped.or_else(|| self.names.terms.is_iri(class).then(plain)?)
+    }
+
+    fn count(&self, key: Key<'_>, iri: &str) -> Count {
+        let habits = &self.names.habits;
+        let usual = || {
+            let known = habits.of_key(Habit::Array, key.name).or(habits.of_key(Habit::Several, key.name));
+            known.or_else(|| spdx::takes_array(iri)).unwrap_or(habits.always(Habit::Array))
         };
-        let name = self.spellings(iri, context).into_iter().find(fits);
-        Ok(self.quoted(&name.ok_or_else(|| unwritable(iri))?))
+        match key.definition {
+            _ if key.has("@list") || key.is_json() => Count::Whole,
+            _ if key.has("@set") => Count::Array,
+            Some(term) if term.is_map() => Count::Any,
+            _ if usual() => Count::Array,
+            _ => Count::Any,
+        }
     }
 
-    /// What might stand for an IRI or a keyword, the best first.
-    fn spellings(&mut self, iri: &str, context: &Rc<Context>) -> Vec<String> {
-        let inverse = self.inverse(context);
-        let rest = |start: &str| iri.strip_prefix(start).filter(|rest| !rest.is_empty());
-        let mut all = inverse.terms.get(iri).cloned().unwrap_or_default();
-        all.extend(context.vocab.as_deref().and_then(rest).map(Into::into));
-        all.extend(
-            inverse.prefixes.iter().filter_map(|(prefix, space)| Some(format!("{prefix}:{}", rest(space)?))),
-        );
-        all.push(iri.into());
-        all
-    }
-
-    fn inverse(&mut self, context: &Rc<Context>) -> Rc<Inverse> {
-        let make = || {
-            let mut all: Vec<_> = context
-                .terms()
-                .filter_map(|(term, meaning)| Some((term, meaning.iri.as_ref()?, meaning)))
-                .collect();
-            all.sort_by_key(|&(term, iri, _)| (std::cmp::Reverse(iri.len()), term.len(), term));
-            let mut inverse =
-                Inverse { _context: Rc::clone(context), terms: FxHashMap::default(), prefixes: Vec::new() };
-            for (term, iri, definition) in all {
-                inverse.terms.entry(iri.clone()).or_default().push(term.into());
-                inverse.prefixes.extend(definition.is_prefix.then(|| (term.into(), iri.clone())));
-            }
-            Rc::new(inverse)
+    /// The key for a value of a property. `present` are those that the object has for it.
+    fn key(
+        &self,
+        iri: &str,
+        value: Term,
+        present: &[&str],
+        members: &Members<'_>,
+        site: Site<'_>,
+    ) -> FileResult<String> {
+        let (names, context) = (self.names, &members.typing.context);
+        let best = |keys: Vec<String>| {
+            let fitting = keys.into_iter().filter_map(|name| {
+                let is_present = present.contains(&&*name);
+                let is_meant = context.expand(&name, Place::Key).as_deref() == Some(iri);
+                let fit = is_meant
+                    .then(|| self.fit(Key::new(&name, context), is_present, value, members, site))??;
+                Some(((fit, !is_present, names.habits.lacks(&name)), name))
+            });
+            fitting.min_by_key(|&(rank, _)| rank).map(|(_, name)| name)
         };
-        Rc::clone(self.inverses.entry(Rc::as_ptr(context)).or_insert_with(make))
+        let mut keys: Vec<String> = present.iter().map(|&key| key.into()).collect();
+        keys.extend(names.short_forms(iri, Place::Key, context));
+        keys.extend(names.long_forms(iri, context).into_iter().flatten());
+        best(keys).ok_or_else(|| unwritable(iri))
     }
-}
 
-fn object(members: impl IntoIterator<Item = String>) -> String {
-    match members.into_iter().collect::<Vec<_>>().join(", ") {
-        none if none.is_empty() => "{}".into(),
-        members => format!("{{ {members} }}"),
+    /// None if the key cannot take the value.
+    fn fit(
+        &self,
+        key: Key<'_>,
+        is_present: bool,
+        value: Term,
+        members: &Members<'_>,
+        site: Site<'_>,
+    ) -> Option<Fit> {
+        let Some(term) = key.definition else {
+            return Some(if is_present || !key.name.contains(':') { Fit::Meant } else { Fit::Iri });
+        };
+        let (terms, node): (_, Subject) = (self.names.terms, (site.graph, value));
+        let (content, is_list) = (terms.get(value), site.has_room() && self.queue.list(node).is_some());
+        let holds = |container: &String| match container.as_str() {
+            "@list" => is_list && members.is_free(key),
+            "@language" => matches!(content, TermRef::Tagged(..) | TermRef::Typed(_, XSD_STRING)),
+            "@graph" => !term.is_map() && site.has_room() && self.queue.is_enclosable(value),
+            // Processors differ on the context of a node in a map.
+            "@index" | "@id" | "@type" if !key.context.propagates() => false,
+            "@id" | "@type" => !terms.is_literal(value) && !is_list,
+            _ => true,
+        };
+        let takes = !term.is_reverse
+            && term.containers.iter().all(holds)
+            && !(term.is_map() && members.left(key) == Left::Other)
+            && (!key.is_json() || members.is_free(key) && json_literal(value, terms).is_some())
+            && self.names.under(key.context, Some(term)).is_some();
+        let is_meant = match (content, term.coercion.as_deref(), &term.language) {
+            (TermRef::Tagged(..), ..) if term.has("@language") => true,
+            _ if term.is_map() => false,
+            _ if key.is_json() || term.has("@graph") => true,
+            _ if is_list => term.has("@list") || is_present,
+            (TermRef::Blank(_), ..) if self.queue.is_enclosable(value) => false,
+            (_, None, None) | (TermRef::Iri(_) | TermRef::Blank(_), Some("@id" | "@vocab"), _) => true,
+            (TermRef::Typed(_, datatype), Some(coercion), _) => terms.text(datatype) == coercion,
+            (TermRef::Typed(_, datatype), None, Some(None)) => datatype == XSD_STRING,
+            (TermRef::Tagged(_, tag), None, Some(Some(language))) => tag == language,
+            _ => false,
+        };
+        let other = if matches!(term.language, Some(Some(_))) { Fit::Misleading } else { Fit::Term };
+        takes.then_some(if is_meant { Fit::Meant } else { other })
     }
-}
 
-fn unwritable(iri: &str) -> Fault {
-    Fault::Unfit(format!("its context leaves no way to write <{iri}>"))
+    fn property(
+        &mut self,
+        [iri, name]: [&str; 2],
+        value: Term,
+        members: &mut Members<'_>,
+        site: Site<'a>,
+    ) -> FileResult<()> {
+        let (names, printer) = (self.names, site.printer);
+        let key = Key::new(name, &members.typing.context);
+        let none = || names.keyword("@none", &[key.context]);
+        let (entry, text) = match names.terms.get(value) {
+            TermRef::Tagged(text, tag) if key.has("@language") => (Some(tag.into()), printer.quoted(text)),
+            TermRef::Typed(text, _) if key.has("@language") => (Some(none()), printer.quoted(text)),
+            TermRef::Typed(text, _) if key.is_json() => (None, printer.encodable(text.into())),
+            _ if key.has("@graph") => (None, self.graph(value, key, site)?),
+            _ => (key.definition.is_some_and(Definition::is_map).then(none), self.value(value, key, site)?),
+        };
+        let (count, mut values) = (self.count(key, iri), members.values(key));
+        if let Some(entry) = entry {
+            values = values.by_key.entry(entry).or_default();
+        }
+        values.plain.push(text);
+        values.count = count;
+        Ok(())
+    }
 }

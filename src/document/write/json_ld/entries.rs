@@ -14,6 +14,8 @@ pub(super) struct Style<'a> {
     pub indent: Option<&'a str>,
     /// What stands between a key and its value.
     pub colon: &'a str,
+    /// What follows a comma within a line.
+    pub space: &'static str,
 }
 
 fn spans(container: &Value<'_>) -> Vec<Range<usize>> {
@@ -23,7 +25,7 @@ fn spans(container: &Value<'_>) -> Vec<Range<usize>> {
     }
 }
 
-fn has_break(text: &str) -> bool {
+pub(super) fn has_break(text: &str) -> bool {
     text.contains(['\n', '\r'])
 }
 
@@ -36,7 +38,19 @@ impl<'a> Style<'a> {
         let is_one_line = !has_break(&text[root.span.clone()]) && first.is_some();
         let (colon, indent) =
             (colon.filter(|colon| !has_break(colon)).unwrap_or(": "), indent.unwrap_or("  "));
-        Self { text, newline: newline(text.as_bytes()), indent: (!is_one_line).then_some(indent), colon }
+        let (newline, space) = (newline(text.as_bytes()), if colon.ends_with(' ') { " " } else { "" });
+        Self { text, newline, indent: (!is_one_line).then_some(indent), colon, space }
+    }
+
+    /// The white space after the opening bracket of an array or an object.
+    pub fn opening(self, container: &Value<'_>) -> &'a str {
+        let inside = &self.text[container.span.start + 1..];
+        &inside[..inside.len() - inside.trim_start().len()]
+    }
+
+    /// Entries, one after the other in a line.
+    pub fn joined(self, entries: &[String]) -> String {
+        entries.join(&[",", self.space].concat())
     }
 
     /// The white space to put before a further entry.
@@ -45,7 +59,7 @@ impl<'a> Style<'a> {
         match &spans(container)[..] {
             [.., _, last] => before(last.start).into(),
             [only] if has_break(before(only.start)) => before(only.start).into(),
-            _ => " ".into(),
+            _ => self.space.into(),
         }
     }
 
@@ -53,6 +67,24 @@ impl<'a> Style<'a> {
     pub fn indented(self, entry: &str, gap: &str) -> String {
         let margin = gap.rsplit(['\n', '\r']).next().filter(|_| has_break(gap)).unwrap_or_default();
         entry.replace(self.newline, &[self.newline, margin].concat())
+    }
+
+    /// The indentation of the line in which a value starts.
+    fn margin(self, start: usize) -> &'a str {
+        let line = &self.text[self.text[..start].rfind(['\n', '\r']).map_or(0, |end| end + 1)..];
+        &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
+    }
+
+    /// A text with its later lines indented for the line that has this offset.
+    fn placed(self, entry: &str, start: usize) -> String {
+        match has_break(entry) {
+            true => entry.replace(self.newline, &[self.newline, self.margin(start)].concat()),
+            false => entry.into(),
+        }
+    }
+
+    pub fn replace(self, splices: &mut Splices<'_>, span: Range<usize>, with: &str) {
+        splices.replace(span.clone(), self.placed(with, span.start));
     }
 
     /// The edited text of a value without the indentation that it had.
@@ -63,13 +95,13 @@ impl<'a> Style<'a> {
 
     /// An array or an object with an entry on each line.
     pub fn block(self, [open, close]: [&str; 2], entries: &[String]) -> String {
-        let Some(indent) = self.indent else { return [open, &entries.join(", "), close].concat() };
+        let Some(indent) = self.indent else { return [open, &self.joined(entries), close].concat() };
         let gap = [self.newline, indent].concat();
         let entries: Vec<String> = entries.iter().map(|entry| self.indented(entry, &gap)).collect();
         [open, &gap, &entries.join(&format!(",{gap}")), self.newline, close].concat()
     }
 
-    /// Removes the entries at the positions that go, and adds others at the end.
+    /// Removes the entries at the positions that go. New ones take those places, and then come at the end.
     pub fn rewrite(
         self,
         splices: &mut Splices<'_>,
@@ -78,20 +110,20 @@ impl<'a> Style<'a> {
         new: &[String],
     ) {
         let (spans, inside) = (spans(container), container.span.start + 1..container.span.end - 1);
-        let staying: Vec<usize> = (0..spans.len()).filter(|&at| !goes(at)).collect();
+        let (mut staying, mut new) = (Vec::new(), new.iter());
+        for (at, span) in spans.iter().enumerate() {
+            if goes(at) {
+                let Some(entry) = new.next() else { continue };
+                self.replace(splices, span.clone(), entry);
+            }
+            staying.push(at);
+        }
+        let new = new.as_slice();
         let (Some(&first), Some(&last)) = (staying.first(), staying.last()) else {
-            match (&spans[..], new) {
-                ([], []) => {}
-                (_, []) => splices.replace(inside, ""),
-                ([], _) if new.iter().any(|entry| has_break(entry)) => {
-                    splices.replace(inside, self.block(["", ""], new))
-                }
-                ([], _) => splices.replace(inside, new.join(", ")),
-                _ => {
-                    let mut all = self.appended(container, new);
-                    all.replace_range(..all.len() - all[1..].trim_start().len(), "");
-                    splices.replace(spans[0].start..spans[spans.len() - 1].end, all);
-                }
+            if new.iter().any(|entry| has_break(entry)) {
+                self.replace(splices, inside, &self.block(["", ""], new));
+            } else if !(spans.is_empty() && new.is_empty()) {
+                splices.replace(inside, self.joined(new));
             }
             return;
         };
@@ -108,20 +140,19 @@ impl<'a> Style<'a> {
     }
 
     /// Adds entries to an array or an object that keeps one of its own.
-    pub fn append(self, splices: &mut Splices<'_>, container: &Value<'_>, new: &[String]) {
+    fn append(self, splices: &mut Splices<'_>, container: &Value<'_>, new: &[String]) {
         if !new.is_empty() {
             let end = self.text[..container.span.end - 1].trim_end().len();
             splices.replace(end..end, self.appended(container, new));
         }
     }
 
-    /// Adds values to one that stays, which becomes an array if it is none.
+    /// Makes an array of a value that stays and new ones.
     pub fn extend(self, splices: &mut Splices<'_>, value: &Value<'_>, new: &[String]) {
-        if value.is_array() {
-            self.append(splices, value, new);
-        } else if !new.is_empty() {
+        if !new.is_empty() {
+            let rest = self.placed(&format!(",{}{}]", self.space, self.joined(new)), value.span.start);
             splices.replace(value.span.start..value.span.start, "[");
-            splices.replace(value.span.end..value.span.end, format!(", {}]", new.join(", ")));
+            splices.replace(value.span.end..value.span.end, rest);
         }
     }
 

@@ -3,45 +3,95 @@
 mod compaction;
 mod entries;
 mod graphs;
+mod habits;
+mod names;
+mod node;
+mod outline;
 mod plan;
+mod printer;
+mod queue;
+mod spdx;
+mod values;
 
 use std::path::Path;
 use std::rc::Rc;
 
 use indexmap::IndexMap;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 
-use self::compaction::{Compactor, Values};
+use self::compaction::Compactor;
 use self::entries::Style;
-use self::plan::{Plan, head, values};
+use self::habits::Habits;
+use self::names::Names;
+use self::node::Position;
+use self::plan::{Plan, head};
+use self::printer::Printer;
+use self::queue::Queue;
 use super::Job;
 use super::edit::Splices;
-use crate::document::fault::FileResult;
+use crate::document::fault::{Fault, FileResult};
 use crate::document::functional::brief;
-use crate::document::read::json_ld::context::{Context, Place};
-use crate::document::read::json_ld::json::{self, Member, Value};
-use crate::document::read::json_ld::{self, Node, Part, Shape};
+use crate::document::read::json_ld::context::Context;
+use crate::document::read::json_ld::json::{self, Value};
+use crate::document::read::json_ld::processor::Processor;
+use crate::document::read::json_ld::{self, Outline, Part, Shape};
 use crate::model::Term;
 
 /// Must run within `with_deep_stack`.
 pub(super) fn edit(job: Job<'_>, text: &str, unicode: bool, notices: &mut Vec<String>) -> FileResult<String> {
-    let root = json::parse(text)?;
-    let (_, outline) = json_ld::outline(text, &root, job.source(), job.control())?;
-    let (terms, style) = (job.terms(), Style::of(text, &root));
-    let plan = Plan::new(&outline.root, job.change, terms);
-    let compactor = Compactor::new(&plan, &outline.labelled, terms, style, unicode);
-    let mut editor = Editor { style, plan, compactor, detached: IndexMap::new(), emptied: Vec::new() };
-    let edited = editor.root(&outline.root, &outline.context)?;
+    let value = json::parse(text)?;
+    let (_, Outline { root, context, labelled, processor }) =
+        json_ld::outline(text, &value, job.source(), job.control())?;
+    let (terms, style) = (job.terms(), Style::of(text, &value));
     let folder = |path: &Path| std::path::absolute(path).ok()?.parent()?.canonicalize().ok();
     let is_elsewhere = job.source().path.as_deref().and_then(folder) != folder(Path::new(job.name));
-    if let Some(context) = outline.nearby_context.as_ref().filter(|_| is_elsewhere) {
+    let nearby_context = processor.nearby.clone().filter(|_| is_elsewhere);
+    let is_guarded = processor.contexts().any(|context| context.protects) && is_strict(&processor);
+    let names = Names {
+        terms,
+        references: job.references(),
+        habits: Habits::of(&root, style, terms),
+        processor: processor.into(),
+    };
+    let printer = Printer { style, habits: &names.habits, unicode, is_inline: false };
+    let top_context =
+        value.member("@context").map(|top| style.unindented(&top.value, &text[top.value.span.clone()]));
+    let is_tree = matches!(root.shape, Shape::Node(_));
+    // A node that cannot take its context along is taken apart. If that would lose something, the nodes at the
+    // top give up the context that they share.
+    let (mut dissolved, mut shares_context) = (FxHashSet::default(), true);
+    let (edited, emptied) = loop {
+        job.control().check()?;
+        let plan = Plan::new(&root, job.change, &dissolved, &names);
+        let queue = Queue::new(&plan, &labelled, terms);
+        let compactor = Compactor { names: &names, queue, is_tree, top_context: top_context.clone() };
+        let (detached, emptied, stranded) = Default::default();
+        let mut editor =
+            Editor { style, printer, plan, compactor, shares_context, detached, emptied, stranded };
+        let edited = editor.root(&root, &context)?;
+        match editor.stranded.iter().find(|(start, _)| dissolved.contains(start)) {
+            _ if editor.stranded.is_empty() => break (edited, editor.emptied),
+            None => dissolved.extend(editor.stranded.iter().map(|&(start, _)| start)),
+            Some(_) if is_tree && shares_context => (dissolved, shares_context) = Default::default(),
+            Some(&(_, node)) => {
+                return Err(Fault::Unfit(format!(
+                    "the object for {} has to move, and the context that its undefined keys need cannot follow it",
+                    brief(terms, node)
+                )));
+            }
+        }
+    };
+    if is_guarded {
+        check_protection(job, &edited)?;
+    }
+    if let Some(context) = nearby_context {
         notices.push(format!(
             "names its context by a relative path, so it needs a copy of {}",
             context.display()
         ));
     }
-    if let Some(&first) = editor.emptied.first() {
-        let (count, name) = (editor.emptied.len(), brief(terms, first));
+    if let Some(&first) = emptied.first() {
+        let (count, name) = (emptied.len(), brief(terms, first));
         let which = if count == 1 {
             format!("the object for {name} stays")
         } else {
@@ -49,7 +99,22 @@ pub(super) fn edit(job: Job<'_>, text: &str, unicode: bool, notices: &mut Vec<St
         };
         notices.push(format!("{which} with nothing but keys that the context does not define"));
     }
-    Ok([&text[..root.span.start], &edited, &text[root.span.end..]].concat())
+    Ok([&text[..value.span.start], &edited, &text[value.span.end..]].concat())
+}
+
+fn is_strict(processor: &Processor<'_>) -> bool {
+    processor.contexts().all(|context| !context.breaks_protection)
+}
+
+/// Reading the result back does not show this, since our reader is lenient. Other faults are left to that reading.
+fn check_protection(job: Job<'_>, edited: &str) -> FileResult<()> {
+    let Ok(value) = json::parse(edited) else { return Ok(()) };
+    match json_ld::outline(edited, &value, job.source(), job.control()) {
+        Ok((_, outline)) if !is_strict(&outline.processor) => {
+            Err(Fault::Unfit("the edit would change a term that its context protects".into()))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// What becomes of a value. No edit is made within one that is removed or unused.
@@ -63,6 +128,9 @@ enum Status {
 
 /// A node that lost its place and still says something. It moves to the top of its graph.
 struct Detached {
+    /// Where its object started, if it had one.
+    start: Option<usize>,
+    subject: Term,
     graph: Option<Term>,
     /// The context in which it stood.
     context: Rc<Context>,
@@ -71,11 +139,16 @@ struct Detached {
 
 struct Editor<'a> {
     style: Style<'a>,
+    printer: Printer<'a>,
     plan: Plan<'a>,
     compactor: Compactor<'a>,
+    /// Whether the context of a text that is one node may serve the nodes that join it.
+    shares_context: bool,
     detached: IndexMap<Option<Term>, Vec<Detached>>,
     /// The nodes whose objects stay only for their undefined keys.
     emptied: Vec<Term>,
+    /// The detached objects that could not take their contexts along. If there are any, the result is of no use.
+    stranded: Vec<(usize, Term)>,
 }
 
 /// The value of each entry of an array or an object.
@@ -84,6 +157,12 @@ fn entries<'v, 'a>(container: &'v Value<'a>) -> Vec<&'v Value<'a>> {
         true => container.members().iter().map(|member| &member.value).collect(),
         false => container.items().iter().collect(),
     }
+}
+
+/// Only `@nest` and `@reverse` can have keys beside those of their parts, and those are undefined.
+fn has_other_keys(group: &Value<'_>, parts: &[Part<'_>]) -> bool {
+    group.members().iter().filter(|member| !matches!(member.value.kind, json::Kind::Null)).count()
+        > parts.len()
 }
 
 /// The status of each entry, and of all together.
@@ -124,11 +203,8 @@ impl Editor<'_> {
             Shape::Set(inner) => self.part(inner, is_evicted, splices)?,
             Shape::Group(parts) => {
                 let statuses = self.statuses(part.value, parts, is_evicted, splices)?;
-                // Only `@nest` and `@reverse` can have other keys, which are undefined.
-                let is_null = |value: &&Value<'_>| matches!(value.kind, json::Kind::Null);
-                let others = entries(part.value).iter().filter(|value| !is_null(value)).count() - parts.len();
                 let status =
-                    if part.value.is_object() && others > 0 { Status::Kept } else { statuses.overall() };
+                    if has_other_keys(part.value, parts) { Status::Kept } else { statuses.overall() };
                 if status == Status::Kept {
                     self.style.rewrite(splices, part.value, statuses.goes(), &[]);
                 }
@@ -147,136 +223,27 @@ impl Editor<'_> {
                 self.part(content, true, splices).map(|_| Status::Removed)?
             }
             Shape::Graph(_, content) => {
-                if self.part(content, false, splices)? == Status::Removed {
+                let status = match &content.shape {
+                    Shape::Node(node) => self.node(content, node, Position::Alone, splices)?,
+                    _ => self.part(content, false, splices)?,
+                };
+                if status == Status::Removed {
                     splices.replace(content.value.span.clone(), "{}");
                 }
                 Status::Kept
             }
             Shape::Node(node) if is_displaced => {
-                let mut own = Splices::new(self.style.text);
-                if self.node(part, node, true, &mut own)? == Status::Kept {
-                    let text = self.style.unindented(part.value, &own.apply(part.value.span.clone()));
-                    let detached = Detached { graph: node.graph, context: Rc::clone(&node.outer), text };
+                let mut inner = Splices::new(self.style.text);
+                if self.node(part, node, Position::Displaced, &mut inner)? == Status::Kept {
+                    let text = self.style.unindented(part.value, &inner.apply(part.value.span.clone()));
+                    let (start, context) = (Some(part.value.span.start), Rc::clone(&node.outer));
+                    let detached =
+                        Detached { start, subject: node.subject, graph: node.graph, context, text };
                     self.detached.entry(node.graph).or_default().push(detached);
                 }
                 Status::Removed
             }
-            Shape::Node(node) => self.node(part, node, false, splices)?,
+            Shape::Node(node) => self.node(part, node, Position::Among, splices)?,
         })
-    }
-
-    fn node(
-        &mut self,
-        part: &Part<'_>,
-        node: &Node<'_>,
-        is_displaced: bool,
-        splices: &mut Splices<'_>,
-    ) -> FileResult<Status> {
-        let (object, members) = (part.value, part.value.members());
-        let is_retyped = self.plan.retyped.contains(&object.span.start);
-        let context = if is_retyped { &node.untyped } else { &node.context };
-        let (mut statuses, mut parts, mut has_graph) = (Statuses(Vec::new()), FxHashMap::default(), false);
-        parts.extend(node.parts.iter().map(|part| (part.value.span.start, part)));
-        for member in members {
-            statuses.0.push(match parts.get(&member.value.span.start) {
-                Some(Part { shape: Shape::Graph(name, content), links, .. }) if links.is_empty() => {
-                    has_graph = true;
-                    self.graph(content, *name, context.reverted(), splices)?
-                }
-                Some(part) => self.part(part, false, splices)?,
-                None => Status::Unused,
-            });
-        }
-        let (before, mut new) = (statuses.overall(), Vec::new());
-        if self.plan.hosts.get(&(node.graph, node.subject)) == Some(&object.span.start) {
-            let own: Vec<_> = members
-                .iter()
-                .zip(&statuses.0)
-                .map(|(member, &status)| (&*member.key, status == Status::Kept))
-                .collect();
-            for (key, values) in
-                self.compactor.properties((node.graph, node.subject), [&node.untyped, context], &own, 0)?
-            {
-                let Some(at) = members.iter().position(|member| member.key == key) else {
-                    new.push(self.compactor.member(&key, &self.compactor.whole(&values)));
-                    continue;
-                };
-                let staying =
-                    parts.get(&members[at].value.span.start).filter(|_| statuses.0[at] == Status::Kept);
-                self.add_values(&members[at], staying.copied(), values, splices);
-                statuses.0[at] = Status::Kept;
-            }
-        }
-        let is_linked = !part.links.is_empty() && !is_displaced;
-        if statuses.overall() != Status::Kept && new.is_empty() && !is_linked {
-            if !node.has_undefined {
-                return Ok(before);
-            }
-            self.emptied.extend((is_displaced || before == Status::Removed).then_some(node.subject));
-        }
-        let is_id = |member: &Member<'_>| node.context.keyword(&member.key) == Some("@id");
-        let mut has_id = node.has_id;
-        if let Some(at) = members.iter().position(is_id).filter(|_| is_retyped) {
-            let meaning = |context: &Context| {
-                let name = members[at].value.as_str().and_then(|name| context.expand(name, Place::Id));
-                context.keyword(&members[at].key).and(name.map(String::from))
-            };
-            if meaning(context) != meaning(&node.context) {
-                (statuses.0[at], has_id) = (Status::Removed, false);
-            }
-        }
-        // An object at the top that is left with nothing but `@graph` would be the default graph.
-        let needs_id = match node.is_named_by_key && !is_displaced {
-            true => false,
-            false => {
-                node.is_named_by_key
-                    || node.has_id
-                    || self.compactor.is_referred_to(node.subject)
-                    || has_graph && statuses.0.contains(&Status::Removed)
-            }
-        };
-        if needs_id && !has_id {
-            new.insert(0, self.compactor.id(node.subject, context)?);
-        }
-        // A stray `@language` does no harm, but an object with nothing else is no node.
-        if let [at] = Vec::from_iter((0..members.len()).filter(|&at| statuses.0[at] != Status::Removed))[..]
-            && new.is_empty()
-            && context.keyword(&members[at].key) == Some("@language")
-        {
-            statuses.0[at] = Status::Removed;
-        }
-        self.style.rewrite(splices, object, statuses.goes(), &new);
-        Ok(Status::Kept)
-    }
-
-    /// Puts new values under a key. `staying` is its old value, unless that goes.
-    fn add_values(
-        &self,
-        member: &Member<'_>,
-        staying: Option<&Part<'_>>,
-        mut new: Values,
-        splices: &mut Splices<'_>,
-    ) {
-        let (value, style) = (&member.value, self.style);
-        let Some(part) = staying else {
-            new.is_set |= value.is_array() && new.plain.iter().all(|text| !text.starts_with('['));
-            return splices.replace(value.span.clone(), self.compactor.whole(&new));
-        };
-        style.extend(splices, value, &new.plain);
-        let mut kept = FxHashSet::default();
-        values(part, &mut |text| kept.extend((!self.plan.displaces(text)).then_some(text.value.span.start)));
-        let mut further = Vec::new();
-        for (tag, texts) in new.by_language {
-            let stays =
-                |entry: &&Member<'_>| entry.value.items().iter().any(|text| kept.contains(&text.span.start));
-            match value.member(&tag).filter(stays) {
-                Some(entry) => style.extend(splices, &entry.value, &texts),
-                None => {
-                    let values = Values { plain: texts, is_set: new.is_set, ..Values::default() };
-                    further.push(self.compactor.member(&tag, &self.compactor.whole(&values)));
-                }
-            }
-        }
-        style.append(splices, value, &further);
     }
 }

@@ -6,11 +6,12 @@ mod node;
 use std::fmt::Display;
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::context::{Context, Definition, Loader, Local, Place, Processor, is_keyword_like};
+use super::context::{Context, Definition, Place, is_keyword_like};
 use super::json::{Kind, Member, Value};
+use super::processor::Processor;
 use super::{Outline, Part, Shape, literal};
 use crate::control::Control;
 use crate::document::RDF;
@@ -18,28 +19,28 @@ use crate::document::fault::{Fault, FileResult};
 use crate::document::read::irregular::Irregularities;
 use crate::document::read::sorted;
 use crate::document::read::{Parsed, unused_stem};
+use crate::document::source::Source;
 use crate::document::table::{Quad, Triple};
 use crate::model::vocab::{RDF_FIRST, RDF_NIL, RDF_REST};
 use crate::model::{Term, TermRef};
 
-pub(super) fn expand<'a, 'w>(
+/// Must run within `with_deep_stack`.
+pub(in crate::document) fn outline<'a>(
     text: &'a str,
     root: &'a Value<'a>,
-    url: &'w str,
-    load: &'w mut Loader<'w>,
-    control: &'w Control,
+    source: &'a Source,
+    control: &'a Control,
 ) -> FileResult<(Parsed, Outline<'a>)> {
-    let (processor, stem) = (Processor::new(url, load), unused_stem(text));
-    let (parsed, irregular, locals, labelled) = Default::default();
-    let mut walk =
-        Walk { text, url, control, processor, locals, parsed, irregular, labelled, stem, blanks: 0 };
-    let initial = Context::new(url);
+    let (processor, stem) = (Processor::new(source, control), unused_stem(text));
+    let (parsed, irregular, labelled) = Default::default();
+    let mut walk = Walk { text, control, processor, parsed, irregular, labelled, stem, blanks: 0 };
+    let initial = Context::new(&source.base);
     let own = walk.embedded(&initial, root)?;
     let is_graph = |member: &&Member<'_>| own.keyword(&member.key) == Some("@graph");
     let mut others = root.members().iter().filter(|member| !is_graph(member) && member.key != "@context");
     // An object that has nothing but `@graph` stands for the default graph.
     let (root, context) = match root.members().iter().find(is_graph) {
-        Some(graph) if others.clone().all(|member| is_undefined(&own, &member.key)) => {
+        Some(graph) if others.clone().all(|member| own.ignores(&member.key)) => {
             others.by_ref().for_each(|member| walk.note_undefined(member));
             let parts = Vec::from_iter(walk.graph(&graph.value, None, &own)?);
             (Part::new(root, Shape::Group(parts)), Rc::clone(own.reverted()))
@@ -50,7 +51,7 @@ pub(super) fn expand<'a, 'w>(
             (part.unwrap_or(Part::new(root, Shape::Group(Vec::new()))), initial)
         }
     };
-    let Walk { mut parsed, irregular, labelled, .. } = walk;
+    let Walk { mut parsed, irregular, labelled, processor, .. } = walk;
     let prefixes = own.terms().filter(|(_, definition)| definition.is_prefix);
     parsed.prefixes =
         sorted(prefixes.filter_map(|(term, definition)| Some((term, definition.iri.as_deref()?))));
@@ -58,12 +59,7 @@ pub(super) fn expand<'a, 'w>(
     if let Some(key) = &parsed.undefined_key {
         parsed.warnings.push(format!("its context does not define the key \"{key}\"; such keys are ignored"));
     }
-    Ok((parsed, Outline { root, context, labelled, nearby_context: None }))
-}
-
-fn is_undefined(context: &Context, key: &str) -> bool {
-    let is_property = |iri: &str| iri.contains(':') && !iri.starts_with("_:");
-    !context.expand(key, Place::Key).is_some_and(|iri| is_property(&iri) || super::KEYWORDS.contains(&&*iri))
+    Ok((parsed, Outline { root, context, labelled, processor }))
 }
 
 impl<'a> Part<'a> {
@@ -107,13 +103,10 @@ enum MapKey {
     Value(Term, Term),
 }
 
-struct Walk<'a, 'w> {
+struct Walk<'a> {
     text: &'a str,
-    url: &'w str,
-    control: &'w Control,
-    processor: Processor<'w>,
-    /// The file's own contexts, by their text.
-    locals: FxHashMap<&'a str, Rc<Local>>,
+    control: &'a Control,
+    processor: Processor<'a>,
     parsed: Parsed,
     irregular: Irregularities,
     labelled: FxHashSet<Term>,
@@ -123,7 +116,7 @@ struct Walk<'a, 'w> {
 
 type Found<'a> = FileResult<Option<Part<'a>>>;
 
-impl<'a> Walk<'a, '_> {
+impl<'a> Walk<'a> {
     fn fault(&self, value: &Value<'_>, cause: impl Display) -> Fault {
         Fault::at(self.text, value.span.start, cause)
     }
@@ -199,26 +192,22 @@ impl<'a> Walk<'a, '_> {
         Ok(part)
     }
 
-    fn apply(
+    /// The context for a value under a key with this definition.
+    fn under(
         &mut self,
-        context: &Rc<Context>,
-        local: Option<&Rc<Local>>,
-        propagates: bool,
+        outer: &Rc<Context>,
+        key: Option<&Definition>,
         value: &Value<'_>,
     ) -> FileResult<Rc<Context>> {
-        let Some(local) = local else { return Ok(Rc::clone(context)) };
-        self.processor.apply(context, local, propagates).map_err(|cause| self.fault(value, cause))
+        self.processor.under(outer, key).map_err(|cause| self.fault(value, cause))
     }
 
     /// The context after an object's own `@context`.
     fn embedded(&mut self, outer: &Rc<Context>, object: &Value<'_>) -> FileResult<Rc<Context>> {
         let Some(Member { value, .. }) = object.member("@context") else { return Ok(Rc::clone(outer)) };
-        let text = &self.text[value.span.clone()];
-        if !self.locals.contains_key(text) {
-            let local = Local::parse(text, self.url).map_err(|cause| self.fault(value, cause))?;
-            self.locals.insert(text, local.into());
-        }
-        self.apply(outer, self.locals.get(text).cloned().as_ref(), true, value)
+        self.processor
+            .embedded(outer, &self.text[value.span.clone()])
+            .map_err(|cause| self.fault(value, cause))
     }
 
     fn group(
@@ -233,7 +222,6 @@ impl<'a> Walk<'a, '_> {
 
     fn value(&mut self, value: &'a Value<'a>, at: At<'_>, slot: &mut Slot) -> Found<'a> {
         self.control.check()?;
-        let scoped = at.definition.and_then(|definition| definition.scoped.as_ref());
         match value.kind {
             Kind::Null => Ok(None),
             Kind::Array(_) if matches!(slot, Slot::List(_)) => self.list(value, value, at, slot),
@@ -241,8 +229,9 @@ impl<'a> Walk<'a, '_> {
             Kind::Object(_) => self.object(value, at, slot),
             _ if matches!(slot, Slot::Free) => Ok(None),
             _ => {
-                let context = self.apply(at.context, scoped, true, value)?;
-                let term = self.scalar(&value.kind, &context, at.definition, value)?;
+                let context = self.under(at.context, at.definition, value)?;
+                let definition = at.definition.and_then(|key| key.within(&context));
+                let term = self.scalar(&value.kind, &context, definition, value)?;
                 term.map(|term| self.place(term, value, at.graph, slot)).transpose()
             }
         }
@@ -293,27 +282,19 @@ impl<'a> Walk<'a, '_> {
             value.members().iter().find(|member| context.keyword(&member.key) == Some(keyword))
         };
         let is_in_map = matches!(slot, Slot::Property(_, key) if !matches!(key, MapKey::NoMap));
-        let stays = || {
-            is_in_map
-                || find(at.context, "@value").is_some()
-                || value.members().len() == 1 && find(at.context, "@id").is_some()
-        };
-        let start = if Rc::ptr_eq(at.context.reverted(), at.context) || stays() {
-            at.context
-        } else {
-            at.context.reverted()
-        };
-        let outer =
-            self.apply(start, at.definition.and_then(|definition| definition.scoped.as_ref()), true, value)?;
+        let starts = (!at.context.propagates() && !is_in_map).then(|| {
+            let is_reference = value.members().len() == 1 && find(at.context, "@id").is_some();
+            match is_reference || find(at.context, "@value").is_some() {
+                true => [at.context, at.context.reverted()],
+                false => [at.context.reverted(), at.context],
+            }
+        });
+        let outer = self.under(starts.map_or(at.context, |[start, _]| start), at.definition, value)?;
         let untyped = self.embedded(&outer, value)?;
-        let mut context = Rc::clone(&untyped);
         let types = value.members().iter().filter(|member| untyped.keyword(&member.key) == Some("@type"));
         let mut names: SmallVec<[&str; 2]> =
             types.flat_map(|member| member.value.items()).filter_map(Value::as_str).collect();
-        names.sort_unstable();
-        for definition in names.into_iter().filter_map(|name| untyped.term(name)) {
-            context = self.apply(&context, definition.scoped.as_ref(), false, value)?;
-        }
+        let context = self.processor.typed(&untyped, &mut names).map_err(|cause| self.fault(value, cause))?;
         let inner = At { context: &context, ..at };
         let holder = ["@value", "@list", "@set"]
             .into_iter()
@@ -322,13 +303,14 @@ impl<'a> Walk<'a, '_> {
             if value.members().len() == 1 && find(&context, "@language").is_some() {
                 return Ok(None);
             }
-            return self.node(value, [outer, untyped, context], at.graph, slot).map(Some);
+            let otherwise = starts.and_then(|[_, other]| self.processor.under(other, at.definition).ok());
+            return self.node(value, [outer, untyped, context], otherwise, at.graph, slot).map(Some);
         };
         for member in value.members().iter().filter(|member| member.start != holder.start) {
             match context.keyword(&member.key) {
                 Some("@context" | "@index") => {}
                 Some("@type" | "@language" | "@direction") if keyword == "@value" => {}
-                _ if is_undefined(&context, &member.key) => self.note_undefined(member),
+                _ if context.ignores(&member.key) => self.note_undefined(member),
                 _ => {
                     return Err(
                         self.fault(value, format!("an object with {keyword} cannot have \"{}\"", member.key))

@@ -6,11 +6,12 @@ use super::{At, Found, Link, MapKey, Slot, Walk};
 use crate::document::fault::FileResult;
 use crate::document::read::json_ld::context::{Context, Definition, Place};
 use crate::document::read::json_ld::json::{Kind, Member, Value};
+use crate::document::read::json_ld::processor::Scope;
 use crate::document::read::json_ld::{KEYWORDS, Node, Part, Shape};
 use crate::model::Term;
 use crate::model::vocab::RDF_TYPE;
 
-impl<'a> Walk<'a, '_> {
+impl<'a> Walk<'a> {
     pub(super) fn graph(
         &mut self,
         value: &'a Value<'a>,
@@ -25,6 +26,7 @@ impl<'a> Walk<'a, '_> {
         &mut self,
         value: &'a Value<'a>,
         [outer, untyped, context]: [Rc<Context>; 3],
+        otherwise: Option<Rc<Context>>,
         graph: Option<Term>,
         slot: &mut Slot,
     ) -> FileResult<Part<'a>> {
@@ -45,6 +47,8 @@ impl<'a> Walk<'a, '_> {
             outer,
             untyped,
             context,
+            otherwise,
+            is_closed: false,
             parts,
         };
         let context = Rc::clone(&node.context);
@@ -83,8 +87,7 @@ impl<'a> Walk<'a, '_> {
                 "@included" => self.value(value, At { context, definition: None, graph }, &mut Slot::Free)?,
                 "@reverse" => Some(Part::new(value, Shape::Group(self.members(value, node, context, true)?))),
                 "@nest" => {
-                    let context =
-                        self.apply(context, definition.and_then(|own| own.scoped.as_ref()), true, value)?;
+                    let context = self.under(context, definition, value)?;
                     self.group(value, |this, item| {
                         Ok(Some(Part::new(item, Shape::Group(this.members(item, node, &context, false)?))))
                     })?
@@ -114,9 +117,7 @@ impl<'a> Walk<'a, '_> {
         if definition.coercion.as_deref() == Some("@json") {
             let term = self.json(value);
             self.place(term, value, at.graph, &mut slot).map(Some)
-        } else if value.is_object()
-            && ["@language", "@index", "@id", "@type"].iter().any(|map| definition.has(map))
-        {
+        } else if value.is_object() && definition.is_map() {
             let entries = value
                 .members()
                 .iter()
@@ -150,18 +151,15 @@ impl<'a> Walk<'a, '_> {
                 this.place(term, item, at.graph, &mut Slot::Property(link, MapKey::NoMap)).map(Some)
             });
         }
+        let is_disputed = !definition.has("@index") && !at.context.propagates();
         let mut context =
             Rc::clone(if definition.has("@index") { at.context } else { at.context.reverted() });
         let meaning = match &definition.index {
             _ if is_none => None,
             _ if definition.has("@id") => self.name(key, Place::Id, at.context, value)?.map(MapKey::Id),
             _ if definition.has("@type") => {
-                context = self.apply(
-                    &context,
-                    context.term(key).and_then(|class| class.scoped.as_ref()),
-                    true,
-                    value,
-                )?;
+                let typed = self.processor.scoped(&context, context.term(key), Scope::Embedded);
+                context = typed.map_err(|cause| self.fault(value, cause))?;
                 self.name(key, Place::Type, at.context, value)?.map(|class| MapKey::Value(RDF_TYPE, class))
             }
             Some(property) => {
@@ -175,12 +173,14 @@ impl<'a> Walk<'a, '_> {
         let (at, mut slot) =
             (At { context: &context, ..at }, Slot::Property(link, meaning.unwrap_or(MapKey::Nothing)));
         self.group(value, |this, item| {
-            let is_graph = item.members().iter().any(|member| context.keyword(&member.key) == Some("@graph"));
-            if definition.has("@graph") && !is_graph {
-                this.as_graph(item, at, &mut slot)
-            } else {
-                this.value(item, at, &mut slot)
+            if definition.has("@graph") && !is_graph_object(item, &context) {
+                return this.as_graph(item, at, &mut slot);
             }
+            let mut part = this.value(item, at, &mut slot)?;
+            if let Some(Part { shape: Shape::Node(node), .. }) = &mut part {
+                node.is_closed = definition.has("@graph") || is_disputed;
+            }
+            Ok(part)
         })
     }
 
@@ -197,6 +197,14 @@ impl<'a> Walk<'a, '_> {
             ..part
         }))
     }
+}
+
+/// Whether an object has `@graph`, and says nothing about that graph.
+fn is_graph_object(object: &Value<'_>, context: &Context) -> bool {
+    let keys = object.members().iter().filter(|member| !context.ignores(&member.key));
+    let mut keywords = keys.map(|member| context.keyword(&member.key));
+    keywords.clone().any(|keyword| keyword == Some("@graph"))
+        && keywords.all(|keyword| matches!(keyword, Some("@graph" | "@id" | "@index" | "@context")))
 }
 
 /// The value of a node's `@id`, which may stand in a `@nest`.
