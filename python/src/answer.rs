@@ -111,10 +111,11 @@ impl Answer {
     }
 
     /// It only lets go of the GIL. A thread of its own would cost a small plan more than its text does.
-    fn write(&self, py: Python<'_>, format: &str, full: bool) -> PyResult<String> {
+    #[pyo3(signature = (format, full, raw = false))]
+    fn write(&self, py: Python<'_>, format: &str, full: bool, raw: bool) -> PyResult<String> {
         let written = py.detach(|| {
             let (mut out, mut style) = (Vec::new(), Style::default());
-            style.full = full;
+            (style.full, style.raw) = (full, raw);
             self.0
                 .write(&mut out, format_named(format)?, style)
                 .map_err(|cause| Error::Input(cause.to_string()))?;

@@ -79,6 +79,11 @@ def test_a_gap_is_never_silent():
     with pytest.raises(unassert.InputError, match="0xE9"):
         Workspace(latin)
     assert Workspace(latin, encoding="latin-1", base="urn:kb").query('ASK { <urn:kb#a> :b "\xe9" }')
+    graphs = Workspace(PREFIXES + ":g { :a :b :c }\n")
+    with pytest.raises(unassert.InputError, match="lossy=True"):
+        graphs.save("merged.ttl")
+    graphs.save("merged.ttl", lossy=True)
+    assert Workspace("merged.ttl").query("ASK { :a :b :c FILTER NOT EXISTS { GRAPH ?g { ?s ?p ?o } } }")
     Path("found.ttl").write_text(PREFIXES + ":b a :B .")
     Path("map.xml").write_text('<catalog><uri name="urn:missing" uri="found.ttl"/></catalog>')
     assert Workspace(text, catalogs="map.xml", strict=True).query("ASK { :b a :B }")

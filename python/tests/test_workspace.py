@@ -174,6 +174,8 @@ def test_questions():
     results = kb.query("SELECT ?label ?none { :bob rdfs:label ?label }")
     assert list(results) == [{"label": unassert.Literal("Robert"), "none": None}]
     assert (repr(results), results.format("csv")) == ("<Results: 1 row>", "label,none\r\nRobert,\r\n")
+    formula = kb.query('SELECT ("=1+1" AS ?x) {}')
+    assert [formula.format("csv", raw=raw).split()[1] for raw in (False, True)] == ["'=1+1", "=1+1"]
     assert list(kb.query("CONSTRUCT WHERE { :lab :has ?x }")) == [
         ("urn:t:lab", "urn:t:has", "urn:t:desk", None)
     ]

@@ -125,6 +125,13 @@ class Results(Answer):
         triples = self._part("triples")
         return None if triples is None else [self._reader.quad(each) for each in triples]
 
+    def format(self, format: str = "text", *, full: bool = True, raw: bool = False) -> str:
+        """The results as `text`, `json`, `xml`, `csv`, `tsv` or `ntriples`.
+
+        In CSV, text that a spreadsheet would take for a formula gets an apostrophe, unless `raw` is set.
+        """
+        return self._native.write(format, full, raw)
+
     def __iter__(self) -> Iterator[Any]:
         return iter(self.rows or self.triples or ())
 

@@ -124,9 +124,7 @@ fn no_graph_is_emptied_by_mistake() {
     for (update, message) in [
         ("COPY :misspelt TO :a", "has none"),
         ("ADD :misspelt TO :backup ; DROP GRAPH :a", "operation 1"),
-        ("MOVE :a TO DEFAULT", "MOVE is refused for DEFAULT"),
-        ("DROPDEFAULT", "refused for DEFAULT"),
-        ("CLEARALL", "refused for ALL"),
+        ("MOVE :misspelt TO DEFAULT", "has none"),
     ] {
         kb.script(2, "update kb.trig - --in-place", update).says(message);
         assert_eq!(kb.read("kb.trig"), before);

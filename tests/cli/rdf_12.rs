@@ -123,7 +123,7 @@ fn updates_edit_annotations_and_make_new_ones() {
         INSERT DATA { :p4 :knows _:x {| :by :hr |} }";
     folder.script(0, "update kb.ttl - --in-place", update);
     let edited = before
-        .replace(":since 2020 ; :source :hr", ":source :hr ; :since 1999")
+        .replace(":since 2020 ; :source :hr |}", ":since 1999 ; :source :hr |} ; :in _:new")
         .replace(" ; :says <<( :p3 a :Person )>>", "");
     assert!(folder.read("kb.ttl").starts_with(&edited), "{}", folder.read("kb.ttl"));
     assert_eq!(

@@ -4,10 +4,10 @@ use std::fs;
 
 use oxigraph::io::{RdfFormat, RdfParser};
 
-use crate::support::{Folder, canonical};
+use crate::support::{Folder, canonical, sorted};
 
 const NAMES: [&str; 8] =
-    ["<>", "<#me>", "<#pal>", "<./>", "<raw/a.csv>", "<../team#x>", "</inbox/>", "<file:///srv/m.pdf>"];
+    ["</inbox/>", "<>", "<#me>", "<#pal>", "<./>", "<raw/a.csv>", "<../team#x>", "<file:///srv/m.pdf>"];
 
 /// The quads of a file as another tool reads them, with a base that does not depend on the folder.
 fn graph(kb: &Folder, name: &str) -> Vec<String> {
@@ -37,9 +37,10 @@ fn assert_no_path(kb: &Folder, names: &[&str]) {
 fn a_folder_moves_between_a_write_and_its_undo() {
     let mut random = fastrand::Rng::with_seed(1);
     for extension in ["ttl", "trig", "rdf", "jsonld", "owx", "ofn", "omn", "nt", "nq"].repeat(4) {
-        // Only a prefix can be relative in functional syntax, and nothing in the last three.
+        // OWL/XML cannot start at the root, functional syntax has only relative prefixes, and the rest have none.
         let names = match extension {
             "ofn" => &["<#me>", "<#pal>", "<#new>"][..],
+            "owx" => &NAMES[1..],
             "omn" | "nt" | "nq" => &[":me", ":pal", "<file:///srv/m.pdf>"],
             _ => &NAMES,
         };
@@ -65,8 +66,12 @@ fn a_folder_moves_between_a_write_and_its_undo() {
         } else {
             kb.run(&format!("update one/kb/seed.ttl - --verbatim --output {name}"));
         }
-        let before =
-            if extension == "omn" { vec![kb.run(&format!("infer {name}")).out] } else { graph(&kb, &name) };
+        // Manchester's frames declare what was inserted, and an undo takes back only the triples of the plan.
+        let content = |name: &str| match extension {
+            "omn" => sorted(kb.run(&format!("infer {name}")).out.lines().map(String::from)),
+            _ => graph(&kb, name),
+        };
+        let before = content(&name);
         let update =
             format!("{prologue} DELETE DATA {{ {} }} ; INSERT DATA {{ {new} }}", old.lines().next().unwrap());
         let answer = kb.script(0, &format!("update {name} - --in-place --undo one/undo.ru"), &update);
@@ -76,11 +81,7 @@ fn a_folder_moves_between_a_write_and_its_undo() {
         let name = file("deep/two");
         kb.run(&format!("update {name} deep/two/undo.ru --verbatim --in-place"));
         assert_no_path(&kb, &[&name]);
-        match extension {
-            // Its frames declare what was inserted, and an undo takes back only the triples of the plan.
-            "omn" => assert_eq!(vec![kb.run(&format!("infer {name}")).out], before),
-            _ => assert_eq!(graph(&kb, &name), before, "{extension}: {old} by {update}"),
-        }
+        assert_eq!(content(&name), before, "{extension}: {old} by {update}");
     }
 }
 
@@ -114,6 +115,10 @@ fn a_syntax_without_relative_iris_needs_a_base() {
     kb.run("delete kb.ttl Agent(me) --format sparql").prints("\t<#me> ");
     kb.run("delete kb.ttl Agent(me) --format sparql --base urn:card").prints("\t<urn:card#me> ");
     kb.exits(2, "check kb.ttl --base card").says("no absolute IRI");
+    kb.write("kb.ttl", "</inbox/> a :Box , :Agent .");
+    kb.exits(2, "update kb.ttl - --verbatim --output a.owx").says("--base");
+    kb.run("update kb.ttl - --verbatim --output a.owx --base http://e.org/ann/card");
+    assert!(kb.read("a.owx").contains("\"http://e.org/inbox/\""));
 }
 
 #[test]

@@ -158,7 +158,11 @@ fn blank_nodes_that_no_small_pattern_finds_come_back() {
         let store = Store::new().unwrap();
         store.extend(kb.quads("before.nq")).unwrap();
         for (script, expected) in [("plan.ru", "after.nq"), ("undo.ru", "before.nq")] {
-            store.update(&kb.read(script)).unwrap();
+            // Oxigraph recurses on each triple of a pattern, with large frames in a debug build.
+            std::thread::scope(|threads| {
+                let run = || store.update(&kb.read(script)).unwrap();
+                std::thread::Builder::new().stack_size(64 << 20).spawn_scoped(threads, run).unwrap();
+            });
             let held = String::from_iter(store.iter().map(|quad| format!("{} .\n", quad.unwrap())));
             assert!(coloured(&held) == coloured(&kb.read(expected)), "{script} in Oxigraph: {trig:.200}");
         }

@@ -1,6 +1,7 @@
 //! What goes with an assertion, and the SPARQL for it.
 
 use super::*;
+use crate::document::Dialect;
 
 #[track_caller]
 fn assert_leaves(before: &str, assertions: &[&str], forgotten: &[&str], after: &str) -> Change {
@@ -106,22 +107,24 @@ fn a_change_to_a_blank_named_graph_is_printed_but_not_sent_to_a_store() {
     let (document, mut ontology) = load_text("a", &turtle("_:g { :a a :A } <urn:g> { :b a :A }")).unwrap();
     let in_blank_graph = change(&document, &mut ontology, &["A(a)"], &[]);
     assert!(document.sparql(&ontology, &in_blank_graph).unwrap().contains("GRAPH ?b0"));
-    let sent = document.operations(&ontology, &in_blank_graph, crate::document::Dialect::STANDARD);
-    assert_refused(sent.map(|operations| operations.len()), "a dump of the store");
+    assert_refused(document.operations(&ontology, &in_blank_graph, Dialect::STANDARD), "a dump of the store");
 }
 
 #[test]
-fn no_wider_pattern_is_emitted() {
+fn no_wider_pattern_is_sent_to_a_store() {
     let chain = |name: &str, length| {
         (0..length).map(|i| format!("_:{name}{i} :r _:{name}{} .", i + 1)).collect::<String>()
     };
     let (document, mut ontology) = load_text("a", &turtle(&(chain("x", 3000) + &chain("y", 3001)))).unwrap();
     let far_from_any_anchor = change(&document, &mut ontology, &["r(_:x1500, _:x1501)"], &[]);
-    assert_refused(document.sparql(&ontology, &far_from_any_anchor), "no SPARQL pattern");
+    assert_refused(
+        document.operations(&ontology, &far_from_any_anchor, Dialect::STANDARD),
+        "no SPARQL pattern",
+    );
 }
 
 #[test]
-fn no_update_is_emitted_that_would_not_parse() {
+fn no_update_is_sent_that_would_not_parse() {
     for (body, expected) in [
         ("<A rdf:about='#a'><r rdf:resource='#b c'/></A>", "<http://e.org/#b c>, which is no valid IRI"),
         ("<A rdf:about='#a'><n rdf:datatype='urn:x y'>1</n></A>", "<urn:x y>, which is no valid IRI"),
@@ -130,6 +133,8 @@ fn no_update_is_emitted_that_would_not_parse() {
         ("<A><r rdf:resource='#a'/></A> <A><r rdf:resource='#a'/><n xml:lang='en_US'>x</n></A>", "@en_US"),
     ] {
         let (document, ontology) = load_text("a.rdf", &rdf_xml(body)).unwrap();
-        assert_refused(document.sparql(&ontology, &document.change(&ontology, &[1], &[])), expected);
+        let change = document.change(&ontology, &[1], &[]);
+        assert_refused(document.operations(&ontology, &change, Dialect::STANDARD), expected);
+        spargebra::SparqlParser::new().parse_update(&document.sparql(&ontology, &change).unwrap()).unwrap();
     }
 }

@@ -233,18 +233,27 @@ fn any_change_is_an_edit_that_oxjsonld_reads_as_intended() {
             )
         };
         if let Some(theirs) = read_by_oxjsonld(&before) {
-            if graph(&Change::default()) != theirs { println!("READ {seed}"); continue; } //TMP
+            if graph(&Change::default()) != theirs {
+                println!("READ {seed}");
+                continue;
+            } //TMP
             assert_eq!(graph(&Change::default()), theirs, "seed {seed}: {before}");
         }
         let notices = document.write(&ontology, &change, Destination::InPlace);
         let is_edit = notices
             .as_ref()
             .is_ok_and(|notices| notices.iter().all(|notice| notice.contains("nothing but keys")));
-        if !is_edit { println!("BAD seed {seed}: {notices:?} in {before}"); continue; } //TMP
+        if !is_edit {
+            println!("BAD seed {seed}: {notices:?} in {before}");
+            continue;
+        } //TMP
         assert!(is_edit, "seed {seed}: {notices:?} for {change:?} in {before}");
         let after = folder.get("a.jsonld");
         if let Some(theirs) = read_by_oxjsonld(&after) {
-            if graph(&change) != theirs { println!("BAD seed {seed}: {:?} {before} became {after}", theirs.first()); continue; } //TMP
+            if graph(&change) != theirs {
+                println!("BAD seed {seed}: {:?} {before} became {after}", theirs.first());
+                continue;
+            } //TMP
             assert_eq!(graph(&change), theirs, "seed {seed}: {before} became {after}");
             compared += 1;
         }

@@ -102,7 +102,9 @@ fn all_axioms(ontology: &Ontology) -> Vec<String> {
 #[track_caller]
 fn assert_refused<T>(result: Result<T>, expected: &str) {
     match result {
-        Err(Error::Input(message)) => assert!(message.contains(expected), "{message:?} lacks {expected:?}"),
+        Err(Error::Input(message) | Error::Lossy(message)) => {
+            assert!(message.contains(expected), "{message:?} lacks {expected:?}")
+        }
         Err(other) => panic!("{other:?} is no input error"),
         Ok(_) => panic!("accepted, instead of {expected:?}"),
     }

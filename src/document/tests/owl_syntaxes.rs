@@ -180,8 +180,12 @@ fn owl_xml_gets_new_elements_in_its_own_style() {
          <DataPropertyAssertion><DataProperty abbreviatedIRI=\"x:n\"/><NamedIndividual IRI=\"#a\"/>{literal}\
          </DataPropertyAssertion>\n"
     );
+    let in_full = tail.replace("abbreviatedIRI=\"x:", "IRI=\"urn:x:");
     let old = member("IRI='#a'");
-    assert_eq!(edited(&owx(&old), insertions), owx(&[head, old, tail].concat()));
+    let abbreviating = old.replace("IRI='#A'", "abbreviatedIRI='x:A'");
+    for (old, tail) in [(old, in_full), (abbreviating, tail)] {
+        assert_eq!(edited(&owx(&old), insertions), owx(&[&*head, &old, &tail].concat()));
+    }
     let empty = "<o:Ontology xmlns:o='http://www.w3.org/2002/07/owl#' ontologyIRI='http://e.org/'/>";
     let filled = edited(empty, insertions);
     assert!(

@@ -48,12 +48,17 @@ impl Job<'_> {
         self.lose(&loss, "it was left out")
     }
 
-    /// For a file that is replaced by one that is written afresh, because of `cause`.
-    pub(super) fn lose_comments(self, cause: &str) -> FileResult<()> {
-        if self.losses.are_allowed || !has_comments(&self.source().text(self.control())?.text, self.syntax)? {
-            return Ok(());
-        }
-        self.lose(&format!("it would have to be written afresh, without its comments: {cause}"), "")
+    /// For a file that cannot be edited, because of `cause`. A copy may lack its comments, which the source keeps.
+    pub(super) fn check_afresh(self, cause: &str, is_in_place: bool) -> FileResult<()> {
+        let lost = match &self.document.main.ignored {
+            _ if self.losses.are_allowed => return Ok(()),
+            Some(warning) => format!("what was ignored ({warning})"),
+            None if is_in_place && has_comments(&self.source().text(self.control())?.text, self.syntax)? => {
+                "its comments".into()
+            }
+            None => return Ok(()),
+        };
+        self.lose(&format!("it would have to be written afresh, without {lost}: {cause}"), "")
     }
 }
 

@@ -180,9 +180,7 @@ impl<'a> Job<'a> {
                 Some(Err(Fault::Unfit(cause))) => {
                     // Those were the losses of the edit.
                     self.losses.take();
-                    if in_place {
-                        self.lose_comments(&cause)?;
-                    }
+                    self.check_afresh(&cause, in_place)?;
                     notices.push(format!("written afresh, without its comments and layout, because {cause}"));
                     self.stage(target, &intended, |out| self.afresh(&intended, out))?
                 }

@@ -203,7 +203,8 @@ impl Editor<'_> {
             return Ok(Some(text.clone()));
         }
         // If the last ones are forbidden here, the node may do without them.
-        let mut outers = std::iter::successors(Some(&detached.context), |outer| Some(&outer.origin.as_ref()?.0));
+        let mut outers =
+            std::iter::successors(Some(&detached.context), |outer| Some(&outer.origin.as_ref()?.0));
         let Some(whole) = outers.find_map(|outer| {
             let whole = self.in_one(locals_between(place, outer).into_iter().chain(inner).collect())?;
             let new = names.embedded(place, &whole)?;
@@ -231,8 +232,11 @@ impl Editor<'_> {
         if locals.len() < 2 {
             return locals.first().map(|&only| only.into());
         }
-        let items = locals.iter().map(|one| one.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(one));
-        let items: Vec<String> = items.map(str::trim).filter(|item| !item.is_empty()).map(Into::into).collect();
+        let items = locals
+            .iter()
+            .map(|one| one.strip_prefix('[').and_then(|rest| rest.strip_suffix(']')).unwrap_or(one));
+        let items: Vec<String> =
+            items.map(str::trim).filter(|item| !item.is_empty()).map(Into::into).collect();
         Some(format!("[{}]", self.style.joined(&items)))
     }
 }

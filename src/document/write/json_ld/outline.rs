@@ -91,7 +91,10 @@ impl Both<'_> {
 
     /// For the whole of a node, given the contexts before those of its types.
     pub fn agree_on_all(self, node: &Value<'_>) -> bool {
-        let is_typed = node.members().iter().any(|member| self.0.keyword(&member.key) == Some("@type") && !member.value.items().is_empty());
+        let is_typed = node
+            .members()
+            .iter()
+            .any(|member| self.0.keyword(&member.key) == Some("@type") && !member.value.items().is_empty());
         let is_idle =
             |key: &str| key == "@context" || !is_typed && self.0.ignores(key) && self.1.ignores(key);
         node.members().iter().all(|member| is_idle(&member.key) || self.agree_within(member))

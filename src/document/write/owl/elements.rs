@@ -114,6 +114,10 @@ impl ElementWriter<'_> {
     /// The OWL API joins a reference to the base, unless its start shows that it is to be resolved.
     pub fn spelt(&self, iri: &str) -> String {
         let spelt = self.place.spell(iri);
+        // No start shows that of a path from the root. It stays whole, and is refused if that names a local path.
+        if spelt.starts_with('/') {
+            return iri.into();
+        }
         let is_plain = spelt == iri
             || spelt.is_empty()
             || ["#", "./", "../"].iter().any(|start| spelt.starts_with(start));
