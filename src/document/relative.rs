@@ -288,6 +288,10 @@ impl References {
         let relative = TOKEN.replace_all(&update, |token: &Captures<'_>| {
             let iri = token.get(1).or(token.get(2)).map_or("", |iri| iri.as_str());
             match self.spell(iri, Some(base)) {
+                // `<./>` means the folder also if the update is then given one of its files.
+                Ok(Some(reference)) if base.ends_with('/') && split_path(&reference).0.is_empty() => {
+                    return token[0].replacen(iri, &format!("./{reference}"), 1);
+                }
                 Ok(Some(reference)) => return token[0].replacen(iri, &reference, 1),
                 Ok(None) => {}
                 Err(fault) => outcome = Err(fault),

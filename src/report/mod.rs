@@ -3,7 +3,6 @@
 //! Every answer of a [`Workspace`](crate::Workspace) is a [`Report`].
 
 mod answer;
-mod cell;
 mod diagnosis;
 mod escape;
 mod explanation;

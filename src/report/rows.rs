@@ -9,10 +9,10 @@ use oxrdf::{Literal, TermRef, Variable};
 use serde::{Serialize, Serializer};
 use sparesults::{QueryResultsFormat, QueryResultsSerializer};
 
-use super::cell::escape_formulas;
 use super::escape::Xml;
 use crate::document::split_direction;
 use crate::sparql::parts_in_answer;
+use crate::study::escape_formulas;
 
 pub(super) const PLACES: [&str; 3] = ["subject", "predicate", "object"];
 

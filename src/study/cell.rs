@@ -10,7 +10,7 @@ fn may_begin_cell(before: &str) -> bool {
 }
 
 /// Puts an apostrophe before each sign that could begin a formula.
-pub(super) fn escape_formulas(text: &str) -> String {
+pub(crate) fn escape_formulas(text: &str) -> String {
     let mut escaped = String::with_capacity(text.len());
     for c in text.chars() {
         if FORMULA_SIGNS.contains(&c) && may_begin_cell(&escaped) {

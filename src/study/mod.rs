@@ -14,6 +14,7 @@ mod wording;
 use std::fs;
 use std::path::Path;
 
+pub(crate) use self::cell::escape_formulas;
 pub use self::questionnaire::Sampling;
 pub(crate) use self::run::{NamedPair, Replayed};
 pub use self::run::{Questionnaire, Replay, ReplayOptions, replay};

@@ -108,3 +108,34 @@ fn an_axiom_follows_those_about_its_subject() {
         update,
     );
 }
+
+#[test]
+fn a_list_in_shorthand_takes_back_any_of_its_members() {
+    let element = |name| format!("\n    <rdf:Description rdf:about=\"#{name}\"/>");
+    let names = ["a", "b", "c", "d"];
+    let elements = names.map(element).concat();
+    let collection = format!(
+        "{XML}<P rdf:about='#p'>\n  <l rdf:parseType='Collection'>{elements}\n  </l>\n</P>\n</rdf:RDF>\n"
+    );
+    for (file, text) in [
+        ("a.ttl", format!("{TURTLE}:p :l ( :a :b :c :d ) ; :n 1 .\n")),
+        ("a.ttl", format!("{TURTLE}:p :l (\n  :a\n  :b\n  :c\n  :d\n) .\n")),
+        ("a.rdf", collection),
+    ] {
+        for chosen in 1..15 {
+            let kb = Folder::new("");
+            fs::write(kb.path(file), &text).unwrap();
+            let going = names.iter().enumerate().filter(|(at, _)| chosen >> at & 1 == 1);
+            let going = String::from_iter(going.map(|(_, name)| format!(" --individual <urn:t#{name}>")));
+            kb.run(&format!("delete {file}{going} --in-place --undo undo.ru"));
+            kb.run(&format!("update {file} undo.ru --verbatim --in-place"));
+            assert_eq!(kb.read(file), text, "{going}");
+        }
+    }
+}
+
+#[test]
+fn one_json_array_makes_no_habit() {
+    let marked = r#"{"@context": {"@vocab": "urn:t#"}, "@id": "urn:t#a", "tag": ["x"]«, "name": "Ann"»}"#;
+    assert_edit("a.jsonld", marked, "INSERT DATA { :a :name 'Ann' }");
+}

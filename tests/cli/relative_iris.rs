@@ -167,3 +167,14 @@ fn a_path_that_a_file_declares_is_no_leak() {
         assert!(graph(&kb, "kb.ttl").concat().contains(expected));
     }
 }
+
+#[test]
+fn the_undo_for_a_folder_fits_its_only_file_too() {
+    let kb = Folder::new("");
+    fs::create_dir(kb.path("crate")).unwrap();
+    kb.write("crate/meta.ttl", "<./> :has <a.csv> , <./#b> . <a.csv> a :File . <./#b> a :File .");
+    let before = graph(&kb, "crate/meta.ttl");
+    kb.run("delete crate --individual <a.csv> --individual <#b> --in-place --undo undo.ru");
+    kb.run("update crate/meta.ttl undo.ru --verbatim --in-place");
+    assert_eq!(graph(&kb, "crate/meta.ttl"), before);
+}

@@ -101,7 +101,11 @@ impl fmt::Display for Saved {
         match (self.removed, self.added) {
             (0, 0) if self.is_in_place => write!(formatter, "{name} is unchanged"),
             (_, 0) => write!(formatter, "wrote {name}, with {removed} removed"),
-            (_, added) => write!(formatter, "wrote {name}, with {removed} removed and {added} added"),
+            (_, added) => write!(
+                formatter,
+                "wrote {name}, with {removed} removed and {} added",
+                sentences::grouped(added)
+            ),
         }
     }
 }

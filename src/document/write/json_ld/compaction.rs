@@ -245,7 +245,10 @@ impl<'a> Compactor<'a> {
         let habits = &self.names.habits;
         let usual = || {
             let known = habits.of_key(Habit::Array, key.name).or(habits.of_key(Habit::Several, key.name));
-            known.or_else(|| spdx::takes_array(iri)).unwrap_or(habits.always(Habit::Array))
+            // One property in an array says little about others, unless the file is in expanded form.
+            let is_habit =
+                habits.always(Habit::Array) && (key.name == iri || habits.keys_with(Habit::Array) > 2);
+            known.or_else(|| spdx::takes_array(iri)).unwrap_or(is_habit)
         };
         match key.definition {
             _ if key.has("@list") || key.is_json() => Count::Whole,

@@ -41,6 +41,7 @@ pub(super) enum Habit {
 pub(super) struct Habits<'a> {
     /// How often the answer is no and yes, for one key or for all properties.
     answers: FxHashMap<(Habit, Option<&'a str>), [usize; 2]>,
+    key_counts: FxHashMap<Habit, usize>,
     /// The keys in the order in which they first occur.
     keys: FxHashMap<&'a str, usize>,
     /// The key that names the nodes of a class.
@@ -88,6 +89,11 @@ impl<'a> Habits<'a> {
         matches!(self.answers.get(&(habit, None)), Some([0, _]))
     }
 
+    /// How many keys give an answer.
+    pub fn keys_with(&self, habit: Habit) -> usize {
+        self.key_counts.get(&habit).copied().unwrap_or_default()
+    }
+
     /// Keys that the file lacks come last.
     pub fn rank(&self, key: &str) -> usize {
         self.keys.get(key).copied().unwrap_or(usize::MAX)
@@ -112,6 +118,9 @@ impl<'a> Habits<'a> {
 
 impl<'a> Survey<'a, '_> {
     fn note(&mut self, habit: Habit, key: &'a str, answer: bool) {
+        if !self.habits.answers.contains_key(&(habit, Some(key))) {
+            *self.habits.key_counts.entry(habit).or_default() += 1;
+        }
         for key in [Some(key), None] {
             self.habits.answers.entry((habit, key)).or_default()[usize::from(answer)] += 1;
         }

@@ -3,6 +3,7 @@
 //! Shorthand leaves nodes without labels. An editor keeps it where it can, and otherwise labels
 //! those nodes and writes their triples out. So every change can be made.
 
+mod lists;
 mod nests;
 
 use std::ops::Range;
@@ -11,6 +12,7 @@ use std::sync::Arc;
 use indexmap::IndexMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub(super) use self::lists::Slot;
 pub(super) use self::nests::{Nest, Nests};
 use super::Job;
 use super::edit::newline;
@@ -239,7 +241,14 @@ impl Draft<'_> {
         {
             return Vec::new();
         }
-        for &Quad { triple: triple @ [subject, _, object], .. } in quads {
+        // Shorthand may have taken a link to a list.
+        let quads = Vec::from_iter(
+            quads
+                .iter()
+                .copied()
+                .filter(|quad| !self.stated.contains(quad) && !self.pending.stated.contains(quad)),
+        );
+        for &Quad { triple: triple @ [subject, _, object], .. } in &quads {
             let is_loop = self.pending.terms.leaves(object).any(|leaf| leaf == subject);
             self.state(triple, if is_loop { &[] } else { &triple[..1] });
         }
@@ -259,61 +268,5 @@ impl Draft<'_> {
     /// Takes the added triples whose predicate is new to a subject.
     pub fn take_others(&mut self, subject: Term) -> Vec<Triple> {
         self.take(self.pending.homes.others(subject, self.graph))
-    }
-
-    /// For each cell and member of a list in shorthand, its member after the change, or None if it goes.
-    /// There is no answer if the shorthand cannot state what is left. `link` leads to the list. Without
-    /// one the first cell must stay. Without `takes_values`, a member can only be an IRI or a blank node.
-    pub fn shorthand(
-        &mut self,
-        link: Option<Triple>,
-        cells: &[(Term, Term)],
-        takes_values: bool,
-    ) -> Option<Vec<Option<Term>>> {
-        let terms = self.pending.terms;
-        let member = |&(cell, old): &(Term, Term)| match self.removes([cell, RDF_FIRST, old]) {
-            false => Some(old),
-            true => (self.mentions(cell))
-                .filter(|&quad| quad == self.quad([cell, RDF_FIRST, quad.triple[2]]))
-                .map(|quad| quad.triple[2])
-                .filter(|&new| takes_values || terms.is_iri(new) || terms.is_blank(new))
-                .find(|&new| terms.leaves(new).all(|leaf| leaf != cell)),
-        };
-        let members: Vec<Option<Term>> = cells.iter().map(member).collect();
-        let chain = |cells: &[Term]| -> FxHashSet<Triple> {
-            let next = cells.iter().copied().chain([RDF_NIL]);
-            let head = link
-                .zip(next.clone().next())
-                .map(|([subject, predicate, _], head)| [subject, predicate, head]);
-            cells.iter().zip(next.skip(1)).map(|(&cell, next)| [cell, RDF_REST, next]).chain(head).collect()
-        };
-        let all: Vec<Term> = cells.iter().map(|&(cell, _)| cell).collect();
-        let kept: Vec<Term> =
-            all.iter().zip(&members).filter_map(|(&cell, member)| member.and(Some(cell))).collect();
-        let (old, new) = (chain(&all), chain(&kept));
-        let is_expected = |cell: Term, member: Option<Term>, quad: Quad| {
-            quad.graph == self.graph
-                && (new.contains(&quad.triple)
-                    || member.is_some_and(|member| quad.triple == [cell, RDF_FIRST, member]))
-        };
-        let fits = (link.is_some() || kept.first() == all.first())
-            && old.iter().all(|triple| new.contains(triple) != self.removes(*triple))
-            && new.difference(&old).all(|&triple| self.adds(triple))
-            && all.iter().zip(&members).all(|(&cell, &member)| {
-                !self.labelled.contains(&cell)
-                    && self.mentions(cell).all(|quad| is_expected(cell, member, quad))
-            });
-        if !fits {
-            return None;
-        }
-        // The subject of a new link is already written around the list.
-        new.difference(&old).for_each(|&triple| self.state(triple, &[triple[0], triple[2]]));
-        for (&(cell, old), member) in cells.iter().zip(&members) {
-            member
-                .filter(|&new| new != old)
-                .into_iter()
-                .for_each(|new| self.state([cell, RDF_FIRST, new], &[cell]));
-        }
-        Some(members)
     }
 }

@@ -24,6 +24,8 @@ pub(in crate::document::write) struct Nests {
     cells: FxHashSet<Term>,
     /// The new nodes to which nothing points.
     roots: FxHashSet<Term>,
+    /// The member of each new node that is a cell and nothing else, and has one link to it.
+    members: FxHashMap<Term, Term>,
 }
 
 impl Nests {
@@ -56,6 +58,11 @@ impl Nests {
                 }
             }
         }
+        all.members = free
+            .keys()
+            .filter_map(|&node| cell(node, &free))
+            .map(|(cell, member, _)| (cell, member))
+            .collect();
         let outermost = change.added().iter().filter(|quad| !free.contains_key(&quad.triple[0]));
         let mut pending = Vec::from_iter(outermost.map(|quad| (quad.triple[2], 0, true)));
         while let Some((node, depth, may_be_list)) = pending.pop() {
@@ -90,20 +97,28 @@ impl Nests {
         self.nests.contains_key(&quad.triple[0]) || self.cells.contains(&quad.triple[0])
     }
 
+    pub(super) fn member_of_new_cell(&self, node: Term) -> Option<Term> {
+        self.members.get(&node).copied()
+    }
+
     pub fn is_root(&self, node: Term) -> bool {
         self.roots.contains(&node)
     }
 }
 
+/// A free node with its member and the next cell, if it has nothing else.
+fn cell(node: Term, free: &FxHashMap<Term, Vec<Quad>>) -> Option<(Term, Term, Term)> {
+    let [one, other] = free.get(&node)?[..] else { return None };
+    match [one.triple, other.triple] {
+        [[_, RDF_FIRST, member], [_, RDF_REST, next]] | [[_, RDF_REST, next], [_, RDF_FIRST, member]] => {
+            Some((node, member, next))
+        }
+        _ => None,
+    }
+}
+
 /// Each cell with its member. Only one link leads to a free node, so the walk from a nested one ends.
 fn list(head: Term, free: &FxHashMap<Term, Vec<Quad>>) -> Option<Vec<(Term, Term)>> {
-    let cell =
-        |node: Term| match free.get(&node)?.iter().take(3).map(|quad| quad.triple).collect::<Vec<_>>()[..] {
-            [[_, RDF_FIRST, member], [_, RDF_REST, next]] | [[_, RDF_REST, next], [_, RDF_FIRST, member]] => {
-                Some((node, member, next))
-            }
-            _ => None,
-        };
-    let cells = Vec::from_iter(successors(cell(head), |&(.., next)| cell(next)));
+    let cells = Vec::from_iter(successors(cell(head, free), |&(.., next)| cell(next, free)));
     (cells.last()?.2 == RDF_NIL).then(|| cells.into_iter().map(|(cell, member, _)| (cell, member)).collect())
 }

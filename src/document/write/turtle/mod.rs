@@ -8,7 +8,7 @@ use std::sync::Arc;
 use self::style::Gap;
 pub(super) use self::style::Style;
 use super::edit::{Splices, column, indentation};
-use super::pending::{Draft, Pending};
+use super::pending::{Draft, Pending, Slot};
 use super::statements::TurtleWriter;
 use crate::control::Control;
 use crate::document::fault::FileResult;
@@ -398,12 +398,16 @@ impl Editor<'_, '_> {
         }
     }
 
-    /// A term, spaced so that it cannot grow together with what stands around the item.
     fn in_place_of(&self, item: &Item, term: Term) -> String {
+        self.spaced(item, &self.writer.term(term))
+    }
+
+    /// A text for the place of an item, which cannot grow together with what stands around that.
+    fn spaced(&self, item: &Item, text: &str) -> String {
         let before = self.text[..item.span.start].ends_with(|c: char| !c.is_whitespace() && c != '(');
         let after =
             self.text[item.span.end..].starts_with(|c: char| !c.is_whitespace() && !";,)]".contains(c));
-        [if before { " " } else { "" }, &self.writer.term(term), if after { " " } else { "" }].concat()
+        [if before { " " } else { "" }, text, if after { " " } else { "" }].concat()
     }
 
     /// None if the brackets say nothing any more, also because the node needs a label.
@@ -437,11 +441,19 @@ impl Editor<'_, '_> {
     /// None if parentheses cannot state what is left of the list.
     fn list(&mut self, item: &Item, cells: &[(Term, Item)], link: Option<Triple>) -> Option<String> {
         let pairs: Vec<_> = cells.iter().map(|(cell, member)| (*cell, member.term)).collect();
-        let (members, mut edited) = (self.draft.shorthand(link, &pairs, true)?, Vec::new());
-        for ((_, old), new) in cells.iter().zip(members) {
-            let text = self.item(old, new == Some(old.term));
-            let replacement = new.filter(|&new| new != old.term).map(|new| self.in_place_of(old, new));
-            edited.push((old.span.clone(), replacement.unwrap_or(text)));
+        let (slots, mut edited) = (self.draft.shorthand(link, &pairs, true)?, Vec::new());
+        for ((_, old), Slot { before, member, after }) in cells.iter().zip(slots) {
+            let text = self.item(old, member == Some(old.term));
+            let replacement = member.filter(|&new| new != old.term).map(|new| self.in_place_of(old, new));
+            let mut text = replacement.unwrap_or(text);
+            if !before.is_empty() || !after.is_empty() {
+                let indent = indentation(self.text, old.span.start);
+                let gap = indent.map_or(" ".into(), |indent| [self.writer.newline, indent].concat());
+                let [before, after] = [before, after]
+                    .map(|new| Vec::from_iter(new.into_iter().map(|member| self.writer.term(member))));
+                text = self.spaced(old, &[before, vec![text], after].concat().join(&gap));
+            }
+            edited.push((old.span.clone(), text));
         }
         let (start, end) = (cells.first()?.1.span.start, cells.last()?.1.span.end);
         Some(

@@ -43,8 +43,7 @@ impl<'a> Editor<'a, '_> {
         let comment =
             rest.trim_start_matches([' ', '\t']).strip_prefix("<!--").and_then(|rest| rest.split_once("-->"));
         let at = comment.map_or(span.end, |(_, after)| self.text.len() - after.len());
-        let gap = indent.map(|indent| [self.writer.newline, indent].concat()).unwrap_or_default();
-        splices.replace(at..at, gap + &self.elements(triples, indent));
+        splices.replace(at..at, self.gap_before(span.start) + &self.elements(triples, indent));
     }
 
     /// Puts elements last into the innermost open one, whose tag will have this name.

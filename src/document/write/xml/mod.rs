@@ -13,7 +13,7 @@ use self::scope::{Scope, in_force, rdf_prefix};
 use self::style::Style;
 use super::descriptions::XmlWriter;
 use super::edit::{Splices, indentation};
-use super::pending::{Draft, Pending};
+use super::pending::{Draft, Pending, Slot};
 use crate::control::Control;
 use crate::document::RDF;
 use crate::document::fault::{Fault, FileResult};
@@ -143,8 +143,8 @@ struct Placement<'a> {
     stays: bool,
     /// Its new name in RDF's namespace.
     name: Option<&'a str>,
-    /// For a collection that stays, the member of each cell.
-    members: Vec<Option<Term>>,
+    /// For a collection that stays, what becomes of each cell.
+    members: Vec<Slot>,
 }
 
 /// Rewrites one top-level node.
@@ -429,19 +429,21 @@ impl<'a> Editor<'a, '_> {
     }
 
     /// Without `members` the element goes, and what is left of its cells is written elsewhere.
-    fn collection(
-        &mut self,
-        cells: &'a [(Term, Node<'a>)],
-        members: &[Option<Term>],
-        splices: &mut Splices<'_>,
-    ) {
+    fn collection(&mut self, cells: &'a [(Term, Node<'a>)], members: &[Slot], splices: &mut Splices<'_>) {
         for (position, (cell, node)) in cells.iter().enumerate() {
-            match members.get(position) {
-                Some(&Some(member)) if member == node.subject => {
+            let (slot, Range { start, end }) = (members.get(position), node.element.span());
+            for &new in slot.iter().flat_map(|slot| &slot.before) {
+                splices.replace(start..start, self.reference(new) + &self.gap_before(start));
+            }
+            for &new in slot.iter().flat_map(|slot| &slot.after) {
+                splices.replace(end..end, self.gap_before(start) + &self.reference(new));
+            }
+            match slot.map(|slot| slot.member) {
+                Some(Some(member)) if member == node.subject => {
                     self.node(node, splices);
                     continue;
                 }
-                Some(Some(member)) => splices.replace(node.element.span(), self.reference(*member)),
+                Some(Some(member)) => splices.replace(node.element.span(), self.reference(member)),
                 Some(None) => splices.remove(node.element.span()),
                 None => {
                     self.draft.displace([*cell, RDF_FIRST, node.subject]);
@@ -454,6 +456,11 @@ impl<'a> Editor<'a, '_> {
             }
             self.hoist(node);
         }
+    }
+
+    /// The line break and the indentation of an element that starts its line.
+    fn gap_before(&self, at: usize) -> String {
+        indentation(self.text, at).map(|indent| [self.writer.newline, indent].concat()).unwrap_or_default()
     }
 
     /// An empty node element, for a place in the open element.
