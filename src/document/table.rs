@@ -144,7 +144,12 @@ impl Matches<'_> {
 
     /// As `len`, but it may count triples that have been removed.
     pub fn estimate(&self) -> usize {
-        self.positions.len() + self.added.clone().count()
+        self.estimate_up_to(usize::MAX)
+    }
+
+    /// The same, in a time that is bounded by `most`.
+    pub fn estimate_up_to(&self, most: usize) -> usize {
+        (self.positions.len() + self.added.clone().take(most).count()).min(most)
     }
 }
 

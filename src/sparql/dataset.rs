@@ -102,7 +102,8 @@ impl<'a> Dataset<'a> {
         matches!(self.sight, Sight::Verbatim)
     }
 
-    /// How many told triples have the constants of a pattern, if they are few.
+    /// About how many told triples have the constants of a pattern, if they are few. Removed ones count, since a
+    /// lookup passes them too.
     pub fn count(&self, TriplePattern { subject, predicate, object }: &TriplePattern) -> usize {
         const FEW: usize = 32;
         let id = |term: &TermPattern| {
@@ -116,7 +117,7 @@ impl<'a> Dataset<'a> {
         match [subject, &predicate.clone().into(), object].map(id) {
             [None, _, None] => usize::MAX,
             [_, Some(link), _] if rdf_12::PARTS.contains(&link) => FEW,
-            pattern => self.told(pattern).take(FEW).count(),
+            pattern => self.tables.iter().map(|table| table.matching(pattern).estimate_up_to(FEW)).sum(),
         }
     }
 
