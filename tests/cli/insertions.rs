@@ -139,3 +139,17 @@ fn one_json_array_makes_no_habit() {
     let marked = r#"{"@context": {"@vocab": "urn:t#"}, "@id": "urn:t#a", "tag": ["x"]«, "name": "Ann"»}"#;
     assert_edit("a.jsonld", marked, "INSERT DATA { :a :name 'Ann' }");
 }
+
+#[test]
+fn a_list_that_gets_one_of_its_cells_as_a_member_is_spelt_out() {
+    for (deleted, inserted) in [
+        ("?b rdf:rest ()", "?b rdf:rest [ rdf:first ?a ; rdf:rest () ]"),
+        ("?b rdf:first :b", "?b rdf:first ?a"),
+    ] {
+        let kb = Folder::new(":p :l ( :a :b ) . # kept");
+        let update =
+            format!("DELETE {{ {deleted} }} INSERT {{ {inserted} }} WHERE {{ :p :l ?a . ?a rdf:rest ?b }}");
+        kb.script(0, "update kb.ttl - --verbatim --in-place", &update);
+        kb.script(0, "query kb.ttl -", "ASK { :p :l ?a . ?a rdf:rest+/rdf:first ?a }").prints("Yes");
+    }
+}

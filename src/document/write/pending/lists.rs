@@ -48,7 +48,10 @@ impl Draft<'_> {
         let can_stand =
             |&member: &Term| takes_values || self.is_name(member) && self.pending.nests.get(member).is_none();
         let is_written = |quad| self.stated.contains(&quad) || self.pending.stated.contains(&quad);
-        let fits = (link.is_some() || result.first().map(|cell| cell.0) == cells.first().map(|cell| cell.0))
+        let all = FxHashSet::from_iter(cells.iter().chain(&result).map(|&(cell, _)| cell));
+        let mut members = result.iter().flat_map(|&(_, member)| self.pending.terms.leaves(member));
+        let fits = !members.any(|member| all.contains(&member))
+            && (link.is_some() || result.first().map(|cell| cell.0) == cells.first().map(|cell| cell.0))
             && old.iter().all(|triple| new.contains(triple) != self.removes(*triple))
             && new.difference(&old).all(|&triple| self.adds(triple) && !is_written(self.quad(triple)))
             && slots.iter().flat_map(|slot| slot.before.iter().chain(&slot.after)).all(can_stand)
@@ -58,7 +61,6 @@ impl Draft<'_> {
         if !fits {
             return None;
         }
-        let all = FxHashSet::from_iter(result.iter().map(|&(cell, _)| cell));
         for &triple @ [subject, predicate, object] in new.difference(&old) {
             // A member keeps its label. The subject of a new link is already written around the list.
             let is_member = predicate == RDF_FIRST && all.contains(&subject);
