@@ -30,7 +30,7 @@ class Handler(BaseHTTPRequestHandler):
             else:
                 answer = results.serialize(format=pyoxigraph.QueryResultsFormat.JSON)
             del results
-        elif self.path == "/update":
+        elif urlsplit(self.path).path == "/update":
             self.server.store.update(fields["update"][0])
         self.send_response(200)
         self.send_header("Content-Type", media)
