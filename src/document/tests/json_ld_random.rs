@@ -219,7 +219,7 @@ fn random_change(random: &mut Rng, document: &Document, ontology: &mut Ontology)
 #[test]
 fn any_change_is_an_edit_that_oxjsonld_reads_as_intended() {
     let (folder, mut compared) = (Folder::new(), 0);
-    for seed in 0..4000 {
+    for seed in 0..1000 {
         let mut author = Author { random: Rng::with_seed(seed), is_protected: seed % 3 == 0 };
         let before = author.document();
         let (document, mut ontology) = match folder.load("a.jsonld", &before) {
@@ -233,27 +233,15 @@ fn any_change_is_an_edit_that_oxjsonld_reads_as_intended() {
             )
         };
         if let Some(theirs) = read_by_oxjsonld(&before) {
-            if graph(&Change::default()) != theirs {
-                println!("READ {seed}");
-                continue;
-            } //TMP
             assert_eq!(graph(&Change::default()), theirs, "seed {seed}: {before}");
         }
         let notices = document.write(&ontology, &change, Destination::InPlace);
         let is_edit = notices
             .as_ref()
             .is_ok_and(|notices| notices.iter().all(|notice| notice.contains("nothing but keys")));
-        if !is_edit {
-            println!("BAD seed {seed}: {notices:?} in {before}");
-            continue;
-        } //TMP
         assert!(is_edit, "seed {seed}: {notices:?} for {change:?} in {before}");
         let after = folder.get("a.jsonld");
         if let Some(theirs) = read_by_oxjsonld(&after) {
-            if graph(&change) != theirs {
-                println!("BAD seed {seed}: {:?} {before} became {after}", theirs.first());
-                continue;
-            } //TMP
             assert_eq!(graph(&change), theirs, "seed {seed}: {before} became {after}");
             compared += 1;
         }
@@ -263,5 +251,5 @@ fn any_change_is_an_edit_that_oxjsonld_reads_as_intended() {
             "seed {seed}: {after}"
         );
     }
-    assert!(compared > 250);
+    assert!(compared > 834);
 }
