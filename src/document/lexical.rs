@@ -66,6 +66,11 @@ pub(super) fn is_prefix(text: &str) -> bool {
     text.is_empty() || is_plain_name(text) && !text.starts_with('_')
 }
 
+/// Whether SPARQL parsers, which hold a tag to BCP 47, refuse it. It may have a direction.
+pub(crate) fn is_odd_tag(tag: &str) -> bool {
+    oxrdf::Literal::new_language_tagged_literal("", split_direction(tag).0).is_err()
+}
+
 /// Whether Turtle and SPARQL take the text after an `@`. RDF/XML files also have tags such as `en_US`.
 pub(crate) fn is_language_tag(tag: &str) -> bool {
     let mut parts = tag.split('-').enumerate();

@@ -50,7 +50,7 @@ use self::editable::{FIRST_MEMBER, Member};
 pub(crate) use self::editable::{Placement, sections};
 pub(crate) use self::fault::printable;
 pub(crate) use self::inputs::Inputs;
-pub(crate) use self::lexical::{has_scheme, is_language_tag, split_direction};
+pub(crate) use self::lexical::{has_scheme, is_language_tag, is_odd_tag, split_direction};
 #[cfg(any(test, fuzzing))]
 pub(crate) use self::load::load_text;
 pub(crate) use self::load::{

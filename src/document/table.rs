@@ -22,6 +22,20 @@ pub(crate) struct Quad {
 }
 
 impl Quad {
+    /// Subject, predicate, object, and the graph if it has a name.
+    pub fn places(self) -> impl Iterator<Item = Term> {
+        self.triple.into_iter().chain(self.graph)
+    }
+
+    /// The same, with each triple term taken apart.
+    pub fn leaves(self, terms: &Terms) -> impl Iterator<Item = Term> + '_ {
+        self.places().flat_map(|term| terms.leaves(term))
+    }
+
+    pub fn blank_nodes(self, terms: &Terms) -> impl Iterator<Item = Term> + '_ {
+        self.leaves(terms).filter(|&term| terms.is_blank(term))
+    }
+
     pub fn renumbered(self, ids: &[Term]) -> Self {
         Self {
             triple: self.triple.map(|term| ids[term.index()]),

@@ -5,11 +5,11 @@
 
 use oxiri::Iri;
 use oxrdf::vocab::xsd;
-use oxrdf::{Literal, NamedNode, Term};
+use oxrdf::{NamedNode, Term};
 use spargebra::algebra::{Expression, Function};
 
 use super::rdf_12;
-use crate::document::{has_scheme, split_direction};
+use crate::document::{has_scheme, is_odd_tag};
 
 /// The constant that such a call stands for.
 pub(super) fn constant(call: &Expression, base: Option<&Iri<String>>) -> Option<Expression> {
@@ -25,7 +25,7 @@ pub(super) fn constant(call: &Expression, base: Option<&Iri<String>>) -> Option<
         }
         Expression::FunctionCall(Function::StrLang, arguments) if let [text, tag] = &arguments[..] => {
             let (text, tag) = (string(text)?, string(tag)?);
-            let is_odd = Literal::new_language_tagged_literal("", split_direction(tag).0).is_err()
+            let is_odd = is_odd_tag(tag)
                 && !tag.is_empty()
                 && tag.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_".contains(&byte));
             let Term::Literal(literal) = rdf_12::tagged(text, tag) else { return None };

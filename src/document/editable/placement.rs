@@ -28,13 +28,7 @@ impl Document {
         if members.is_empty() || added.is_empty() {
             return Ok(placement);
         }
-        let blanks = |quad: Quad| {
-            quad.triple
-                .into_iter()
-                .chain(quad.graph)
-                .flat_map(|term| terms.leaves(term))
-                .filter(|&term| terms.is_blank(term))
-        };
+        let blanks = |quad: Quad| quad.blank_nodes(terms);
         let mut homes: FxHashMap<Term, u32> = (0..)
             .zip(members)
             .flat_map(|(at, member)| member.blanks.iter().map(move |pair| (pair.1, at)))

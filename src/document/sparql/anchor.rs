@@ -6,7 +6,6 @@ use indexmap::{IndexMap, IndexSet};
 use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::blank_nodes;
 use super::state::State;
 use crate::document::table::Quad;
 use crate::document::{Change, limits};
@@ -102,7 +101,7 @@ impl Anchor {
         let mut anchor = Self::default();
         removed.iter().for_each(|&quad| anchor.include(quad, terms));
         let mut creates = false;
-        for node in added.iter().flat_map(|&quad| blank_nodes(quad, terms)) {
+        for node in added.iter().flat_map(|&quad| quad.blank_nodes(terms)) {
             match (!anchor.nodes.contains(&node)).then(|| state.around(node).next()) {
                 Some(Some(quad)) => anchor.include(quad, terms),
                 Some(None) => creates = true,
@@ -113,7 +112,7 @@ impl Anchor {
             let ground = state
                 .around(node)
                 .take(limits::PATTERN_TRIPLES)
-                .filter(|&quad| blank_nodes(quad, terms).all(|other| other == node));
+                .filter(|&quad| quad.blank_nodes(terms).all(|other| other == node));
             anchor.quads.extend(ground.take(DESCRIPTION));
         }
         // Every match makes new nodes of its own, so then there must be only one.
@@ -186,7 +185,7 @@ impl Anchor {
     }
 
     pub fn include(&mut self, quad: Quad, terms: &Terms) {
-        self.nodes.extend(blank_nodes(quad, terms));
+        self.nodes.extend(quad.blank_nodes(terms));
         self.quads.insert(quad);
     }
 
@@ -261,7 +260,7 @@ impl Anchor {
 
     /// The quads from the most selective outwards, so that each joins those before it.
     fn search_order(&self, state: &State<'_>, terms: &Terms) -> Vec<Quad> {
-        let nodes = |quad: Quad| blank_nodes(quad, terms);
+        let nodes = |quad: Quad| quad.blank_nodes(terms);
         let mut quads: Vec<Quad> = self.quads.iter().copied().collect();
         quads.sort_by_cached_key(|&quad| state.estimate(state.pattern(quad, |_| None)));
         let mut touching: FxHashMap<Term, Vec<Quad>> = FxHashMap::default();
@@ -309,7 +308,7 @@ impl Search<'_> {
         let (terms, (_, candidates)) =
             (self.terms, self.state.candidates(quad, |node| binding.get(&node).copied()));
         let open: SmallVec<[Term; 2]> =
-            blank_nodes(quad, terms).filter(|node| !binding.contains_key(node)).collect();
+            quad.blank_nodes(terms).filter(|node| !binding.contains_key(node)).collect();
         for candidate in candidates {
             *self.steps = self.steps.checked_sub(1).ok_or(None)?;
             binding.extend(

@@ -11,7 +11,7 @@ use spargebra::term::{
 use super::Dialect;
 use super::anchor::{Anchor, Condition, Mark};
 use crate::document::table::Quad;
-use crate::document::{TermSet, split_direction, terms};
+use crate::document::{TermSet, is_odd_tag, terms};
 use crate::model::{Term, TermRef, Terms};
 
 /// Whether parsers refuse an IRI or a literal as it is spelt, so that an expression has to give it.
@@ -19,7 +19,7 @@ pub(super) fn is_odd(term: Term, terms: &Terms) -> bool {
     match terms.get(term) {
         TermRef::Iri(iri) => Iri::parse(iri).is_err(),
         TermRef::Typed(_, datatype) => is_odd(datatype, terms),
-        TermRef::Tagged(_, tag) => Literal::new_language_tagged_literal("", split_direction(tag).0).is_err(),
+        TermRef::Tagged(_, tag) => is_odd_tag(tag),
         TermRef::Blank(_) | TermRef::Triple(_) => false,
     }
 }

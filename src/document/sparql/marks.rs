@@ -16,8 +16,8 @@ use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::anchor::{Anchor, Binding, Condition, Mark, bound, places};
+use super::script::Script;
 use super::state::State;
-use super::{Script, blank_nodes};
 use crate::document::table::Quad;
 use crate::document::{QuadSet, TermSet};
 use crate::error::Result;
@@ -35,7 +35,7 @@ type Numbered = IndexMap<Term, Vec<Quad>, FxBuildHasher>;
 /// Deletes and inserts quads that the state has and lacks.
 pub(super) fn change(script: &mut Script<'_>, removed: QuadSet, added: QuadSet) -> Result<()> {
     let (terms, mentioned) = (script.terms, removed.iter().chain(&added));
-    let mut touched = TermSet::from_iter(mentioned.flat_map(|&quad| blank_nodes(quad, terms)));
+    let mut touched = TermSet::from_iter(mentioned.flat_map(|&quad| quad.blank_nodes(terms)));
     touched.retain(|&node| script.state.has_node(node));
     let mut numbered = number(script, reached(&script.state, terms, touched.clone(), |_| true))?;
     if !touched.iter().all(|node| numbered.contains_key(node)) {
@@ -59,7 +59,7 @@ pub(super) fn change(script: &mut Script<'_>, removed: QuadSet, added: QuadSet) 
     }
     let coming = Vec::from_iter(taken.into_iter().filter(|quad| !removed.contains(quad)).chain(added));
     let nodes =
-        |batch: &'_ [Quad]| TermSet::from_iter(batch.iter().flat_map(|&quad| blank_nodes(quad, terms)));
+        |batch: &'_ [Quad]| TermSet::from_iter(batch.iter().flat_map(|&quad| quad.blank_nodes(terms)));
     let uses = coming
         .chunks(BATCH)
         .enumerate()
@@ -86,7 +86,7 @@ fn reached(state: &State<'_>, terms: &Terms, mut nodes: TermSet, passes: impl Fn
     let mut next = 0;
     while let Some(&node) = nodes.get_index(next) {
         nodes.extend(
-            state.around(node).flat_map(|quad| blank_nodes(quad, terms)).filter(|&other| passes(other)),
+            state.around(node).flat_map(|quad| quad.blank_nodes(terms)).filter(|&other| passes(other)),
         );
         next += 1;
     }
@@ -104,7 +104,7 @@ fn number(Script { state, terms, control, .. }: &Script<'_>, nodes: TermSet) -> 
         {
             numbered.insert(node, clues);
             for quad in state.around(node) {
-                let open = blank_nodes(quad, terms).filter(|other| !numbered.contains_key(other));
+                let open = quad.blank_nodes(terms).filter(|other| !numbered.contains_key(other));
                 pending.extend(open.map(|other| (other, Some(quad))));
             }
         }
@@ -121,7 +121,7 @@ fn tell_apart(
     link: Option<Quad>,
 ) -> Option<Vec<Quad>> {
     let is_clue =
-        |&quad: &Quad| blank_nodes(quad, terms).all(|other| other == node || numbered.contains_key(&other));
+        |&quad: &Quad| quad.blank_nodes(terms).all(|other| other == node || numbered.contains_key(&other));
     let mut clues = Vec::from_iter(link.into_iter().chain(state.around(node).take(CLUES)).filter(is_clue));
     let fitting = |quad| state.candidates(quad, |other| (other != node).then_some(other));
     clues.sort_by_cached_key(|&quad| fitting(quad).0);
@@ -147,7 +147,7 @@ fn give_numbers(script: &mut Script<'_>, numbered: &Numbered, mut wanted: TermSe
     let (terms, mut needed) = (script.terms, Vec::new());
     for (number, (node, clues)) in numbered.iter().enumerate().rev() {
         if wanted.contains(node) {
-            wanted.extend(clues.iter().flat_map(|&quad| blank_nodes(quad, terms)));
+            wanted.extend(clues.iter().flat_map(|&quad| quad.blank_nodes(terms)));
             needed.push((number, *node, clues));
         }
     }
@@ -167,7 +167,7 @@ fn give_numbers(script: &mut Script<'_>, numbered: &Numbered, mut wanted: TermSe
 /// Finds those nodes of the quads that have a number.
 fn by_numbers(quads: &[Quad], terms: &Terms, number: impl Fn(Term) -> Option<usize>) -> Anchor {
     let mut anchor = Anchor::default();
-    for node in quads.iter().flat_map(|&quad| blank_nodes(quad, terms)) {
+    for node in quads.iter().flat_map(|&quad| quad.blank_nodes(terms)) {
         if let Some(number) = number(node).filter(|_| anchor.nodes.insert(node)) {
             anchor.marks.insert(node, Mark::Number(number));
         }
@@ -196,7 +196,7 @@ struct Taking<'a> {
 
 impl Taking<'_> {
     fn open_nodes(&self, quad: Quad) -> IndexSet<Term, FxBuildHasher> {
-        blank_nodes(quad, self.terms).filter(|node| !self.numbered.contains_key(node)).collect()
+        quad.blank_nodes(self.terms).filter(|node| !self.numbered.contains_key(node)).collect()
     }
 
     fn slots(&self, quad: Quad) -> SmallVec<[Slot; 4]> {
@@ -221,7 +221,7 @@ impl Taking<'_> {
             let (alike, others): (Vec<_>, Vec<_>) =
                 state.candidates(start, image).1.partition(|&quad| self.slots(quad) == slots);
             // Only its mark keeps a node with a number from matching.
-            self.met.extend(others.into_iter().flat_map(|quad| blank_nodes(quad, terms)));
+            self.met.extend(others.into_iter().flat_map(|quad| quad.blank_nodes(terms)));
             let mut sets = VecDeque::from([self.take(state, alike, None)]);
             while let Some((set, members)) = sets.pop_front() {
                 control.check()?;

@@ -19,7 +19,7 @@ use super::table::{Quad, Table};
 use super::{Change, Destination, Document, terms};
 use crate::control::Control;
 use crate::error::Result;
-use crate::model::{Ontology, Term, Terms};
+use crate::model::{Ontology, Terms};
 
 /// How a store holds a string. RDF 1.0, which Virtuoso follows, tells `"x"` from `"x"^^xsd:string`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -134,12 +134,4 @@ pub(super) fn update(table: &Table, terms: &Terms, change: &Change, control: &Co
         return Ok("# Nothing changes.\n".into());
     }
     Ok(operations.into_iter().map(|operation| operation.text).collect::<Vec<_>>().join(" ;\n") + "\n")
-}
-
-fn blank_nodes(quad: Quad, terms: &Terms) -> impl Iterator<Item = Term> + '_ {
-    [quad.triple[0]]
-        .into_iter()
-        .chain(terms.leaves(quad.triple[2]))
-        .chain(quad.graph)
-        .filter(|&term| terms.is_blank(term))
 }

@@ -7,7 +7,7 @@ use spargebra::term::{self, GraphName};
 use super::anchor::{Anchor, Effort};
 use super::builder::{Builder, MarkNames, is_odd};
 use super::state::State;
-use super::{Dialect, Operation, blank_nodes, marks, text};
+use super::{Dialect, Operation, marks, text};
 use crate::control::Control;
 use crate::document::fault::input;
 use crate::document::lexical::{is_iri_byte, is_language_tag, split_direction};
@@ -69,13 +69,13 @@ impl<'a> Script<'a> {
         let (terms, change) = (self.terms, self.change);
         let changed = || change.removed().iter().chain(change.added()).copied();
         changed().try_for_each(|quad| self.check_spelling(quad))?;
-        let is_ground = |quad: &Quad| blank_nodes(*quad, terms).next().is_none();
+        let is_ground = |quad: &Quad| quad.blank_nodes(terms).next().is_none();
         self.data(change.removed().iter().copied().filter(is_ground).collect(), true);
         let (mut all_new, mut later, mut left) = (Vec::new(), Vec::new(), Vec::new());
         for cluster in tied(changed().filter(|quad| !is_ground(quad)).collect(), terms, |_| true) {
-            let (removed, added): (Vec<_>, Vec<_>) =
+            let (removed, added): (Vec<Quad>, Vec<Quad>) =
                 cluster.iter().partition(|&quad| change.removed().contains(quad));
-            let mut old = TermSet::from_iter(added.iter().flat_map(|&quad| blank_nodes(quad, terms)));
+            let mut old = TermSet::from_iter(added.iter().flat_map(|&quad| quad.blank_nodes(terms)));
             old.retain(|&node| self.state.has_node(node));
             if removed.is_empty() && old.is_empty() && self.is_modest(&added) {
                 all_new.push(added);
@@ -117,7 +117,12 @@ impl<'a> Script<'a> {
     }
 
     fn is_computed(&self, quad: Quad) -> bool {
-        self.receiver == Receiver::Reader && quad_terms(quad, self.terms).any(|term| is_odd(term, self.terms))
+        self.computed_terms(quad).next().is_some()
+    }
+
+    /// Those that an expression has to give.
+    fn computed_terms(&self, quad: Quad) -> impl Iterator<Item = Term> + '_ {
+        quad.leaves(self.terms).filter(|&term| self.receiver == Receiver::Reader && is_odd(term, self.terms))
     }
 
     /// An engine binds each node of a template with one in a triple term. Each new name of a graph is bound too.
@@ -175,7 +180,7 @@ impl<'a> Script<'a> {
             }
             has_bindings |= binds;
             found.extend(
-                group.iter().flat_map(|&quad| blank_nodes(quad, terms)).filter(|node| old.contains(node)),
+                group.iter().flat_map(|&quad| quad.blank_nodes(terms)).filter(|node| old.contains(node)),
             );
             additions.last_mut().into_iter().for_each(|batch| batch.extend(&group));
         }
@@ -236,10 +241,8 @@ impl<'a> Script<'a> {
 
     pub fn push(&mut self, anchor: &Anchor, removed: &[Quad], added: &[Quad]) {
         let quads = removed.iter().chain(added).copied().chain(anchor.spelt());
-        let terms = self.terms;
-        let computed = quads.filter(|&quad| self.is_computed(quad)).flat_map(|quad| quad_terms(quad, terms));
-        let computed = computed.filter(|&term| is_odd(term, terms)).collect();
-        let builder = Builder::new(terms, anchor, self.dialect, &self.names, computed, added);
+        let computed = quads.flat_map(|quad| self.computed_terms(quad)).collect();
+        let builder = Builder::new(self.terms, anchor, self.dialect, &self.names, computed, added);
         let text = text::operation(&builder.operation(removed, added));
         self.operations.push(Operation { text, triples: removed.len() + added.len() });
     }
@@ -262,17 +265,13 @@ impl<'a> Script<'a> {
             }
             TermRef::Tagged(..) | TermRef::Blank(_) | TermRef::Triple(_) => None,
         };
-        let what = (self.receiver == Receiver::Store).then(|| quad_terms(quad, terms).find_map(unspellable));
+        let what = (self.receiver == Receiver::Store).then(|| quad.leaves(terms).find_map(unspellable));
         what.flatten().map_or(Ok(()), |what| Err(input(format!("SPARQL cannot spell {what}"))))
     }
 }
 
 fn search_steps(state: &State<'_>) -> usize {
     300_000 + 16 * state.size()
-}
-
-fn quad_terms(quad: Quad, terms: &Terms) -> impl Iterator<Item = Term> + '_ {
-    quad.triple.into_iter().chain(quad.graph).flat_map(|term| terms.leaves(term))
 }
 
 fn unanchored(quad: Quad, terms: &Terms) -> Error {
@@ -292,7 +291,7 @@ fn data_quad(quad: Quad, terms: &Terms) -> term::Quad {
 /// The quads in groups that some of their blank nodes tie together. Each lists neighbours close together,
 /// so that a stretch of it is connected too.
 fn tied(quads: Vec<Quad>, terms: &Terms, ties: impl Fn(Term) -> bool) -> Vec<Vec<Quad>> {
-    let nodes = |quad| blank_nodes(quad, terms).filter(|&node| ties(node));
+    let nodes = |quad: Quad| quad.blank_nodes(terms).filter(|&node| ties(node));
     let mut touching: FxHashMap<Term, Vec<Quad>> = FxHashMap::default();
     for &quad in &quads {
         nodes(quad).for_each(|node| touching.entry(node).or_default().push(quad));

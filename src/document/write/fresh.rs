@@ -94,8 +94,7 @@ pub(super) fn write(job: Job<'_>, quads: &Quads, out: &mut dyn Write) -> FileRes
         }
         _ => {
             for quad in &quads {
-                let mut places = quad.triple.into_iter().chain(quad.graph);
-                places.try_for_each(|term| write!(out, "{} ", terms::spelt(terms, term)))?;
+                quad.places().try_for_each(|term| write!(out, "{} ", terms::spelt(terms, term)))?;
                 writeln!(out, ".")?;
             }
         }

@@ -59,7 +59,7 @@ fn renamed_iri<'a>(job: Job<'a>, intended: &Quads) -> Option<[&'a str; 2]> {
         return None;
     }
     let iris = |quad: Quad| {
-        let leaves = quad.triple.into_iter().chain(quad.graph).flat_map(|term| terms.leaves(term));
+        let leaves = quad.leaves(terms);
         let named = leaves.map(|leaf| match terms.get(leaf) {
             TermRef::Typed(_, datatype) => datatype,
             _ => leaf,

@@ -33,7 +33,7 @@ impl Digest {
     /// `ids` gives each IRI and literal the id that it has on both sides.
     fn new(quads: &Quads, terms: &Terms, ids: &[Term]) -> Self {
         let (mut blank, mut ground): (Vec<Quad>, Vec<Quad>) =
-            quads.iter().partition(|&quad| places(quad).any(|term| terms.has_blank(term)));
+            quads.iter().partition(|&quad| quad.places().any(|term| terms.has_blank(term)));
         // A triple term with a blank node counts as one more, which names the graph of that triple.
         let mut next = 0;
         while let Some(&Quad { triple: [.., object], .. }) = blank.get(next) {
@@ -49,10 +49,6 @@ impl Digest {
     }
 }
 
-fn places(quad: Quad) -> impl Iterator<Item = Term> {
-    quad.triple.into_iter().chain(quad.graph)
-}
-
 fn distinct<T: Ord + Send>(mut items: Vec<T>) -> Vec<T> {
     items.par_sort_unstable();
     items.dedup();
@@ -66,8 +62,9 @@ fn mix(hash: u64, value: u64) -> u64 {
 
 /// A sorted hash for each quad that does not depend on the labels of blank nodes.
 fn shapes(quads: &[Quad], terms: &Terms, ids: &[Term]) -> Vec<u64> {
-    let nodes =
-        distinct(quads.iter().copied().flat_map(places).filter(|&term| terms.has_blank(term)).collect());
+    let nodes = distinct(
+        quads.iter().copied().flat_map(Quad::places).filter(|&term| terms.has_blank(term)).collect(),
+    );
     if nodes.is_empty() {
         return Vec::new();
     }
@@ -75,12 +72,13 @@ fn shapes(quads: &[Quad], terms: &Terms, ids: &[Term]) -> Vec<u64> {
     let mut colours: Vec<u64> = ids.iter().map(|id| mix(0, id.0.into())).collect();
     let mut sums = vec![0_u64; colours.len()];
     nodes.iter().for_each(|&node| colours[node.index()] = terms.is_triple(node).into());
-    let shape = |quad, colours: &[u64]| places(quad).fold(0, |hash, term| mix(hash, colours[term.index()]));
+    let shape =
+        |quad: Quad, colours: &[u64]| quad.places().fold(0, |hash, term| mix(hash, colours[term.index()]));
     let mut classes = 0;
     for _ in 0..ROUNDS {
         for &quad in quads {
             let shape = shape(quad, &colours);
-            for (place, term) in (0..).zip(places(quad)) {
+            for (place, term) in (0..).zip(quad.places()) {
                 sums[term.index()] = sums[term.index()].wrapping_add(mix(shape, place));
             }
         }

@@ -269,20 +269,16 @@ impl<'a> Compactor<'a> {
         site: Site<'_>,
     ) -> FileResult<String> {
         let (names, context) = (self.names, &members.typing.context);
-        let best = |keys: Vec<String>| {
-            let fitting = keys.into_iter().filter_map(|name| {
-                let is_present = present.contains(&&*name);
-                let is_meant = context.expand(&name, Place::Key).as_deref() == Some(iri);
-                let fit = is_meant
-                    .then(|| self.fit(Key::new(&name, context), is_present, value, members, site))??;
-                Some(((fit, !is_present, names.habits.lacks(&name)), name))
-            });
-            fitting.min_by_key(|&(rank, _)| rank).map(|(_, name)| name)
-        };
         let mut keys: Vec<String> = present.iter().map(|&key| key.into()).collect();
         keys.extend(names.short_forms(iri, Place::Key, context));
         keys.extend(names.long_forms(iri, context).into_iter().flatten());
-        best(keys).ok_or_else(|| unwritable(iri))
+        keys.retain(|name| context.expand(name, Place::Key).as_deref() == Some(iri));
+        let fitting = keys.into_iter().filter_map(|name| {
+            let is_present = present.contains(&&*name);
+            let fit = self.fit(Key::new(&name, context), is_present, value, members, site)?;
+            Some(((fit, !is_present, names.habits.lacks(&name)), name))
+        });
+        fitting.min_by_key(|&(rank, _)| rank).map(|(_, name)| name).ok_or_else(|| unwritable(iri))
     }
 
     /// None if the key cannot take the value.

@@ -39,10 +39,6 @@ pub(super) struct Plan<'a> {
     pub nodes: FxHashSet<Term>,
 }
 
-fn places(quad: &Quad) -> impl Iterator<Item = Term> + use<> {
-    quad.triple.into_iter().chain(quad.graph)
-}
-
 pub(super) fn head(cells: &[Term]) -> Term {
     cells.first().copied().unwrap_or(RDF_NIL)
 }
@@ -84,7 +80,9 @@ impl<'a> Plan<'a> {
             hosts,
             nodes,
         };
-        for node in change.added().iter().flat_map(places).filter(|&term| names.terms.is_blank(term)) {
+        for node in
+            change.added().iter().flat_map(|quad| quad.places()).filter(|&term| names.terms.is_blank(term))
+        {
             *plan.mentions.entry(node).or_default() += 1;
         }
         plan.linked.extend(
@@ -229,7 +227,8 @@ impl<'a> Plan<'a> {
             && (kept.len() == cells.len() || members.value.is_array())
             && old.iter().all(|quad| self.removed.contains(quad) != is.contains(quad))
             && fresh.iter().all(|quad| self.added.contains(quad))
-            && mentions == fresh.iter().flat_map(places).filter(|term| own.contains(term)).count();
+            && mentions
+                == fresh.iter().flat_map(|quad| quad.places()).filter(|term| own.contains(term)).count();
         is_regular.then_some(fresh)
     }
 

@@ -47,13 +47,12 @@ impl Draft<'_> {
         let is_expected = |quad: Quad| quad.graph == self.graph && new.contains(&quad.triple);
         let can_stand =
             |&member: &Term| takes_values || self.is_name(member) && self.pending.nests.get(member).is_none();
-        let is_written = |quad| self.stated.contains(&quad) || self.pending.stated.contains(&quad);
         let all = FxHashSet::from_iter(cells.iter().chain(&result).map(|&(cell, _)| cell));
         let mut members = result.iter().flat_map(|&(_, member)| self.pending.terms.leaves(member));
         let fits = !members.any(|member| all.contains(&member))
             && (link.is_some() || result.first().map(|cell| cell.0) == cells.first().map(|cell| cell.0))
             && old.iter().all(|triple| new.contains(triple) != self.removes(*triple))
-            && new.difference(&old).all(|&triple| self.adds(triple) && !is_written(self.quad(triple)))
+            && new.difference(&old).all(|&triple| self.adds(triple) && !self.is_stated(self.quad(triple)))
             && slots.iter().flat_map(|slot| slot.before.iter().chain(&slot.after)).all(can_stand)
             && cells
                 .iter()
@@ -81,8 +80,7 @@ impl Draft<'_> {
         self.mentions(cell)
             .filter(|&quad| quad == self.quad([cell, RDF_FIRST, quad.triple[2]]))
             .map(|quad| quad.triple[2])
-            .filter(|&new| takes_values || self.is_name(new))
-            .find(|&new| self.pending.terms.leaves(new).all(|leaf| leaf != cell))
+            .find(|&new| takes_values || self.is_name(new))
     }
 
     /// The new cells next to an old one, nearest first. Only one link leads to each, so the walk ends.

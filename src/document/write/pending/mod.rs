@@ -43,18 +43,13 @@ pub(super) struct Pending<'a> {
     displaced: QuadSet,
 }
 
-fn blank_nodes(quad: Quad, terms: &Terms) -> impl Iterator<Item = Term> + '_ {
-    let places = quad.triple.into_iter().chain(quad.graph);
-    places.flat_map(|term| terms.leaves(term)).filter(|&term| terms.is_blank(term))
-}
-
 impl<'a> Pending<'a> {
     pub fn new(job: Job<'a>, text: &str, unicode: bool) -> Self {
         let (change, terms, table, is_xml) =
             (job.change, job.terms(), job.document.table(), job.syntax == Syntax::RdfXml);
         let mut mentions: FxHashMap<Term, Vec<Quad>> = FxHashMap::default();
         for &quad in change.added() {
-            blank_nodes(quad, terms).for_each(|node| mentions.entry(node).or_default().push(quad));
+            quad.blank_nodes(terms).for_each(|node| mentions.entry(node).or_default().push(quad));
         }
         let nests = Nests::new(change, table, terms, &mentions, !is_xml);
         // These are left to the shorthand for lists and containers.
@@ -116,7 +111,7 @@ impl<'a> Pending<'a> {
         self.change.removed().contains(&quad)
             || self.is_awaited(quad)
             || !self.mentions.is_empty()
-                && blank_nodes(Quad { graph: None, ..quad }, self.terms).any(|node| self.mentions(node))
+                && Quad { graph: None, ..quad }.blank_nodes(self.terms).any(|node| self.mentions(node))
     }
 
     /// The OWL API's comment above a description that starts at an offset, if none of its subject's triples
@@ -205,6 +200,11 @@ impl Draft<'_> {
         self.pending.change.added().contains(&self.quad(triple))
     }
 
+    /// Whether this statement or an earlier one has the added quad by now.
+    fn is_stated(&self, quad: Quad) -> bool {
+        self.stated.contains(&quad) || self.pending.stated.contains(&quad)
+    }
+
     fn mentions(&self, node: Term) -> impl Iterator<Item = Quad> + '_ {
         self.pending.mentions.get(&node).into_iter().flatten().copied()
     }
@@ -215,7 +215,7 @@ impl Draft<'_> {
 
     /// Notes that the triple is written where its nodes can be told only by labels.
     pub fn label(&mut self, triple: Triple) {
-        self.labelled.extend(blank_nodes(Quad { triple, graph: None }, self.pending.terms));
+        self.labelled.extend(Quad { triple, graph: None }.blank_nodes(self.pending.terms));
     }
 
     /// Notes that the text states a triple, and that these of its nodes need no label there.
@@ -235,19 +235,11 @@ impl Draft<'_> {
 
     /// Notes that these are written where their subject is described, unless they have been already.
     fn take(&mut self, quads: &[Quad]) -> Vec<Triple> {
-        if quads
-            .first()
-            .is_none_or(|first| self.stated.contains(first) || self.pending.stated.contains(first))
-        {
+        if quads.first().is_none_or(|&first| self.is_stated(first)) {
             return Vec::new();
         }
         // Shorthand may have taken a link to a list.
-        let quads = Vec::from_iter(
-            quads
-                .iter()
-                .copied()
-                .filter(|quad| !self.stated.contains(quad) && !self.pending.stated.contains(quad)),
-        );
+        let quads = Vec::from_iter(quads.iter().copied().filter(|&quad| !self.is_stated(quad)));
         for &Quad { triple: triple @ [subject, _, object], .. } in &quads {
             let is_loop = self.pending.terms.leaves(object).any(|leaf| leaf == subject);
             self.state(triple, if is_loop { &[] } else { &triple[..1] });
